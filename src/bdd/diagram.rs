@@ -1,0 +1,149 @@
+//! A finished decision diagram, and the questions that one pass over it answers.
+
+use num_bigint::BigUint;
+
+use super::{FALSE, Node, NodeId, TRUE, Var};
+
+/// Children stand before their parents, in an order that depends on the function alone, so equal
+/// functions give equal diagrams.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Diagram {
+    nodes: Vec<Node>,
+    root: NodeId,
+}
+
+impl Diagram {
+    pub(super) fn new(nodes: Vec<Node>, root: NodeId) -> Self {
+        Self { nodes, root }
+    }
+
+    pub fn constant(value: bool) -> Self {
+        Self::new(Node::TERMINALS.to_vec(), NodeId::from(value))
+    }
+
+    pub fn root(&self) -> NodeId {
+        self.root
+    }
+
+    /// Every node, the two terminals first.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn node(&self, id: NodeId) -> Node {
+        self.nodes[id as usize]
+    }
+
+    pub fn is_false(&self) -> bool {
+        self.root == FALSE
+    }
+
+    /// Where `id` leads when `var`, which is not below it, has `value`.
+    pub fn follow(&self, id: NodeId, var: Var, value: bool) -> NodeId {
+        let node = self.node(id);
+        if node.var == var { node.child(value) } else { id }
+    }
+
+    pub fn holds(&self, value: impl Fn(Var) -> bool) -> bool {
+        let mut id = self.root;
+        while id > TRUE {
+            id = self.node(id).child(value(self.node(id).var));
+        }
+        id == TRUE
+    }
+
+    /// For each node, the satisfying assignments to the variables that count, from its own onwards.
+    /// `rank` gives the number of such variables before a variable, or in all for `Var::MAX`.
+    pub fn counts(&self, rank: impl Fn(Var) -> u32) -> Vec<BigUint> {
+        let mut counts = vec![BigUint::ZERO, BigUint::from(1u8)];
+        counts.reserve(self.nodes.len());
+        for node in &self.nodes[2..] {
+            let below = |child: NodeId| &counts[child as usize] << (rank(self.node(child).var) - rank(node.var) - 1);
+            counts.push(below(node.low) + below(node.high));
+        }
+        counts
+    }
+
+    /// For each of the variables `0..vars`, whether it is false, and whether it is true, in some
+    /// satisfying assignment.
+    pub fn possible_values(&self, vars: Var) -> Vec<[bool; 2]> {
+        let mut possible = vec![[false; 2]; vars as usize];
+        let var_of = |id| self.node(id).var.min(vars) as usize;
+        // An edge that starts just before variable `v` skips those below `skipped_until[v]`.
+        let mut skipped_until = vec![0; vars as usize + 1];
+        skipped_until[0] = if self.is_false() { 0 } else { var_of(self.root) };
+        for node in &self.nodes[2..] {
+            for value in [false, true].into_iter().filter(|&value| node.child(value) != FALSE) {
+                possible[node.var as usize][usize::from(value)] = true;
+                let until = &mut skipped_until[node.var as usize + 1];
+                *until = var_of(node.child(value)).max(*until);
+            }
+        }
+        let mut until = 0;
+        for (var, values) in possible.iter_mut().enumerate() {
+            until = skipped_until[var].max(until);
+            if var < until {
+                *values = [true; 2];
+            }
+        }
+        possible
+    }
+
+    /// Whether the partial assignment `value` can be completed to satisfy the diagram.
+    pub fn is_satisfiable(&self, value: impl Fn(Var) -> Option<bool>) -> bool {
+        Walk { diagram: self, value: &value, satisfiable: vec![UNSEEN; self.nodes.len()] }.satisfiable(self.root)
+    }
+
+    /// Whether the partial assignment `value` contradicts the diagram, and if so, a part of it that
+    /// does and has no literal to spare.
+    pub fn refute(&self, value: impl Fn(Var) -> Option<bool>) -> Option<Vec<(Var, bool)>> {
+        let mut walk = Walk { diagram: self, value: &value, satisfiable: vec![UNSEEN; self.nodes.len()] };
+        if walk.satisfiable(self.root) {
+            return None;
+        }
+        // The nodes that the literals kept so far let through, none of which the rest can satisfy.
+        let mut frontier = std::collections::BTreeMap::from([(self.node(self.root).var, vec![self.root])]);
+        let mut reached = vec![false; self.nodes.len()];
+        let mut kept = Vec::new();
+        while let Some((var, ids)) = frontier.pop_first().filter(|&(var, _)| var != Var::MAX) {
+            let needed =
+                value(var).filter(|&given| ids.iter().any(|&id| walk.satisfiable(self.node(id).child(!given))));
+            kept.extend(needed.map(|given| (var, given)));
+            for branch in [false, true].into_iter().filter(|&branch| needed != Some(!branch)) {
+                for child in ids.iter().map(|&id| self.node(id).child(branch)) {
+                    if !std::mem::replace(&mut reached[child as usize], true) {
+                        frontier.entry(self.node(child).var).or_default().push(child);
+                    }
+                }
+            }
+        }
+        Some(kept)
+    }
+}
+
+const UNSEEN: u8 = 0;
+
+/// A search for a path to true that agrees with a partial assignment.
+struct Walk<'a, F> {
+    diagram: &'a Diagram,
+    value: &'a F,
+    /// For each node `UNSEEN`, or one more than the answer.
+    satisfiable: Vec<u8>,
+}
+
+impl<F: Fn(Var) -> Option<bool>> Walk<'_, F> {
+    fn satisfiable(&mut self, id: NodeId) -> bool {
+        if id <= TRUE {
+            return id == TRUE;
+        }
+        if self.satisfiable[id as usize] == UNSEEN {
+            let node = self.diagram.node(id);
+            let answer = match (self.value)(node.var) {
+                Some(value) => self.satisfiable(node.child(value)),
+                None => self.satisfiable(node.low) || self.satisfiable(node.high),
+            };
+            self.satisfiable[id as usize] = 1 + u8::from(answer);
+        }
+        self.satisfiable[id as usize] == 2
+    }
+}

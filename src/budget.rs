@@ -1,0 +1,120 @@
+//! The limits on a piece of work, and the way to stop it and to watch it from outside.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+use crate::error::Stop;
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(20);
+
+/// The time and memory that a piece of work may take. Clones share their state, so one thread
+/// can interrupt the work of another.
+#[derive(Clone, Debug, Default)]
+pub struct Budget(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    stop: OnceLock<Stop>,
+    parent: Option<Budget>,
+    /// Bytes left under the memory limit when last measured, plus one; 0 until then.
+    headroom: AtomicU64,
+    progress: Mutex<String>,
+}
+
+impl Budget {
+    /// No limit; the work can still be interrupted.
+    pub fn unlimited() -> Self {
+        Self::default()
+    }
+
+    /// Stops after `time`, counted from now, or when the process holds `memory` bytes.
+    /// The default for `memory` is three quarters of what the machine has.
+    pub fn new(time: Option<Duration>, memory: Option<u64>) -> Self {
+        let budget = Self::default();
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        let shared = Arc::downgrade(&budget.0);
+        thread::spawn(move || watch(&shared, deadline, memory));
+        budget
+    }
+
+    /// Asks the work to stop as soon as it can.
+    pub fn interrupt(&self) {
+        let _ = self.0.stop.set(Stop::Interrupt);
+    }
+
+    /// A line on what the work is doing now.
+    pub fn progress(&self) -> String {
+        self.0.progress.lock().map(|line| line.clone()).unwrap_or_default()
+    }
+
+    /// A budget that ends with this one, and can also be interrupted alone.
+    pub(crate) fn child(&self) -> Self {
+        Self(Arc::new(Shared { parent: Some(self.clone()), ..Shared::default() }))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        self.0.parent.as_ref().map_or(Ok(()), Self::check)?;
+        self.0.stop.get().map_or(Ok(()), |&stop| Err(stop))
+    }
+
+    /// Stops the work if one allocation of `bytes` would pass the memory limit.
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<(), Stop> {
+        let root = &self.root().0;
+        if (1..=bytes as u64).contains(&root.headroom.load(Ordering::Relaxed)) {
+            let _ = root.stop.set(Stop::Memory);
+        }
+        self.check()
+    }
+
+    pub(crate) fn report(&self, line: String) {
+        if let Ok(mut progress) = self.root().0.progress.lock() {
+            *progress = line;
+        }
+    }
+
+    fn root(&self) -> &Self {
+        self.0.parent.as_ref().map_or(self, Self::root)
+    }
+}
+
+/// Sets the stop flag when a limit is passed, so that the work itself only ever reads a flag.
+fn watch(shared: &Weak<Shared>, deadline: Option<Instant>, mut memory: Option<u64>) {
+    let mut system = None;
+    loop {
+        let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        thread::sleep(left.map_or(WATCH_INTERVAL, |left| left.min(WATCH_INTERVAL)));
+        let Some(shared) = shared.upgrade() else { return };
+        let headroom = system.get_or_insert_with(System::new).as_mut().map_or(u64::MAX, |system| {
+            let limit = *memory.get_or_insert_with(|| machine_memory(system) / 4 * 3);
+            limit.saturating_sub(resident(system).unwrap_or(0))
+        });
+        shared.headroom.store(headroom.saturating_add(1), Ordering::Relaxed);
+        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            let _ = shared.stop.set(Stop::Timeout);
+        } else if headroom == 0 {
+            let _ = shared.stop.set(Stop::Memory);
+        }
+        if shared.stop.get().is_some() {
+            return;
+        }
+    }
+}
+
+fn machine_memory(system: &mut System) -> u64 {
+    system.refresh_memory();
+    match system.total_memory() {
+        0 => u64::MAX,
+        total => system.cgroup_limits().map_or(total, |limits| limits.total_memory),
+    }
+}
+
+fn resident(system: &mut System) -> Option<u64> {
+    let pid = sysinfo::get_current_pid().ok()?;
+    let memory_alone = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, memory_alone);
+    Some(system.process(pid)?.memory())
+}

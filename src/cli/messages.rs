@@ -1,0 +1,104 @@
+//! Standard error: errors and warnings that point into the input, and progress on a terminal.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::{Budget, Diagnostic, Error};
+
+const QUIET_AT_FIRST: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(100);
+
+pub(super) fn note(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub(super) fn warn(warning: &Diagnostic) {
+    show(Level::WARNING, warning);
+}
+
+pub(super) fn fail(error: &anyhow::Error) {
+    match error.downcast_ref() {
+        Some(Error::Input(diagnostic)) => show(Level::ERROR, diagnostic),
+        Some(Error::Stopped(stop)) => note(&format!("no answer: stopped by {stop}")),
+        Some(Error::Mismatch(_)) => {
+            note(&format!("error: {error}\nThis is a fault of synth. Do not use the output, and please report it."))
+        }
+        _ => note(&format!("error: {error:#}")),
+    }
+}
+
+fn show(level: Level<'static>, Diagnostic { place, message, help }: &Diagnostic) {
+    let (text, span) = place.in_source();
+    let mut group = match text.is_empty() {
+        true => Group::with_title(level.primary_title(format!("{}: {message}", place.name()))),
+        false => {
+            let snippet = Snippet::source(text).path(place.name()).annotation(AnnotationKind::Primary.span(span));
+            Group::with_title(level.primary_title(message)).element(snippet)
+        }
+    };
+    if let Some(help) = help {
+        group = group.element(Level::HELP.message(without_controls(help)));
+    }
+    let coloured = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    note(&if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[group]));
+}
+
+/// The user's text, unable to steer a terminal or to break a line.
+pub(super) fn without_controls(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Standard output, with a spinner on standard error for as long as the two do not get in each other's way.
+pub(super) struct Progress(Option<(Sender<()>, JoinHandle<()>)>);
+
+impl Progress {
+    pub fn start(budget: &Budget) -> Self {
+        if !io::stderr().is_terminal() {
+            return Self(None);
+        }
+        let (budget, (running, ended)) = (budget.clone(), mpsc::channel());
+        let spinner = thread::spawn(move || {
+            let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+            let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+            let mut pause = QUIET_AT_FIRST;
+            while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                bar.set_message(without_controls(&budget.progress()));
+                bar.tick();
+                pause = TICK;
+            }
+            bar.finish_and_clear();
+        });
+        Self(Some((running, spinner)))
+    }
+
+    fn end(&mut self) {
+        if let Some((running, spinner)) = self.0.take() {
+            drop(running);
+            let _ = spinner.join();
+        }
+    }
+}
+
+impl Write for Progress {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.is_some() && io::stdout().is_terminal() {
+            self.end();
+        }
+        io::stdout().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.end();
+    }
+}

@@ -1,0 +1,153 @@
+//! The main command: count the solutions, list them, or both.
+
+use std::io::Write;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::answer::{Counted, unchecked, write_checks, write_heading};
+use super::args::{Format, SolveArgs};
+use super::numbers::counted;
+use super::solution::SolutionWriter;
+use super::{Outcome, messages};
+use crate::synthesis::{Checker, Synthesis};
+use crate::{Answer, Budget, Error, Solution, Stop};
+
+/// After a stop, the time left to count and to list what was found.
+const GRACE: Duration = Duration::from_millis(400);
+/// The solutions listed when no number is given, in a format that is not for the screen.
+const DEFAULT_LIMIT: usize = 10;
+
+pub(super) fn run(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
+    if args.count {
+        let answer = with_grace(synthesis.solve()?);
+        writeln!(out, "{}", answer.solutions.count_within(&answer.budget)?)?;
+        if answer.stopped.is_some() {
+            messages::note("the count is only a lower bound");
+        }
+        return Ok(answer.stopped);
+    }
+    let unasked = args.limit.is_none() && args.sample.is_none() && !args.all;
+    let writer = SolutionWriter::new(synthesis.question, args.format, unasked);
+    let few = if args.format != Format::Text { DEFAULT_LIMIT } else { 1 + usize::from(writer.is_short()) };
+    let limit = args.limit.or(args.sample).unwrap_or(if args.all { usize::MAX } else { few });
+    let mut page = Page { synthesis, format: args.format, writer, out };
+
+    let needs_no_count = args.limit.is_some() || unasked && matches!(args.format, Format::Jsonl | Format::Csv);
+    if needs_no_count && !synthesis.options.verify {
+        page.begin(None)?;
+        return page.list_first(limit, None);
+    }
+    let answer = match synthesis.solve() {
+        Err(Error::OutOfReach(reason)) if args.sample.is_none() && !synthesis.options.verify => {
+            messages::note(&format!("warning: the count is out of reach: {reason}"));
+            page.begin(None)?;
+            return page.list_first(limit, None);
+        }
+        answer => with_grace(answer?),
+    };
+    let solutions = if args.sample.is_some() { answer.sample(args.seed) } else { answer.list() };
+    let mut solutions = match solutions {
+        Err(Error::OutOfReach(_)) if args.sample.is_none() => {
+            page.begin(Some(&answer))?;
+            return page.list_first(limit, Some(&answer));
+        }
+        solutions => solutions?,
+    };
+    page.begin(Some(&answer))?;
+    let listed = solutions.by_ref().take(limit).try_for_each(|solution| {
+        if page.writer.written % (1 << 16) == 1 {
+            synthesis.budget.report(format!("{} listed", counted(page.writer.written, "solution")));
+        }
+        anyhow::Ok(page.writer.write(&solution?, page.out)?)
+    });
+    page.end(Some(&answer), &solutions.checker, listed)
+}
+
+fn with_grace(mut answer: Answer) -> Answer {
+    if answer.stopped.is_some() {
+        answer.budget = Budget::new(Some(GRACE), None);
+    }
+    answer
+}
+
+/// The output around the solutions.
+struct Page<'a> {
+    synthesis: &'a Synthesis<'a>,
+    format: Format,
+    writer: SolutionWriter<'a>,
+    out: &'a mut dyn Write,
+}
+
+impl Page<'_> {
+    fn begin(&mut self, answer: Option<&Answer>) -> anyhow::Result<()> {
+        let Synthesis { question, options, .. } = self.synthesis;
+        let counted = || answer.map(|answer| Counted::new(self.synthesis, answer, &answer.budget)).transpose();
+        match self.format {
+            Format::Text => match counted()? {
+                Some(counted) => counted.write_text(options.stages, self.out)?,
+                None => {
+                    write_heading(question, self.out)?;
+                    writeln!(
+                        self.out,
+                        "The first solutions, uncounted. Engine: {}.",
+                        self.synthesis.listing_engine().name()
+                    )?;
+                }
+            },
+            Format::Json => {
+                let uncounted = || json!({"engines": [self.synthesis.listing_engine().name()]});
+                let fields = counted()?.map_or_else(uncounted, |counted| counted.json()).to_string();
+                write!(self.out, r#"{},"solutions":["#, &fields[..fields.len() - 1])?;
+            }
+            Format::Jsonl | Format::Csv => self.writer.begin(self.out)?,
+        }
+        Ok(())
+    }
+
+    fn list_first(&mut self, limit: usize, answer: Option<&Answer>) -> Outcome {
+        let (mut checker, mut written) = (Checker::new(self.synthesis.question), Ok(()));
+        let mut write = |solution: Solution| {
+            written = self.writer.write(&solution, self.out);
+            // The first few may be far apart, and the reader should not wait for a full buffer.
+            if written.is_ok() && self.writer.written <= DEFAULT_LIMIT {
+                written = self.out.flush();
+            }
+            written.is_ok()
+        };
+        let listed = self.synthesis.first_solutions(limit, &mut checker, &mut write);
+        written?;
+        if self.format == Format::Text && listed.is_ok() && self.writer.written < limit {
+            writeln!(self.out, "\nThere is no {}solution.", if self.writer.written > 0 { "other " } else { "" })?;
+        }
+        self.end(answer, &checker, listed.map_err(Into::into))
+    }
+
+    fn end(&mut self, answer: Option<&Answer>, checker: &Checker, listed: anyhow::Result<()>) -> Outcome {
+        let cut_short: Option<Stop> = match listed {
+            Ok(()) => None,
+            Err(error) => match error.downcast_ref() {
+                Some(&Error::Stopped(stop)) => Some(stop),
+                _ => return Err(error),
+            },
+        };
+        let stopped = answer.and_then(|answer| answer.stopped).or(cut_short);
+        let verified = answer.is_some_and(|answer| answer.verified);
+        let unchecked = if verified { Vec::new() } else { unchecked(self.synthesis.question, checker) };
+        match self.format {
+            Format::Text => {
+                write_checks(answer, checker, self.out)?;
+                unchecked.iter().try_for_each(|line| writeln!(self.out, "{line}"))?;
+                stopped
+                    .filter(|_| cut_short.is_some())
+                    .iter()
+                    .try_for_each(|stop| writeln!(self.out, "PARTIAL: the list was stopped by {stop}."))?;
+            }
+            Format::Json => {
+                writeln!(self.out, "\n],\"unchecked\":{},\"partial\":{}}}", Value::from(unchecked), stopped.is_some())?
+            }
+            Format::Jsonl | Format::Csv => unchecked.iter().for_each(|line| messages::note(line)),
+        }
+        Ok(stopped)
+    }
+}

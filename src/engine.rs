@@ -1,0 +1,62 @@
+//! The engines: a search and a set of candidates go in, and out come the candidates that have a trace.
+
+pub(crate) mod asp;
+mod boxes;
+pub(crate) mod exact;
+pub(crate) mod finder;
+pub(crate) mod sat;
+mod shorten;
+
+pub(crate) use self::boxes::{Witness, all_boxes};
+use crate::budget::Budget;
+use crate::error::{Result, Stop};
+use crate::model::{Model, Search};
+use crate::options::Options;
+use crate::reduction::{CoverSets, Subject, Transitions};
+use crate::semantics::Bounds;
+use crate::solutions::Solutions;
+
+/// What every piece of work on one question shares.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub model: &'a Model,
+    pub options: &'a Options,
+    pub covers: &'a CoverSets,
+    pub budget: &'a Budget,
+}
+
+impl Setting<'_> {
+    pub fn reduce(&self, search: &Search, bounds: &Bounds) -> Transitions {
+        Subject { model: self.model, search, bounds }.transitions(self.options.stages, self.covers)
+    }
+}
+
+pub(crate) trait Engine: Sync {
+    /// The parametrisations of `within`, which is not empty, under which `search` finds a trace.
+    fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found>;
+}
+
+/// What an engine found. If it was stopped, more of the candidates may have a trace.
+pub(crate) struct Found {
+    pub set: Solutions,
+    pub stopped: Option<Stop>,
+    pub effort: Effort,
+}
+
+/// What it took.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+pub(crate) struct Effort {
+    /// The engines that had a part in the result.
+    pub engines: Vec<&'static str>,
+    /// Each from a trace that was replayed.
+    pub boxes: usize,
+    /// The size of the solver's problem at the end.
+    pub variables: usize,
+    pub clauses: usize,
+}
+
+impl Effort {
+    pub fn by(engine: &'static str) -> Self {
+        Self { engines: vec![engine], ..Self::default() }
+    }
+}

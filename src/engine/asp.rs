@@ -1,0 +1,41 @@
+//! The ASP engine: the programs of `encodings/`, with the problem as facts, for clingo.
+
+#[cfg(feature = "asp")]
+mod multi_shot;
+mod program;
+
+pub(crate) use self::program::write_program;
+use super::finder::{Finder, Problem, Solver};
+use crate::error::{Diagnostic, Error, Result};
+use crate::place::Place;
+
+pub(crate) struct Asp;
+
+impl Asp {
+    /// Refuses, with how to get the engine, in a build that lacks it.
+    pub fn available() -> Result<()> {
+        if cfg!(feature = "asp") { Ok(()) } else { Err(missing()) }
+    }
+}
+
+fn missing() -> Error {
+    let place = Place::named("--engine asp");
+    let absent = Diagnostic::new(&place, "this build of synth has no ASP engine");
+    absent.help("run `make install`, or build with `--features asp`, which needs cmake").into()
+}
+
+impl Solver for Asp {
+    fn name(&self) -> &'static str {
+        "asp"
+    }
+
+    #[cfg(feature = "asp")]
+    fn finder<'a>(&self, problem: Problem<'a>) -> Result<Box<dyn Finder + 'a>> {
+        Ok(Box::new(multi_shot::MultiShot::new(problem)))
+    }
+
+    #[cfg(not(feature = "asp"))]
+    fn finder<'a>(&self, _: Problem<'a>) -> Result<Box<dyn Finder + 'a>> {
+        Err(missing())
+    }
+}

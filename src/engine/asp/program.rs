@@ -1,0 +1,114 @@
+//! A problem as the facts that the encodings read. Components are numbers; their names stand in
+//! strings alone.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::finder::Problem;
+use crate::model::{Formula, Table};
+use crate::reduction::{Condition, Literal, Transitions};
+use crate::semantics::Bound;
+
+const ENCODINGS: [&str; 3] = [
+    include_str!("../../../encodings/parameters.lp"),
+    include_str!("../../../encodings/conditions.lp"),
+    include_str!("../../../encodings/traces.lp"),
+];
+
+/// Appends a line to the program.
+macro_rules! fact {
+    ($facts:expr, $($line:tt)+) => {{
+        let line = format!($($line)+);
+        let _ = writeln!($facts.text, "{line}");
+    }};
+}
+
+/// One program with the encodings and the problem, each search with as many steps as `depths` gives it.
+pub(crate) fn write_program(problem: Problem<'_>, depths: &[usize], requirements: &[Formula<Bound>]) -> String {
+    let mut facts = Facts { text: ENCODINGS.join("\n"), names: Vec::new(), conditions: FxHashMap::default() };
+    facts.text += "\n% The question\n#project at_least/2.\n";
+    for (number, name) in problem.model.component_names().enumerate() {
+        fact!(facts, "component({number},\"{}\").", name.replace('\\', "\\\\").replace('"', "\\\""));
+    }
+    for table in problem.model.tables() {
+        facts
+            .names
+            .extend((0..table.context_count()).map(|context| format!("k({},{context})", table.component.index())));
+    }
+    problem.tables.iter().for_each(|table| facts.table(problem, table));
+    for (number, (search, depth)) in problem.searches.iter().zip(depths).enumerate() {
+        facts.search(problem, number, search, *depth);
+    }
+    for formula in requirements {
+        let condition = facts.condition(&formula.expanded(true, &|&bound, _| Formula::Atom(Literal::Parameter(bound))));
+        fact!(facts, "required({condition}).");
+    }
+    facts.text
+}
+
+struct Facts {
+    text: String,
+    /// The term of each parameter.
+    names: Vec<String>,
+    conditions: FxHashMap<Condition, usize>,
+}
+
+impl Facts {
+    fn table(&mut self, problem: Problem<'_>, table: &Table) {
+        let names = &self.names[table.parameters.clone()];
+        for (name, parameter) in names.iter().zip(table.parameters.clone()) {
+            let (lower, upper) = (problem.bounds.lower[parameter], problem.bounds.upper[parameter]);
+            fact!(self, "parameter({name},{}). within({name},{lower},{upper}).", table.max);
+        }
+        table.ordered_pairs().for_each(|(small, large)| fact!(self, "ordered({},{}).", names[small], names[large]));
+        for regulator in table.regulators.iter().filter(|regulator| regulator.observable) {
+            let influence = format!("({},{})", regulator.component.index(), table.component.index());
+            table
+                .neighbours(regulator)
+                .for_each(|(low, high)| fact!(self, "neighbours({influence},{},{}).", names[low], names[high]));
+        }
+    }
+
+    fn search(&mut self, problem: Problem<'_>, number: usize, search: &Transitions, depth: usize) {
+        fact!(self, "depth({number},{depth}).");
+        for id in problem.model.ids().filter(|&id| search.ranges[id].0 < search.ranges[id].1) {
+            fact!(self, "start({number},{},{},{}).", id.index(), search.start[id].0, search.start[id].1);
+        }
+        fact!(self, "at_start({number},{}).", self.condition(&search.at_start));
+        for (position, stop) in (1..).zip(&search.stops) {
+            fact!(self, "stop({number},{position},{}).", self.condition(stop));
+        }
+        for (position, (each, entangled)) in search.moves.iter().zip(search.entangled()).enumerate() {
+            let (change, guard) = (each.change, self.condition(&each.guard));
+            let (component, earliest) = (change.component.index(), each.earliest);
+            fact!(self, "move({number},{position},{component},{},{},{guard},{earliest}).", change.from, change.to);
+            entangled.iter().for_each(|other| fact!(self, "entangled({number},{position},{other})."));
+        }
+    }
+
+    /// The term of `condition`, whose facts are written if they are new.
+    fn condition(&mut self, condition: &Condition) -> String {
+        let side = |at_least| if at_least { "high" } else { "low" };
+        let (conjunction, parts) = match condition {
+            &Formula::Atom(Literal::Level { component, level, at_least }) => {
+                return format!("{}({},{level})", side(at_least), component.index());
+            }
+            Formula::Atom(Literal::Parameter(bound)) => {
+                return format!("k_{}({},{})", side(bound.at_least), self.names[bound.parameter as usize], bound.level);
+            }
+            Formula::Not(_) => unreachable!("conditions have their negations in their atoms"),
+            Formula::Constant(value) => (*value, &[][..]),
+            Formula::And(parts) => (true, &parts[..]),
+            Formula::Or(parts) => (false, &parts[..]),
+        };
+        if let Some(known) = self.conditions.get(condition) {
+            return known.to_string();
+        }
+        let number = self.conditions.len();
+        self.conditions.insert(condition.clone(), number);
+        fact!(self, "{}({number}).", if conjunction { "all" } else { "any" });
+        parts.iter().for_each(|part| fact!(self, "part({number},{}).", self.condition(part)));
+        number.to_string()
+    }
+}

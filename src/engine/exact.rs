@@ -1,0 +1,59 @@
+//! The exact engine: symbolic reachability over states and parameters together.
+//!
+//! On its own it reads the model directly, and shares nothing with the reduction or the solvers'
+//! encodings, so that it can catch the faults of both. Only a hand-over gives it reduced transitions.
+
+mod ctl;
+mod graph;
+mod reach;
+mod reduced;
+mod unreduced;
+mod variables;
+
+use self::graph::Task;
+use self::variables::Variables;
+use super::{Effort, Engine, Found, Setting};
+use crate::error::{Error, Result};
+use crate::model::{Ctl, Search};
+use crate::reduction::Transitions;
+use crate::solutions::Solutions;
+
+pub(crate) struct Exact;
+
+impl Engine for Exact {
+    fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
+        let relevant = unreduced::relevant(setting.model, search);
+        let variables = Variables::new(within, relevant.iter().copied(), setting.budget)?;
+        arrivals(&variables, &unreduced::Reader::new(&variables, search, &relevant)?.task()?)
+    }
+}
+
+/// As [`Engine::with_trace`], on transitions that were reduced for bounds around `within`.
+pub(crate) fn with_reduced_trace(setting: Setting<'_>, search: &Transitions, within: &Solutions) -> Result<Found> {
+    let tables = super::finder::tables_read(setting.model, std::slice::from_ref(search), &[]);
+    let variables = Variables::new(within, tables.iter().map(|table| table.component), setting.budget)?;
+    arrivals(&variables, &reduced::task(&variables, search)?)
+}
+
+fn arrivals(variables: &Variables, task: &Task) -> Result<Found> {
+    let mut arrived = variables.manager.constant(false);
+    let stopped = match reach::find_arrivals(variables, task, &mut arrived) {
+        Ok(()) => None,
+        Err(Error::Stopped(stop)) => Some(stop),
+        Err(error) => return Err(error),
+    };
+    Ok(Found { set: variables.solutions(&arrived), stopped, effort: Effort::by("exact") })
+}
+
+/// The parametrisations of `within` under which `formula` holds in every start state of `search`.
+pub(crate) fn satisfying_ctl(
+    setting: Setting<'_>,
+    formula: &Ctl,
+    search: &Search,
+    within: &Solutions,
+) -> Result<Solutions> {
+    let all: Vec<_> = setting.model.ids().collect();
+    let variables = Variables::new(within, all.iter().copied().filter(|&id| !search.fixed[id]), setting.budget)?;
+    let holding = ctl::holding_at_start(&variables, &unreduced::Reader::new(&variables, search, &all)?, formula)?;
+    Ok(variables.solutions(&holding))
+}

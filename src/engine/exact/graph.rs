@@ -1,0 +1,53 @@
+//! The steps of all parametrisations at once, as operations on sets of pairs of a state and a parametrisation.
+
+use crate::bdd::{Bdd, Manager, Var};
+use crate::error::Result;
+
+/// The steps across one threshold of one component, in either direction.
+pub(super) struct Flip {
+    var: Var,
+    /// Where such a step is enabled.
+    pub enabled: Bdd,
+    /// Where one leads.
+    entered: Bdd,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Flip {
+    pub fn new(manager: &Manager, var: Var, enabled: Bdd) -> Result<Self> {
+        Ok(Self { var, entered: enabled.flip_and(var, &manager.constant(true))?, enabled })
+    }
+
+    /// The successors or the predecessors of `set` by this flip.
+    pub fn image(&self, set: &Bdd, direction: Direction) -> Result<Bdd> {
+        Ok(set.flip_and(self.var, if direction == Direction::Forward { &self.entered } else { &self.enabled })?)
+    }
+}
+
+/// The flips that can happen, the one nearest the leaves of the diagrams first.
+pub(super) fn in_order(mut flips: Vec<Flip>) -> Vec<Flip> {
+    flips.retain(|flip| !flip.enabled.is_false());
+    flips.sort_by_key(|flip| std::cmp::Reverse(flip.var));
+    flips
+}
+
+/// A search as sets. No flip enters or leaves a state that must be avoided.
+pub(super) struct Task {
+    pub flips: Vec<Flip>,
+    pub start: Bdd,
+    /// The states that a trace may visit; flips stay inside them.
+    pub states: Bdd,
+    /// Each as a list of sets to intersect, since `steady` as one diagram can be far larger than what
+    /// it leaves of a set.
+    pub stops: Vec<Vec<Bdd>>,
+    pub bound: Option<usize>,
+}
+
+pub(super) fn meeting(set: &Bdd, stop: &[Bdd]) -> Result<Bdd> {
+    Ok(stop.iter().try_fold(set.clone(), |set, part| set.and(part))?)
+}

@@ -1,0 +1,51 @@
+//! Reduced transitions as sets, for a hand-over from another engine.
+
+use itertools::Itertools;
+
+use super::graph::{Flip, Task, in_order};
+use super::variables::Variables;
+use crate::bdd::Bdd;
+use crate::error::Result;
+use crate::model::Formula;
+use crate::reduction::{Condition, Literal, Range, Transitions};
+
+pub(super) fn task(variables: &Variables, search: &Transitions) -> Result<Task> {
+    let manager = &variables.manager;
+    let mut matters = vec![false; search.ranges.len()];
+    search.moves.iter().for_each(|each| matters[each.change.component] = true);
+    search.conditions().flat_map(Condition::components).for_each(|id| matters[id] = true);
+    let within = |ranges: &[Range]| {
+        variables.states(variables.model().ids().filter(|&id| matters[id]).map(|id| (id, ranges[id])))
+    };
+
+    let mut flips = Vec::new();
+    for ((id, threshold), moves) in
+        &search.moves.iter().chunk_by(|each| (each.change.component, each.change.threshold()))
+    {
+        let (admissible, mut enabled) = (variables.admissible(id)?, manager.constant(false));
+        for each in moves {
+            let source = variables.between(id, each.change.from, each.change.from)?.and(&admissible)?;
+            let guard = conjuncts(variables, &each.guard)?;
+            enabled = enabled.or(&guard.iter().try_fold(source, |set, part| set.and(part))?)?;
+        }
+        flips.push(Flip::new(manager, variables.threshold(id, threshold), enabled)?);
+    }
+    Ok(Task {
+        flips: in_order(flips),
+        start: within(&search.start)?.and(&manager.all(conjuncts(variables, &search.at_start)?)?)?,
+        states: within(&search.ranges)?,
+        stops: search.stops.iter().map(|stop| conjuncts(variables, stop)).collect::<Result<_>>()?,
+        bound: search.bound,
+    })
+}
+
+fn conjuncts(variables: &Variables, condition: &Condition) -> Result<Vec<Bdd>> {
+    let literal = |literal: &Literal| match *literal {
+        Literal::Level { component, level, at_least } => {
+            Ok(variables.manager.literal(variables.threshold(component, level), at_least)?)
+        }
+        Literal::Parameter(bound) => variables.bound(bound),
+    };
+    let parts = if let Formula::And(parts) = condition { parts } else { std::slice::from_ref(condition) };
+    parts.iter().map(|part| part.to_bdd(&variables.manager, &literal)).collect()
+}

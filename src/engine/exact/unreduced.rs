@@ -1,0 +1,154 @@
+//! A search as sets, read straight from the model's definitions.
+
+use super::graph::{Flip, Task, in_order};
+use super::variables::Variables;
+use crate::bdd::Bdd;
+use crate::error::Result;
+use crate::model::{Behaviour, ComponentId, Formula, Level, LevelTest, Model, Search, StateTest};
+use crate::semantics::Bound;
+
+/// The components that the search reads, and all that a chain of influences leads from to one of them.
+/// The variables of any other would never show in a result.
+pub(super) fn relevant(model: &Model, search: &Search) -> Vec<ComponentId> {
+    let mut found = vec![false; model.components.len()];
+    let mut pending = Vec::new();
+    for formula in search.stops.iter().chain([&search.avoid]) {
+        formula.for_each_atom(&mut |test| match *test {
+            StateTest::Level(LevelTest { component, .. }) => pending.push(component),
+            StateTest::Resting(id) => pending.extend(model.regulators(id).chain([id])),
+            StateTest::Steady => pending.extend(model.ids()),
+        });
+    }
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut found[id], true) && !search.fixed[id] && search.bound != Some(0) {
+            pending.extend(model.regulators(id));
+        }
+    }
+    model.ids().filter(|&id| found[id]).collect()
+}
+
+pub(super) struct Reader<'a> {
+    variables: &'a Variables,
+    search: &'a Search,
+    components: &'a [ComponentId],
+    /// For each component and each of its thresholds, where it has a step across it.
+    enabled: Vec<Vec<Bdd>>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(variables: &'a Variables, search: &'a Search, components: &'a [ComponentId]) -> Result<Self> {
+        let mut this = Self { variables, search, components, enabled: vec![Vec::new(); search.fixed.len()] };
+        for &id in components {
+            if !this.is_held(id) {
+                let across = |level| {
+                    let high = this.target_at_least(id, level)?;
+                    let rises = variables.between(id, level - 1, level - 1)?.and(&high)?;
+                    let falls = variables.between(id, level, level)?.and(&variables.admissible(id)?)?.minus(&high)?;
+                    Ok(rises.or(&falls)?)
+                };
+                this.enabled[id] = (1..=variables.model()[id].max).map(across).collect::<Result<_>>()?;
+            }
+        }
+        Ok(this)
+    }
+
+    pub fn task(&self) -> Result<Task> {
+        let avoided = self.formula(&self.search.avoid)?;
+        let stops = self.search.stops.iter().map(|stop| self.conjuncts(stop)).collect::<Result<_>>()?;
+        let (start, states) = (self.start()?.minus(&avoided)?, self.states()?.minus(&avoided)?);
+        Ok(Task { flips: self.flips(&avoided)?, start, states, stops, bound: self.search.bound })
+    }
+
+    pub fn flips(&self, avoided: &Bdd) -> Result<Vec<Flip>> {
+        let mut flips = Vec::new();
+        for &id in self.components {
+            for (level, enabled) in (1..).zip(&self.enabled[id]) {
+                let var = self.variables.threshold(id, level);
+                let enabled = enabled.minus(avoided)?;
+                flips.push(Flip::new(&self.variables.manager, var, enabled.minus(&avoided.flip_and(var, &enabled)?)?)?);
+            }
+        }
+        Ok(in_order(flips))
+    }
+
+    pub fn start(&self) -> Result<Bdd> {
+        let model = self.variables.model();
+        self.variables.states(self.components.iter().map(|&id| (id, self.search.start_range(model, id))))
+    }
+
+    /// The states in which the components that cannot move have their start levels.
+    pub fn states(&self) -> Result<Bdd> {
+        let model = self.variables.model();
+        let range = |id| if self.is_held(id) { self.search.start_range(model, id) } else { (0, model[id].max) };
+        self.variables.states(self.components.iter().map(|&id| (id, range(id))))
+    }
+
+    fn is_held(&self, id: ComponentId) -> bool {
+        self.search.fixed[id] || matches!(self.variables.model()[id].behaviour, Behaviour::Input)
+    }
+
+    fn target_at_least(&self, id: ComponentId, level: Level) -> Result<Bdd> {
+        let Variables { manager, .. } = self.variables;
+        let mut ways = Vec::new();
+        match &self.variables.model()[id].behaviour {
+            Behaviour::Input => {}
+            Behaviour::Known(rule) => {
+                for (_, formula) in rule.levels().iter().filter(|(each, _)| *each >= level) {
+                    ways.push(formula.to_bdd(manager, &|test| self.level_test(test))?);
+                }
+            }
+            Behaviour::Unknown(table) => {
+                let admissible = self.variables.admissible(id)?;
+                for (context, parameter) in table.parameters.clone().enumerate() {
+                    let mut way = self.variables.bound(Bound::new(parameter, level, true))?;
+                    for regulator in &table.regulators {
+                        let (lowest, highest) = regulator.levels_of(regulator.value_in(context));
+                        way = way.and(&self.variables.between(regulator.component, lowest, highest)?)?;
+                    }
+                    ways.push(way.and(&admissible)?);
+                }
+            }
+        }
+        Ok(manager.any(ways)?)
+    }
+
+    fn level_test(&self, test: &LevelTest) -> Result<Bdd> {
+        let max = self.variables.model()[test.component].max;
+        let passes = |level: Level| test.comparison.holds(level, test.level);
+        let mut runs = Vec::new();
+        for lowest in (0..=max).filter(|&level| passes(level) && (level == 0 || !passes(level - 1))) {
+            let highest = (lowest..=max).take_while(|&level| passes(level)).last().unwrap_or(lowest);
+            runs.push(self.variables.between(test.component, lowest, highest)?);
+        }
+        Ok(self.variables.manager.any(runs)?)
+    }
+
+    fn resting(&self, id: ComponentId) -> Result<Bdd> {
+        Ok(self.variables.admissible(id)?.minus(&self.variables.manager.any(self.enabled[id].clone())?)?)
+    }
+
+    /// Sets whose intersection is where `test` holds.
+    pub fn test(&self, test: &StateTest) -> Result<Vec<Bdd>> {
+        match test {
+            StateTest::Level(test) => Ok(vec![self.level_test(test)?]),
+            StateTest::Resting(id) => Ok(vec![self.resting(*id)?]),
+            StateTest::Steady => self.variables.order().iter().rev().map(|&id| self.resting(id)).collect(),
+        }
+    }
+
+    fn conjuncts(&self, formula: &Formula<StateTest>) -> Result<Vec<Bdd>> {
+        match formula {
+            Formula::Atom(test) => self.test(test),
+            Formula::And(parts) => {
+                let mut each: Vec<_> = parts.iter().map(|part| self.conjuncts(part)).collect::<Result<_>>()?;
+                each.sort_by_key(Vec::len);
+                Ok(each.concat())
+            }
+            _ => Ok(vec![self.formula(formula)?]),
+        }
+    }
+
+    fn formula(&self, formula: &Formula<StateTest>) -> Result<Bdd> {
+        formula.to_bdd(&self.variables.manager, &|test| Ok(self.variables.manager.all(self.test(test)?)?))
+    }
+}

@@ -1,0 +1,98 @@
+//! The variables of states and parameters in one diagram: each component's level, then its table.
+//! Levels are in the order encoding, so a step flips one variable.
+
+use crate::bdd::{Bdd, Manager, Var, VarSet};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::model::{ComponentId, Level, Model};
+use crate::semantics::Bound;
+use crate::solutions::Solutions;
+
+pub(super) struct Variables {
+    pub manager: Manager,
+    pub budget: Budget,
+    /// The parametrisations in question.
+    pub candidates: Bdd,
+    pub of_states: VarSet,
+    within: Solutions,
+    /// For each component, the variable of its level 1.
+    levels: Vec<Var>,
+    /// For each variable of a set of solutions, its number here, and the other way round.
+    inward: Vec<Var>,
+    outward: Vec<Var>,
+}
+
+impl Variables {
+    /// Steps may read the tables of `components`, and no others.
+    pub fn new(within: &Solutions, components: impl Iterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
+        let within = within.involving(components, budget)?;
+        let (space, manager) = (within.space(), Manager::new(budget));
+        let (mut levels, mut inward, mut outward) = (vec![0; space.order().len()], Vec::new(), Vec::new());
+        for &id in space.order() {
+            levels[id] = outward.len() as Var;
+            outward.extend((0..space.model()[id].max).map(|_| Var::MAX));
+            for var in space.model().table(id).into_iter().flat_map(|table| space.vars(table)) {
+                inward.push(outward.len() as Var);
+                outward.push(var);
+            }
+        }
+        let of_states =
+            manager.var_set((0..).zip(&outward).filter(|(_, outer)| **outer == Var::MAX).map(|(var, _)| var));
+        let candidates = manager.import(within.diagram(), |var| inward[var as usize], &manager.constant(true))?;
+        Ok(Self { manager, budget: budget.clone(), candidates, of_states, within, levels, inward, outward })
+    }
+
+    pub fn model(&self) -> &Model {
+        self.within.space().model()
+    }
+
+    pub fn order(&self) -> &[ComponentId] {
+        self.within.space().order()
+    }
+
+    /// A subset of the candidates, as solutions.
+    pub fn solutions(&self, parametrisations: &Bdd) -> Solutions {
+        self.within.narrowed_to(parametrisations.export(|var| self.outward[var as usize]))
+    }
+
+    /// The variable that says that `id` is at `level` or above.
+    pub fn threshold(&self, id: ComponentId, level: Level) -> Var {
+        self.levels[id] + Var::from(level) - 1
+    }
+
+    /// The states in which `id` is from `lowest` to `highest`, if they are in the order encoding.
+    pub fn between(&self, id: ComponentId, lowest: Level, highest: Level) -> Result<Bdd> {
+        let above = (lowest > 0).then(|| (self.threshold(id, lowest), true));
+        let below = (highest < self.model()[id].max).then(|| (self.threshold(id, highest + 1), false));
+        Ok(self.manager.cube(above.into_iter().chain(below).collect())?)
+    }
+
+    /// The states in the order encoding that have each of the given components in its range.
+    pub fn states(&self, ranges: impl Iterator<Item = (ComponentId, (Level, Level))>) -> Result<Bdd> {
+        let (mut settled, mut parts) = (Vec::new(), Vec::new());
+        for (id, (lowest, highest)) in ranges {
+            for level in 1..=self.model()[id].max {
+                let var = self.threshold(id, level);
+                if level <= lowest || level > highest {
+                    settled.push((var, level <= lowest));
+                } else if level < highest {
+                    parts.push(self.manager.cube(vec![(var, false), (var + 1, true)])?.not()?);
+                }
+            }
+        }
+        Ok(self.manager.cube(settled)?.and(&self.manager.all(parts)?)?)
+    }
+
+    pub fn bound(&self, bound: Bound) -> Result<Bdd> {
+        Ok(self.manager.literal(self.inward[self.within.space().var(bound) as usize], bound.at_least)?)
+    }
+
+    /// The admissible tables of `id`, if the candidates involve it. A condition on a table is far smaller
+    /// inside them, and no candidate is outside.
+    pub fn admissible(&self, id: ComponentId) -> Result<Bdd> {
+        let (space, everything) = (self.within.space(), self.manager.constant(true));
+        let Some(table) = self.model().table(id).filter(|_| self.within.involves(id)) else { return Ok(everything) };
+        let first = self.inward[space.vars(table).start as usize];
+        Ok(self.manager.import(&space.table_diagram(table, &self.budget)?.diagram, |var| var + first, &everything)?)
+    }
+}

@@ -1,0 +1,78 @@
+//! What the SAT and the ASP engine have in common: a solver that finds one parametrisation with a
+//! trace for each of some searches, and can then be told to find another.
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::model::{Formula, Model, Table};
+use crate::reduction::{Literal, Transitions};
+use crate::semantics::{Bound, Bounds, Parametrisation, Trace};
+
+/// What a solver is given.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub model: &'a Model,
+    pub bounds: &'a Bounds,
+    /// The tables whose parameters are variables. Any other parameter is at its lower bound.
+    pub tables: &'a [&'a Table],
+    pub searches: &'a [Transitions],
+    pub budget: &'a Budget,
+}
+
+/// The tables that `searches` read, and those with a parameter among `also`.
+pub(crate) fn tables_read<'a>(model: &'a Model, searches: &[Transitions], also: &[&Formula<Bound>]) -> Vec<&'a Table> {
+    let mut read = vec![false; model.parameter_count()];
+    for condition in searches.iter().flat_map(Transitions::conditions) {
+        condition.for_each_atom(&mut |literal| {
+            if let Literal::Parameter(bound) = literal {
+                read[bound.parameter as usize] = true;
+            }
+        });
+    }
+    also.iter().for_each(|formula| formula.for_each_atom(&mut |bound| read[bound.parameter as usize] = true));
+    model.tables().filter(|table| read[table.parameters.clone()].contains(&true)).collect()
+}
+
+pub(crate) enum Finding {
+    /// Admissible on the problem's tables, with a trace for each search. A trace may run on past its
+    /// last stop.
+    Some(Parametrisation, Vec<Trace>),
+    /// There is none with traces as short as those tried so far.
+    NoneYet,
+    /// There is none within the searches' bounds.
+    None,
+}
+
+pub(crate) trait Finder {
+    /// From now on finds only parametrisations in which `formula` holds. It has no negation, and is
+    /// about the problem's tables alone.
+    fn require(&mut self, formula: &Formula<Bound>) -> Result<()>;
+
+    /// After [`Finding::NoneYet`], the next call tries longer traces.
+    fn find(&mut self) -> Result<Finding>;
+
+    /// The number of variables and of clauses, or of atoms and of rules.
+    fn size(&self) -> (usize, usize);
+
+    fn block(&mut self, cube: &[Bound]) -> Result<()> {
+        self.require(&outside(cube))
+    }
+}
+
+/// The negation of a box.
+pub(crate) fn outside(cube: &[Bound]) -> Formula<Bound> {
+    Formula::any(cube.iter().map(|bound| Formula::Atom(bound.negated())))
+}
+
+/// An engine that is a kind of [`Finder`].
+pub(crate) trait Solver: Sync {
+    fn name(&self) -> &'static str;
+
+    fn finder<'a>(&self, problem: Problem<'a>) -> Result<Box<dyn Finder + 'a>>;
+}
+
+/// The number of steps to try after `depth`, or first if that is `None`. Short traces come first
+/// because they need fewer parameters, and so give larger boxes.
+pub(crate) fn next_depth(search: &Transitions, depth: Option<usize>) -> usize {
+    let wanted = depth.map_or(4, |depth| depth + (depth / 2).max(2));
+    search.longest().map_or(wanted, |longest| if wanted + wanted / 4 >= longest { longest } else { wanted })
+}

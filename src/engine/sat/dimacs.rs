@@ -1,0 +1,41 @@
+//! A problem as DIMACS text. Its first variables are those of `Model::parameter_variables`.
+
+use std::fmt::Write;
+
+use super::cnf::Cnf;
+use super::layers::Layers;
+use super::parameters::Parameters;
+use crate::engine::finder::Problem;
+use crate::error::Result;
+use crate::model::Formula;
+use crate::semantics::Bound;
+
+/// The problem, which must have every table and only bounded searches, with `requirements` as well.
+pub(crate) fn write_dimacs(problem: Problem<'_>, requirements: &[Formula<Bound>]) -> Result<String> {
+    let mut cnf = Cnf::default();
+    let parameters = Parameters::new(problem, &mut cnf);
+    for search in problem.searches {
+        let mut layers = Layers::new(search, &parameters, &mut cnf);
+        layers.extend(search.longest().unwrap_or(0), &parameters, &mut cnf, problem.budget)?;
+        cnf.add(&[layers.arrival()]);
+    }
+    for formula in requirements {
+        cnf.add_formula(&[], formula, &mut |_, &bound| parameters.literal(bound));
+    }
+
+    let (variables, clauses) = cnf.size();
+    let mut text =
+        String::from("c The solutions are the models of this formula, projected on the variables named here.\n");
+    let mut shown = String::new();
+    for (number, (table, context, level)) in (1..).zip(problem.model.parameter_variables()) {
+        let name = problem.model.parameter_name(table, context);
+        let _ = writeln!(text, "c {number} {name} >= {level}");
+        let _ = write!(shown, "{number} ");
+    }
+    let _ = writeln!(text, "p cnf {variables} {clauses}\nc t pmc\nc p show {shown}0");
+    cnf.drain(|clause| {
+        text.extend(clause.iter().map(|lit| format!("{lit} ")));
+        text.push_str("0\n");
+    });
+    Ok(text)
+}

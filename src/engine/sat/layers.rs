@@ -1,0 +1,149 @@
+//! A trace as layers: a state for each point in time, and at most one move between two of them.
+//! A move has a variable only in the layers in which the reduction says it can happen.
+
+use super::cnf::{Cnf, FALSE, Lit, TRUE, signed};
+use super::parameters::Parameters;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::model::{ComponentId, Level};
+use crate::reduction::{Condition, Literal, Transitions};
+use crate::semantics::{Step, Trace};
+
+/// For each component, its thresholds in the order encoding, from the first above its lowest level.
+type State = Vec<Vec<Lit>>;
+
+pub(super) struct Layers<'a> {
+    search: &'a Transitions,
+    start: State,
+    last: State,
+    /// For each layer and move, whether it is taken.
+    taken: Vec<Vec<Lit>>,
+    /// For each stop, whether it is met by the last state.
+    met: Vec<Lit>,
+    /// For each move, the earlier ones in the list that cannot change places with it.
+    entangled: Vec<Vec<usize>>,
+}
+
+impl<'a> Layers<'a> {
+    pub fn new(search: &'a Transitions, parameters: &Parameters<'_>, cnf: &mut Cnf) -> Self {
+        let mut start = State::new();
+        for (&(lowest, highest), &(least, most)) in search.ranges.iter().zip(&search.start) {
+            let threshold =
+                |level| if level <= least || level > most { signed(TRUE, level <= least) } else { cnf.fresh() };
+            let thresholds: Vec<_> = (lowest + 1..=highest).map(threshold).collect();
+            thresholds.windows(2).for_each(|pair| cnf.add(&[pair[0], -pair[1]]));
+            start.push(thresholds);
+        }
+        let met = vec![FALSE; search.stops.len()];
+        let mut this =
+            Self { search, last: start.clone(), start, taken: Vec::new(), met, entangled: search.entangled() };
+        this.add_condition(&[], &search.at_start, parameters, cnf);
+        this.meet_stops(parameters, cnf);
+        this
+    }
+
+    pub fn depth(&self) -> usize {
+        self.taken.len()
+    }
+
+    /// Says that the trace has arrived by the last layer.
+    pub fn arrival(&self) -> Lit {
+        self.met.last().copied().unwrap_or(TRUE)
+    }
+
+    pub fn extend(&mut self, depth: usize, parameters: &Parameters<'_>, cnf: &mut Cnf, budget: &Budget) -> Result<()> {
+        while self.depth() < depth {
+            budget.check()?;
+            self.add_layer(parameters, cnf);
+            self.meet_stops(parameters, cnf);
+        }
+        Ok(())
+    }
+
+    pub fn trace(&self, holds: &mut impl FnMut(Lit) -> bool) -> Trace {
+        let level = |(thresholds, range): (&Vec<Lit>, &(Level, Level))| {
+            range.0 + thresholds.iter().take_while(|&&lit| holds(lit)).count() as Level
+        };
+        let start = self.start.iter().zip(&self.search.ranges).map(level).collect();
+        let moves = self.taken.iter().filter_map(|layer| layer.iter().position(|&lit| holds(lit)));
+        let steps = moves
+            .map(|at| self.search.moves[at].change)
+            .map(|change| Step { component: change.component, to: change.to });
+        Trace { start, steps: steps.collect() }
+    }
+
+    fn at_least(&self, id: ComponentId, level: Level) -> Lit {
+        match level.checked_sub(self.search.ranges[id].0 + 1) {
+            None => TRUE,
+            Some(position) => self.last[id].get(usize::from(position)).copied().unwrap_or(FALSE),
+        }
+    }
+
+    fn add_condition(&self, unless: &[Lit], condition: &Condition, parameters: &Parameters<'_>, cnf: &mut Cnf) {
+        cnf.add_formula(unless, condition, &mut |_, literal| match *literal {
+            Literal::Level { component, level, at_least } => signed(self.at_least(component, level), at_least),
+            Literal::Parameter(bound) => parameters.literal(bound),
+        });
+    }
+
+    fn meet_stops(&mut self, parameters: &Parameters<'_>, cnf: &mut Cnf) {
+        let mut previous_stop = TRUE;
+        for (position, stop) in self.search.stops.iter().enumerate() {
+            let (before, now) = (self.met[position], cnf.fresh());
+            cnf.add(&[-before, now]);
+            cnf.add(&[-now, previous_stop]);
+            self.add_condition(&[-now, before], stop, parameters, cnf);
+            (self.met[position], previous_stop) = (now, now);
+        }
+    }
+
+    fn add_layer(&mut self, parameters: &Parameters<'_>, cnf: &mut Cnf) {
+        let (search, time) = (self.search, self.depth());
+        let mut taken = Vec::new();
+        for each in &search.moves {
+            let id = each.change.component;
+            let at_source = [self.at_least(id, each.change.from), -self.at_least(id, each.change.from + 1)];
+            let lit = if each.earliest > time || at_source.contains(&FALSE) { FALSE } else { cnf.fresh() };
+            at_source.iter().for_each(|&needed| cnf.add(&[-lit, needed]));
+            self.add_condition(&[-lit], &each.guard, parameters, cnf);
+            taken.push(lit);
+        }
+        self.choose_one(&taken, cnf);
+
+        let mut flips = search.moves.iter().zip(&taken).filter(|(_, lit)| **lit != FALSE).peekable();
+        while let Some((each, &lit)) = flips.next() {
+            // Moves are sorted, so the rise and the fall across one threshold are neighbours.
+            let (id, threshold) = (each.change.component, each.change.threshold());
+            let back = flips.next_if(|(next, _)| (next.change.component, next.change.threshold()) == (id, threshold));
+            let (rise, fall) =
+                if each.change.rises() { (lit, back.map_or(FALSE, |(_, lit)| *lit)) } else { (FALSE, lit) };
+            let (old, new) = (self.at_least(id, threshold), cnf.fresh());
+            for clause in [&[-rise, new][..], &[-fall, -new], &[-old, fall, new], &[old, rise, -new]] {
+                cnf.add(clause);
+            }
+            self.last[id][usize::from(threshold - search.ranges[id].0 - 1)] = new;
+        }
+        self.taken.push(taken);
+    }
+
+    /// One move is taken until the trace has arrived, and none after that. Two moves in a row that can
+    /// change places stand in the order of the list, so that the solver refutes one order and not both.
+    fn choose_one(&self, taken: &[Lit], cnf: &mut Cnf) {
+        cnf.add(&[taken, &[self.arrival()]].concat());
+        let mut earlier = FALSE;
+        for (position, &lit) in taken.iter().enumerate() {
+            if let Some(previous) = self.taken.last() {
+                let excuses = self.entangled[position].iter().map(|&other| taken[other]);
+                cnf.add(&excuses.chain([-previous[position], -earlier]).collect::<Vec<_>>());
+            }
+            if lit != FALSE {
+                let so_far = cnf.fresh();
+                for clause in [&[-lit, -earlier][..], &[-lit, so_far], &[-earlier, so_far], &[-so_far, lit, earlier]] {
+                    cnf.add(clause);
+                }
+                earlier = so_far;
+            }
+        }
+        cnf.add(&[-earlier, -self.arrival()]);
+    }
+}

@@ -1,0 +1,114 @@
+//! The project's own model file.
+
+mod constraints;
+mod value;
+
+use self::value::Json;
+use crate::error::{Diagnostic, Result, refuse};
+use crate::model::{Builder, ComponentId, Constraint, Formula, Influence, Level, Model, Rule, Sign};
+use crate::place::Place;
+
+const FORMAT: u64 = 1;
+
+pub(super) fn read_model(file: &Place) -> Result<Model> {
+    let tree = value::parse(file)?;
+    let keys = ["format", "name", "description", "components", "influences", "initial", "constraints", "$schema"];
+    let top = Json::new(&tree, file).object("a model", &keys)?;
+    check_format(top.get("format"))?;
+    let mut builder = Builder::new(file);
+
+    let mut rules = Vec::new();
+    for entry in top.require("components")?.list()? {
+        let component = entry.object("a component", &["name", "max", "input", "rule"])?;
+        let name = component.require("name")?;
+        let max = component.get("max").map_or(Ok(1), |max| max.number())?;
+        let id = builder.add_component(name.text()?, max, &name.place())?;
+        match (component.flag("input")?, component.get("rule")) {
+            (true, Some(rule)) => refuse!(&rule.place(), "an input keeps its level, so it cannot have a rule"),
+            (true, None) => builder.set_input(id),
+            (false, rule) => rules.extend(rule.map(|rule| (id, rule))),
+        }
+    }
+    for (id, rule) in rules {
+        let rule = read_rule(&builder, id, rule)?;
+        builder.set_rule(id, rule);
+    }
+    for entry in top.list("influences")? {
+        let influence = read_influence(&builder, entry)?;
+        builder.add_influence(influence)?;
+    }
+    for (id, level) in top.get("initial").map_or(Ok(Vec::new()), |initial| start_levels(&builder, initial))? {
+        builder.set_initial(id, level);
+    }
+
+    let mut model = builder.build()?;
+    let text = |key| top.get(key).map(|value| value.text().map(str::to_owned)).transpose();
+    (model.name, model.description) = (text("name")?, text("description")?);
+    model.constraints = constraints::read(&model, top.list("constraints")?)?;
+    Ok(model)
+}
+
+pub(super) fn read_constraints(model: &Model, file: &Place) -> Result<Vec<Constraint>> {
+    let tree = value::parse(file)?;
+    let keys = ["format", "name", "description", "constraints", "$schema"];
+    let top = Json::new(&tree, file).object("a constraints file", &keys)?;
+    check_format(top.get("format"))?;
+    constraints::read(model, top.require("constraints")?.list()?)
+}
+
+fn check_format(format: Option<Json<'_>>) -> Result<()> {
+    match format {
+        Some(format) if format.number()? != FORMAT => {
+            let unknown =
+                Diagnostic::new(&format.place(), format!("this version of synth reads format {FORMAT} alone"));
+            Err(unknown.help("a later version may read this file").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn read_rule(model: &Model, id: ComponentId, rule: Json<'_>) -> Result<Rule> {
+    let formula = |value: Json<'_>| model.parse_rule(value.text()?, &value.place());
+    if !rule.is_object() {
+        return Ok(Rule::new(vec![(1, formula(rule)?)]));
+    }
+    let mut levels: Vec<(Level, Formula<_>)> = Vec::new();
+    for (key, place, value) in rule.entries()? {
+        let Ok(number) = key.parse() else { refuse!(&place, "the keys of a rule are levels, such as \"1\"") };
+        let level = model.level_of(id, number, &place)?;
+        if levels.iter().any(|(given, _)| *given == level) {
+            refuse!(&place, "level {level} is given twice");
+        }
+        levels.push((level, formula(value)?));
+    }
+    Ok(Rule::new(levels))
+}
+
+fn read_influence(model: &Model, entry: Json<'_>) -> Result<Influence> {
+    let influence = entry.object("an influence", &["from", "to", "sign", "observable", "thresholds"])?;
+    let component = |key| influence.require(key).and_then(|name| model.find(name.text()?, &name.place()));
+    let (from, to) = (component("from")?, component("to")?);
+    let sign = match influence.get("sign") {
+        None => None,
+        Some(sign) if sign.text()? == "+" => Some(Sign::Positive),
+        Some(sign) if sign.text()? == "-" => Some(Sign::Negative),
+        Some(sign) => refuse!(&sign.place(), "a sign is \"+\" or \"-\"; leave it out if it is not known"),
+    };
+    let levels = |list: Json<'_>| list.list()?.into_iter().map(|each| level(model, from, each)).collect();
+    let thresholds: Option<Vec<_>> = influence.get("thresholds").map(levels).transpose()?;
+    let thresholds = thresholds.filter(|levels| !levels.is_empty());
+    Ok(Influence { from, to, sign, observable: influence.flag("observable")?, thresholds, place: entry.place() })
+}
+
+fn level(model: &Model, id: ComponentId, value: Json<'_>) -> Result<Level> {
+    model.level_of(id, value.number()?, &value.place())
+}
+
+/// `{"a": 1, "b": "*"}`.
+fn start_levels(model: &Model, levels: Json<'_>) -> Result<Vec<(ComponentId, Option<Level>)>> {
+    let read = |(name, place, value): (&str, Place, Json<'_>)| {
+        let id = model.find(name, &place)?;
+        Ok((id, if value.is_star() { None } else { Some(level(model, id, value)?) }))
+    };
+    levels.entries()?.into_iter().map(read).collect()
+}

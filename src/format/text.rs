@@ -1,0 +1,63 @@
+//! The one place where a file's bytes become text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Result, refuse};
+use crate::place::Place;
+
+pub(super) const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// The text of a file; `-` is standard input.
+pub(crate) fn read(path: &Path) -> Result<Place> {
+    decode(&name(path), &read_bytes(path)?)
+}
+
+pub(super) fn name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let place = Place::named(name(path));
+    match path == Path::new("-") {
+        true => read_capped(Ok(io::stdin()), &place),
+        false => read_capped(File::open(path), &place),
+    }
+}
+
+pub(super) fn read_capped(source: io::Result<impl Read>, place: &Place) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if let Err(error) = source.and_then(|source| source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)) {
+        refuse!(place, "cannot read the file: {error}");
+    }
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        refuse!(place, "the file holds more than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    }
+    Ok(bytes)
+}
+
+/// Follows a byte-order mark; else the text is UTF-16 if it looks it, UTF-8 if valid, and Windows-1252
+/// otherwise. Every line then ends in `\n`.
+pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Place> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let place = Place::named(name);
+    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
+        refuse!(&place, "the file starts as {} text, but is not; save it as UTF-8", encoding.name());
+    };
+    if text.contains('\0') {
+        refuse!(&place, "this is not a text file in UTF-8, UTF-16 or Windows-1252; save it as UTF-8");
+    }
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if text.trim().is_empty() {
+        refuse!(&place, "the file is empty");
+    }
+    Ok(Place::new(name, if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }))
+}

@@ -1,0 +1,54 @@
+//! The tokens of a formula.
+
+use std::ops::Range;
+
+use super::Comparison;
+use crate::error::{Diagnostic, Result, refuse};
+use crate::place::Place;
+
+pub(super) const KEYWORDS: [&str; 9] = ["true", "false", "steady", "EX", "AX", "EF", "AF", "EG", "AG"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Token<'a> {
+    /// A name, a keyword or a number.
+    Word(&'a str),
+    Quoted(&'a str),
+    Compare(Comparison),
+    Symbol(char),
+    End,
+}
+
+pub(super) fn is_word_character(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+/// The tokens of `text` with their spans, ending in [`Token::End`].
+pub(super) fn tokens<'a>(text: &'a str, place: &Place) -> Result<Vec<(Token<'a>, Range<usize>)>> {
+    let mut tokens = Vec::new();
+    let mut rest = text.trim_start();
+    while let Some(first) = rest.chars().next() {
+        let start = text.len() - rest.len();
+        let here = || place.part(start..start + first.len_utf8());
+        let comparison = || Comparison::SYMBOLS.iter().find(|(symbol, _)| rest.starts_with(symbol));
+        let (token, length) = if is_word_character(first) {
+            let length = rest.find(|c| !is_word_character(c)).unwrap_or(rest.len());
+            (Token::Word(&rest[..length]), length)
+        } else if first == '"' || first == '\'' {
+            let Some(length) = rest[1..].find(first) else { refuse!(&here(), "this quote is never closed") };
+            (Token::Quoted(&rest[1..=length]), length + 2)
+        } else if let Some(&(symbol, comparison)) = comparison() {
+            (Token::Compare(comparison), symbol.len())
+        } else if "!&|,()[]*".contains(first) {
+            (Token::Symbol(first), 1)
+        } else {
+            let stray = Diagnostic::new(&here(), format!("`{}` has no meaning in a formula", first.escape_debug()));
+            return Err(stray
+                .help("the operators are `!`, `&` and `|`; a name with other characters goes in quotes")
+                .into());
+        };
+        tokens.push((token, start..start + length));
+        rest = rest[length..].trim_start();
+    }
+    tokens.push((Token::End, text.len()..text.len()));
+    Ok(tokens)
+}

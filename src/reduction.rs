@@ -1,0 +1,210 @@
+//! Goal-oriented reduction: which steps an engine may use for one search.
+//!
+//! The first stage is the paper's, and keeps every minimal trace (`cover`, `validity`, `objective`).
+//! The second uses signs, and keeps one shortest trace for each parametrisation (`direction`).
+//! `docs/method.md` has the arguments.
+
+mod condition;
+mod cover;
+mod direction;
+mod limits;
+mod objective;
+#[cfg(test)]
+mod tests;
+mod validity;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use self::condition::Compiler;
+pub(crate) use self::condition::{Condition, Literal};
+pub(crate) use self::cover::CoverSets;
+pub(crate) use self::limits::{Limits, Tally};
+pub(crate) use self::objective::Objectives;
+use self::validity::Reachable;
+use crate::model::{Behaviour, ComponentId, Formula, Level, Model, Search, StateTest};
+use crate::semantics::Bounds;
+
+/// How much of the reduction is applied. The answer is the same with each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Stages {
+    /// Every step is kept.
+    None,
+    /// The paper's reduction, which keeps every minimal trace.
+    Paper,
+    /// The paper's reduction, then the one that uses signs.
+    #[default]
+    Both,
+}
+
+/// The lowest and the highest level of a component, both included.
+pub(crate) type Range = (Level, Level);
+
+/// The paper's value change: one component moves by one level, in whatever context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Change {
+    pub component: ComponentId,
+    pub from: Level,
+    pub to: Level,
+}
+
+impl Change {
+    pub fn rises(self) -> bool {
+        self.to > self.from
+    }
+
+    /// The higher of the two levels: the variable of the order encoding that the change flips.
+    pub fn threshold(self) -> Level {
+        self.from.max(self.to)
+    }
+
+    /// The changes that take `component` straight from one level to another.
+    fn between(component: ComponentId, from: Level, to: Level) -> impl Iterator<Item = Self> {
+        let pairs = (from..to).map(|level| (level, level + 1)).chain((to..from).rev().map(|level| (level + 1, level)));
+        pairs.map(move |(from, to)| Self { component, from, to })
+    }
+}
+
+/// A change that an engine may use.
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    pub change: Change,
+    /// When it is enabled and leads to no state that must be avoided, given that its component is at
+    /// `change.from`. It never reads that component.
+    pub guard: Condition,
+    /// No trace takes it before this many other steps.
+    pub earliest: usize,
+}
+
+/// A search as an engine gets it. It is right for the admissible parametrisations within the bounds
+/// that it was made for.
+#[derive(Clone, Debug)]
+pub(crate) struct Transitions {
+    pub start: Vec<Range>,
+    /// The levels that each component can have on the way.
+    pub ranges: Vec<Range>,
+    /// Sorted by change.
+    pub moves: Vec<Move>,
+    /// Holds in the start states that need not be avoided.
+    pub at_start: Condition,
+    pub stops: Vec<Condition>,
+    pub bound: Option<usize>,
+}
+
+/// What a reduction is about.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub model: &'a Model,
+    pub search: &'a Search,
+    pub bounds: &'a Bounds,
+}
+
+impl Subject<'_> {
+    pub fn transitions(self, stages: Stages, covers: &CoverSets) -> Transitions {
+        if stages == Stages::None {
+            let range = |id| if self.can_move(id) { (0, self.model[id].max) } else { self.start(id) };
+            let ranges: Vec<_> = self.model.ids().map(range).collect();
+            return self.compile(ranges, self.changes().map(|change| (change, 0)));
+        }
+        let kept = Objectives::new(self, covers).changes();
+        let reachable = match stages {
+            Stages::Both => direction::prune(self, kept),
+            _ => Reachable::new(self, &kept, None),
+        };
+        self.compile(reachable.ranges, reachable.earliest.into_iter())
+    }
+
+    fn compile(self, ranges: Vec<Range>, changes: impl Iterator<Item = (Change, usize)>) -> Transitions {
+        let start: Vec<_> = self.model.ids().map(|id| self.start(id)).collect();
+        let compiler = Compiler::new(self, &ranges);
+        let moves = changes.map(|(change, earliest)| Move { change, guard: compiler.guard(change), earliest });
+        let mut moves: Vec<_> = moves.filter(|each| each.guard != Formula::Constant(false)).collect();
+        moves.sort_unstable_by_key(|each| each.change);
+        let stops = self.search.stops.iter().map(|stop| compiler.formula(stop, true)).collect();
+        let at_start = Compiler::new(self, &start).formula(&self.search.avoid, false);
+        Transitions { start, ranges, moves, at_start, stops, bound: self.search.bound }
+    }
+
+    fn start(self, id: ComponentId) -> Range {
+        self.search.start_range(self.model, id)
+    }
+
+    fn can_move(self, id: ComponentId) -> bool {
+        !self.search.fixed[id] && !matches!(self.model[id].behaviour, Behaviour::Input)
+    }
+
+    pub fn changes_of(self, id: ComponentId) -> impl Iterator<Item = Change> + use<> {
+        let max = if self.can_move(id) { self.model[id].max } else { 0 };
+        Change::between(id, 0, max).chain(Change::between(id, max, 0))
+    }
+
+    /// Every change of the unreduced search.
+    pub fn changes(self) -> impl Iterator<Item = Change> {
+        self.model.ids().flat_map(move |id| self.changes_of(id))
+    }
+
+    /// Calls `visit` on each component whose level can matter to `formula`, with whether it is read
+    /// through `steady` rather than by a test of its own.
+    fn for_each_read(self, formula: &Formula<StateTest>, mut visit: impl FnMut(ComponentId, bool)) {
+        formula.for_each_atom(&mut |test| match *test {
+            StateTest::Level(test) => visit(test.component, false),
+            StateTest::Steady => self.model.ids().for_each(|id| visit(id, true)),
+            StateTest::Resting(id) => self.model.regulators(id).chain([id]).for_each(|id| visit(id, true)),
+        });
+    }
+
+    /// The components from which a chain of influences leads to something that the search reads.
+    pub fn cone(self) -> Vec<ComponentId> {
+        let mut pending = Vec::new();
+        for formula in self.search.stops.iter().chain([&self.search.avoid]) {
+            self.for_each_read(formula, |id, _| pending.push(id));
+        }
+        let mut inside = vec![false; self.model.components.len()];
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut inside[id], true) && self.can_move(id) {
+                pending.extend(self.model.regulators(id));
+            }
+        }
+        self.model.ids().filter(|&id| inside[id]).collect()
+    }
+}
+
+impl Transitions {
+    /// The moves of one component.
+    pub fn moves_of(&self, id: ComponentId) -> &[Move] {
+        let before = |limit: usize| self.moves.partition_point(|each| each.change.component.index() < limit);
+        &self.moves[before(id.index())..before(id.index() + 1)]
+    }
+
+    /// The most steps that a trace can have, if there is a limit: the bound, or the number of moves
+    /// if no component can turn back.
+    pub fn longest(&self) -> Option<usize> {
+        let turns = |(one, next): (&Move, &Move)| {
+            one.change.component == next.change.component && one.change.rises() != next.change.rises()
+        };
+        let one_way = !self.moves.iter().tuple_windows().any(turns);
+        self.bound.into_iter().chain(one_way.then_some(self.moves.len())).min()
+    }
+
+    /// For each move, the earlier ones in the list that cannot change places with it in a trace: they
+    /// are of one component, or one reads the other's, or the order of the stops may depend on theirs.
+    pub fn entangled(&self) -> Vec<Vec<usize>> {
+        let by_stops: FxHashSet<_> =
+            self.stops.iter().filter(|_| self.stops.len() > 1).flat_map(Condition::components).collect();
+        let moves: Vec<_> = self.moves.iter().map(|each| (each.change.component, each.guard.components())).collect();
+        let tied = |(one, reads): &(_, Vec<_>), (other, other_reads): &(_, Vec<_>)| {
+            one == other
+                || reads.contains(other)
+                || other_reads.contains(one)
+                || by_stops.contains(one) && by_stops.contains(other)
+        };
+        (0..moves.len())
+            .map(|later| (0..later).filter(|&earlier| tied(&moves[later], &moves[earlier])).collect())
+            .collect()
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.moves.iter().map(|each| &each.guard).chain(&self.stops).chain([&self.at_start])
+    }
+}

@@ -1,0 +1,170 @@
+//! The paper's reduction procedure: the least set of objectives with these three rules.
+//!
+//! 1. The goal's component goes from its start level to the goal level.
+//! 2. For each valid partial transition of an objective, each other regulator that it names goes from
+//!    its start level to the level named.
+//! 3. From the level on which such a transition lands, the component goes on to the end of any
+//!    *other* objective that it has.
+//!
+//! The paper's goal is one level of one component. Here rule 1 gives every level that a component may
+//! have where a stop holds, and every level at all of one that `avoid` or `steady` reads. A `*` start
+//! stands for each of its levels, and so does a context value that spans several.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::cover::PartialState;
+use super::validity::{Reachable, may_happen};
+use super::{Change, CoverSets, Range, Subject};
+use crate::model::{ComponentId, Level, StateTest, Table};
+use crate::semantics::Bound;
+
+pub(crate) struct Objectives<'a> {
+    subject: Subject<'a>,
+    covers: &'a CoverSets,
+    /// The levels to which an objective from the start is valid.
+    valid: Vec<Range>,
+    /// For each component, the levels from and to which it goes.
+    objectives: Vec<BTreeSet<(Level, Level)>>,
+    /// For each change of an objective, the partial states of its valid partial transitions; `None`
+    /// if it has no such transition. A known rule has no cover set, and leaves its list empty.
+    transitions: BTreeMap<Change, Option<Vec<PartialState>>>,
+    /// The components that have gained an objective since their rules were last applied.
+    pending: BTreeSet<ComponentId>,
+}
+
+impl<'a> Objectives<'a> {
+    pub fn new(subject: Subject<'a>, covers: &'a CoverSets) -> Self {
+        let in_cone: Vec<_> = subject.cone().into_iter().flat_map(|id| subject.changes_of(id)).collect();
+        let mut this = Self {
+            subject,
+            covers,
+            valid: Reachable::new(subject, &in_cone, None).ranges,
+            objectives: vec![BTreeSet::new(); subject.model.components.len()],
+            transitions: BTreeMap::new(),
+            pending: BTreeSet::new(),
+        };
+        this.aim_at_goal();
+        while let Some(id) = this.pending.pop_first() {
+            this.apply_rules(id);
+        }
+        this
+    }
+
+    /// Each objective: a component, and the levels from and to which it goes.
+    pub fn list(&self) -> impl Iterator<Item = (ComponentId, Level, Level)> {
+        self.subject.model.ids().flat_map(|id| self.objectives[id].iter().map(move |&(from, to)| (id, from, to)))
+    }
+
+    /// The changes that have a valid partial transition in some objective, sorted.
+    pub fn changes(&self) -> Vec<Change> {
+        self.transitions.iter().filter(|(_, valid)| valid.is_some()).map(|(&change, _)| change).collect()
+    }
+
+    pub(super) fn partial_transitions(&self, change: Change) -> &[PartialState] {
+        self.transitions.get(&change).and_then(Option::as_deref).unwrap_or_default()
+    }
+
+    /// Rule 1.
+    fn aim_at_goal(&mut self) {
+        let Subject { model, search, .. } = self.subject;
+        let mut wanted = BTreeSet::new();
+        self.subject.for_each_read(&search.avoid, |id, _| wanted.extend((0..=model[id].max).map(|level| (id, level))));
+        for stop in &search.stops {
+            let mut read = BTreeSet::new();
+            self.subject.for_each_read(stop, |id, _| read.extend([id]));
+            for (id, level) in read.into_iter().flat_map(|id| (0..=model[id].max).map(move |level| (id, level))) {
+                let may_hold = stop.may_be(true, &|test, value| match test {
+                    StateTest::Level(test) if test.component == id => test.may_be(value, (level, level)),
+                    _ => true,
+                });
+                wanted.extend(may_hold.then_some((id, level)));
+            }
+        }
+        wanted.into_iter().for_each(|(id, level)| self.aim_from_start(id, level));
+    }
+
+    fn aim_from_start(&mut self, id: ComponentId, to: Level) {
+        let (lowest, highest) = self.subject.start(id);
+        (lowest..=highest).for_each(|from| self.aim(id, from, to));
+    }
+
+    fn aim(&mut self, id: ComponentId, from: Level, to: Level) {
+        if self.objectives[id].insert((from, to)) && self.subject.can_move(id) {
+            self.pending.insert(id);
+        }
+    }
+
+    fn apply_rules(&mut self, id: ComponentId) {
+        // For each level, objectives that land on it and that end on it. Two of each are enough to
+        // tell whether rule 3 has two different ones.
+        let levels = usize::from(self.subject.model[id].max) + 1;
+        let (mut landing, mut ending) = (vec![Vec::new(); levels], vec![Vec::new(); levels]);
+        let note = |list: &mut Vec<_>, objective| list.extend((list.len() < 2).then_some(objective));
+        for (from, to) in self.objectives[id].clone() {
+            note(&mut ending[usize::from(to)], (from, to));
+            for change in Change::between(id, from, to).filter(|&change| self.take_in(change)) {
+                note(&mut landing[usize::from(change.to)], (from, to));
+            }
+        }
+        for (from, landed) in (0..).zip(&landing) {
+            for (to, ended) in (0..).zip(&ending) {
+                if landed.iter().any(|one| ended.iter().any(|other| one != other)) {
+                    self.aim(id, from, to);
+                }
+            }
+        }
+    }
+
+    /// Applies rule 2 to a change of some objective, and says whether it has a valid partial transition.
+    fn take_in(&mut self, change: Change) -> bool {
+        if let Some(known) = self.transitions.get(&change) {
+            return known.is_some();
+        }
+        let (valid, named) = match self.subject.model.table(change.component) {
+            Some(table) => self.through_cover_set(table, change),
+            None => self.through_rule(change),
+        };
+        for (id, level) in named.into_iter().filter(|&(id, _)| id != change.component) {
+            self.aim_from_start(id, level);
+        }
+        self.transitions.entry(change).or_insert(valid).is_some()
+    }
+
+    fn through_cover_set(&self, table: &Table, change: Change) -> Support {
+        let enables = |parameter| self.subject.bounds.allows(Bound::for_step(parameter, change.from, change.to));
+        let value_counts = table.regulators.iter().map(|regulator| regulator.value_count()).collect();
+        let cover_set = self.covers.get(value_counts, table.parameters.clone().map(enables).collect());
+        let valid_levels = |position: usize, value: u8| {
+            let regulator = &table.regulators[position];
+            let ((lowest, highest), (least, most)) =
+                (regulator.levels_of(value.into()), self.valid[regulator.component]);
+            lowest.max(least)..=highest.min(most)
+        };
+        let is_valid =
+            |partial: &&PartialState| spelled(partial).all(|(at, value)| !valid_levels(at, value).is_empty());
+        let valid: Vec<_> = cover_set.iter().filter(is_valid).cloned().collect();
+        let values: BTreeSet<_> = valid.iter().flat_map(spelled).collect();
+        let levels = |(at, value)| valid_levels(at, value).map(move |level| (table.regulators[at].component, level));
+        let named = values.into_iter().flat_map(levels).collect();
+        ((!valid.is_empty()).then_some(valid), named)
+    }
+
+    /// A rule is never tabulated: it is asked, level by level, which can occur in an enabling state.
+    fn through_rule(&self, change: Change) -> Support {
+        if !may_happen(self.subject, change, |id| self.valid[id]) {
+            return (None, Vec::new());
+        }
+        let levels = |id: ComponentId| (self.valid[id].0..=self.valid[id].1).map(move |level| (id, level));
+        let occurs = |&(regulator, level): &(ComponentId, Level)| {
+            may_happen(self.subject, change, |id| if id == regulator { (level, level) } else { self.valid[id] })
+        };
+        (Some(Vec::new()), self.subject.model.regulators(change.component).flat_map(levels).filter(occurs).collect())
+    }
+}
+
+/// The valid partial transitions of a change, and the levels of regulators that they name.
+type Support = (Option<Vec<PartialState>>, Vec<(ComponentId, Level)>);
+
+fn spelled(partial: &PartialState) -> impl Iterator<Item = (usize, u8)> {
+    partial.iter().enumerate().filter_map(|(position, value)| Some((position, (*value)?)))
+}

@@ -1,0 +1,137 @@
+//! Sets of parametrisations as a lower and an upper bound, the paper's (L, U).
+//!
+//! Wherever a level is a set of Boolean variables, it is in the *order encoding*: one variable for
+//! each `k` from 1 to `max`, which says that the level is `k` or more. A [`Bound`] is one literal of
+//! that encoding, so a box is a conjunction of literals and its negation is one clause.
+
+use super::Parametrisation;
+use crate::model::{Formula, Level, Model, ParameterTest, Sign, Table};
+
+/// A parameter is `level` or more, or, if not `at_least`, is less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Bound {
+    pub parameter: u32,
+    pub level: Level,
+    pub at_least: bool,
+}
+
+impl Bound {
+    pub fn new(parameter: usize, level: Level, at_least: bool) -> Self {
+        Self { parameter: parameter as u32, level, at_least }
+    }
+
+    /// What a step between two neighbouring levels needs of the parameter that gives its target.
+    pub fn for_step(parameter: usize, from: Level, to: Level) -> Self {
+        Self::new(parameter, from.max(to), to > from)
+    }
+
+    pub fn negated(self) -> Self {
+        Self { at_least: !self.at_least, ..self }
+    }
+
+    pub fn holds(self, parameters: &[Level]) -> bool {
+        (parameters[self.parameter as usize] >= self.level) == self.at_least
+    }
+
+    /// A parameter formula in bounds alone, with no negation.
+    pub fn formula(model: &Model, formula: &Formula<ParameterTest>) -> Formula<Self> {
+        formula.expanded(true, &|test, value| {
+            let max = model[test.component].max;
+            let compare = |parameter| {
+                test.comparison.in_thresholds(test.level, value, |level, at_least| match level {
+                    0 => Formula::Constant(at_least),
+                    _ if level > max => Formula::Constant(!at_least),
+                    _ => Formula::Atom(Self::new(parameter, level, at_least)),
+                })
+            };
+            Formula::join(value, test.parameters(model).into_iter().map(compare))
+        })
+    }
+}
+
+/// The parametrisations between `lower` and `upper`, both included.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Bounds {
+    pub lower: Parametrisation,
+    pub upper: Parametrisation,
+}
+
+impl Bounds {
+    /// Every parametrisation, admissible or not.
+    pub fn widest(model: &Model) -> Self {
+        let upper = model.tables().flat_map(|table| table.parameters.clone().map(|_| table.max)).collect();
+        Self { lower: vec![0; model.parameter_count()], upper }
+    }
+
+    /// No parametrisation: bounds that allow no step.
+    pub fn empty(model: &Model) -> Self {
+        let Self { lower, upper } = Self::widest(model);
+        Self { lower: upper, upper: lower }
+    }
+
+    pub fn exactly(parameters: &[Level]) -> Self {
+        Self { lower: parameters.to_vec(), upper: parameters.to_vec() }
+    }
+
+    /// Whether `bound` holds in all of the set.
+    pub fn implies(&self, bound: Bound) -> bool {
+        bound.holds(if bound.at_least { &self.lower } else { &self.upper })
+    }
+
+    /// Whether `bound` holds somewhere in the set.
+    pub fn allows(&self, bound: Bound) -> bool {
+        !self.implies(bound.negated())
+    }
+
+    pub fn narrow(&mut self, bound: Bound) {
+        let at = bound.parameter as usize;
+        match bound.at_least {
+            true => self.lower[at] = self.lower[at].max(bound.level),
+            false => self.upper[at] = self.upper[at].min(bound.level - 1),
+        }
+    }
+
+    /// The bounds that say of `table` all that this set does.
+    pub fn on(&self, table: &Table) -> impl Iterator<Item = Bound> {
+        table.parameters.clone().flat_map(move |at| {
+            let lower = (self.lower[at] > 0).then(|| Bound::new(at, self.lower[at], true));
+            lower.into_iter().chain((self.upper[at] < table.max).then(|| Bound::new(at, self.upper[at] + 1, false)))
+        })
+    }
+
+    /// Narrows the bounds on `table` without losing an admissible table: closes them under the signs,
+    /// and forces the last pair of contexts in which a signed influence can still be observed.
+    /// Returns `false` if that shows that no admissible table is left.
+    ///
+    /// This is cheap at any size, but not always tightest; `Solutions::bounds` is.
+    pub fn close(&mut self, table: &Table) -> bool {
+        let (lower, upper) = (&mut self.lower[table.parameters.clone()], &mut self.upper[table.parameters.clone()]);
+        loop {
+            let mut changed = false;
+            let mut keep_apart = |lower: &mut [Level], upper: &mut [Level], small: usize, large: usize, gap| {
+                let narrowed = (lower[large].max(lower[small] + gap), upper[small].min(upper[large] - gap));
+                changed |= narrowed != (lower[large], upper[small]);
+                (lower[large], upper[small]) = narrowed;
+            };
+            table.ordered_pairs().for_each(|(small, large)| keep_apart(lower, upper, small, large, 0));
+            for regulator in table.regulators.iter().filter(|regulator| regulator.observable) {
+                let both_ways = table.neighbours(regulator).flat_map(|(low, high)| [(low, high), (high, low)]);
+                let sign_allows = |&(small, large): &(usize, usize)| {
+                    regulator.sign.is_none_or(|sign| (sign == Sign::Positive) == (small < large))
+                };
+                let mut open = both_ways.filter(sign_allows).filter(|&(small, large)| lower[small] < upper[large]);
+                match (open.next(), open.next()) {
+                    (None, _) => return false,
+                    (Some((small, large)), None) => keep_apart(lower, upper, small, large, 1),
+                    _ => {}
+                }
+            }
+            if lower.iter().zip(&*upper).any(|(lower, upper)| lower > upper) {
+                return false;
+            }
+            if !changed {
+                return true;
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Sets of admissible parametrisations, as decision diagrams.
+//!
+//! A set speaks only of the components that it has *involved*. Any admissible table of another
+//! component goes with it; those are counted and listed apart, which keeps the diagram small, and
+//! leaves counting possible where a component's tables are too many for any diagram.
+
+mod listing;
+mod order;
+mod shape;
+mod space;
+#[cfg(test)]
+mod tests;
+mod workbench;
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+pub(crate) use self::listing::{Listing, Sampler};
+pub(crate) use self::space::Space;
+pub(crate) use self::workbench::Workbench;
+use crate::bdd::{Bdd, Diagram, Var};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::model::{ComponentId, Formula, Level, Table};
+use crate::semantics::{Bound, Bounds, Parametrisation, is_admissible};
+
+/// A set of admissible parametrisations of one model.
+#[derive(Clone)]
+pub struct Solutions {
+    space: Arc<Space>,
+    /// Over the variables of the involved components, and true only of admissible tables.
+    diagram: Arc<Diagram>,
+    involved: Vec<bool>,
+}
+
+impl Solutions {
+    /// The exact number of parametrisations.
+    ///
+    /// Fails with [`Error::OutOfReach`](crate::Error::OutOfReach) if a component has too many tables to count.
+    pub fn count(&self) -> Result<BigUint> {
+        self.count_within(&Budget::unlimited())
+    }
+
+    /// Whether the set has no parametrisation.
+    pub fn is_empty(&self) -> bool {
+        // Signs and observability alone always leave a component some table.
+        self.diagram.is_false()
+    }
+
+    pub(crate) fn count_within(&self, budget: &Budget) -> Result<BigUint> {
+        if self.is_empty() {
+            return Ok(BigUint::ZERO);
+        }
+        let rank = self.ranks();
+        let root = self.diagram.root();
+        let mut count = &self.diagram.counts(&rank)[root as usize] << rank(self.diagram.node(root).var);
+        for table in self.free_tables() {
+            count *= self.space.table_count(table, budget)?;
+        }
+        Ok(count)
+    }
+
+    pub(crate) fn admissible(space: &Arc<Space>) -> Self {
+        let involved = vec![false; space.model().components.len()];
+        Self { space: space.clone(), diagram: Arc::new(Diagram::constant(true)), involved }
+    }
+
+    pub(crate) fn emptied(&self) -> Self {
+        Self { diagram: Arc::new(Diagram::constant(false)), ..self.clone() }
+    }
+
+    pub(crate) fn space(&self) -> &Arc<Space> {
+        &self.space
+    }
+
+    pub(crate) fn diagram(&self) -> &Diagram {
+        &self.diagram
+    }
+
+    pub(crate) fn involves(&self, id: ComponentId) -> bool {
+        self.involved[id]
+    }
+
+    fn free_tables(&self) -> impl Iterator<Item = &Table> {
+        self.space.tables().filter(|table| !self.involved[table.component])
+    }
+
+    /// For a variable, or `Var::MAX`, the number of involved variables before it.
+    fn ranks(&self) -> impl Fn(Var) -> u32 + use<> {
+        let mut ranks = vec![0];
+        for table in self.space.tables() {
+            let step = u32::from(self.involved[table.component]);
+            self.space.vars(table).for_each(|_| ranks.push(ranks[ranks.len() - 1] + step));
+        }
+        move |var| ranks[(var as usize).min(ranks.len() - 1)]
+    }
+
+    /// The same set, with `components` involved as well.
+    pub(crate) fn involving(&self, components: impl IntoIterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
+        let mut workbench = Workbench::new(self, budget)?;
+        workbench.involve(components, &mut [])?;
+        Ok(workbench.finish(&workbench.set))
+    }
+
+    /// The set with `diagram` in place of its own, of which it must be a subset.
+    pub(crate) fn narrowed_to(&self, diagram: Diagram) -> Self {
+        Self { diagram: Arc::new(diagram), ..self.clone() }
+    }
+
+    /// The part of the set in which `formula` holds.
+    pub(crate) fn such_that(&self, formula: &Formula<Bound>, budget: &Budget) -> Result<Self> {
+        let mut workbench = Workbench::new(self, budget)?;
+        let mut named = Vec::new();
+        formula.for_each_atom(&mut |bound| named.push(self.space.owner(*bound)));
+        workbench.involve(named, &mut [])?;
+        Ok(workbench.finish(&workbench.satisfying(&workbench.set, formula)?))
+    }
+
+    pub(crate) fn minus(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        self.combine(other, budget, |ours, theirs| Ok(ours.minus(theirs)?))
+    }
+
+    pub(crate) fn and(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        self.combine(other, budget, |ours, theirs| Ok(ours.and(theirs)?))
+    }
+
+    pub(crate) fn or(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        self.combine(other, budget, |ours, theirs| Ok(ours.or(theirs)?))
+    }
+
+    fn combine(&self, other: &Self, budget: &Budget, join: fn(&Bdd, &Bdd) -> Result<Bdd>) -> Result<Self> {
+        let mut workbench = Workbench::new(self, budget)?;
+        workbench.involve(self.space.model().ids().filter(|&id| other.involved[id]), &mut [])?;
+        let missing = workbench.admissible(|id| workbench.involved[id] && !other.involved[id])?;
+        let theirs = workbench.manager.load(&other.diagram)?.and(&missing)?;
+        Ok(workbench.finish(&join(&workbench.set, &theirs)?))
+    }
+
+    /// If no member agrees with `parameters` on `tables`, a large box around them that has no member.
+    pub(crate) fn refute(&self, parameters: &[Level], tables: &[&Table]) -> Option<Vec<Bound>> {
+        let mut given = vec![None; self.space.var_count() as usize];
+        for var in tables.iter().filter(|table| self.involved[table.component]).flat_map(|table| self.space.vars(table))
+        {
+            given[var as usize] = Some(self.space.bound(var, true).holds(parameters));
+        }
+        let literals = self.diagram.refute(|var| given[var as usize])?;
+        Some(literals.into_iter().map(|(var, value)| self.space.bound(var, value)).collect())
+    }
+
+    /// Whether some member may lie within `bounds`; tables that are not involved are not looked at.
+    pub(crate) fn may_meet(&self, bounds: &Bounds) -> bool {
+        self.diagram
+            .is_satisfiable(|var| [false, true].into_iter().find(|&value| bounds.implies(self.space.bound(var, value))))
+    }
+
+    pub(crate) fn inside(&self, cube: &[Bound], budget: &Budget) -> Result<Self> {
+        self.such_that(&Formula::all(cube.iter().copied().map(Formula::Atom)), budget)
+    }
+
+    pub(crate) fn contains(&self, parameters: &[Level]) -> bool {
+        self.diagram.holds(|var| self.space.bound(var, true).holds(parameters))
+            && self.free_tables().all(|table| is_admissible(table, parameters))
+    }
+
+    /// Each parameter's least and greatest level in the set, which must not be empty. They are the
+    /// tightest, except on a large table that is not involved, where they are merely sound.
+    pub(crate) fn bounds(&self, budget: &Budget) -> Result<Bounds> {
+        let mut bounds = Bounds::widest(self.space.model());
+        let mut narrow = |first: Var, possible: &[[bool; 2]]| {
+            for (var, &[can_fail, can_hold]) in (first..).zip(possible) {
+                if can_fail != can_hold {
+                    bounds.narrow(self.space.bound(var, can_hold));
+                }
+            }
+        };
+        narrow(0, &self.diagram.possible_values(self.space.var_count()));
+        let (small, large): (Vec<_>, Vec<_>) = self.free_tables().partition(|table| self.space.is_small(table));
+        for table in small {
+            narrow(self.space.vars(table).start, &self.space.table_diagram(table, budget)?.possible_values);
+        }
+        for table in large {
+            bounds.close(table);
+        }
+        Ok(bounds)
+    }
+
+    /// One member, as far as the diagram tells; tables that are too large to list are left at 0.
+    pub(crate) fn example(&self, budget: &Budget) -> Result<Option<Parametrisation>> {
+        let mut set = self.clone();
+        self.free_tables()
+            .filter(|table| !self.space.is_small(table))
+            .for_each(|table| set.involved[table.component] = true);
+        Ok(Listing::new(&set, budget)?.advance().map(<[Level]>::to_vec))
+    }
+}

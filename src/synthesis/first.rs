@@ -1,0 +1,144 @@
+//! The first solutions, without waiting for the count.
+//!
+//! One solver holds the traces of all constraints over the same parameters. Each parametrisation that
+//! it finds gives a box in which all of them hold, and that box is listed before the next is sought.
+
+use super::{Checker, Solution, Synthesis};
+use crate::engine::Witness;
+use crate::engine::asp::Asp;
+use crate::engine::finder::{Finding, Problem, Solver, outside, tables_read};
+use crate::engine::sat::Sat;
+use crate::error::Result;
+use crate::model::{Demand, Formula};
+use crate::options::Engine;
+use crate::semantics::{Bound, Bounds, Parametrisation};
+use crate::solutions::{Listing, Solutions};
+
+/// With no bound, so many depths in a row may bring nothing before the whole set is worked out instead.
+const BARREN_DEPTHS: usize = 6;
+
+/// Takes a solution, and says whether it wants another.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(Solution) -> bool;
+
+/// Where the solutions go.
+struct Outlet<'a> {
+    synthesis: &'a Synthesis<'a>,
+    checker: &'a mut Checker,
+    sink: Sink<'a>,
+    wanted: usize,
+    /// The boxes that have been listed in full.
+    listed: Vec<Vec<Bound>>,
+}
+
+impl Synthesis<'_> {
+    /// The engine from which the first solutions come.
+    pub fn listing_engine(&self) -> Engine {
+        if self.options.engine == Engine::Auto { Engine::Sat } else { self.options.engine }
+    }
+
+    /// Gives `sink` up to `limit` different solutions, each checked.
+    pub fn first_solutions(&self, limit: usize, checker: &mut Checker, sink: Sink<'_>) -> Result<()> {
+        let mut outlet = Outlet {
+            synthesis: self,
+            checker,
+            sink: &mut |solution| sink(solution),
+            wanted: limit,
+            listed: Vec::new(),
+        };
+        let finished = match self.listing_engine() {
+            _ if limit == 0 => true,
+            Engine::Exact => false,
+            Engine::Asp => self.list_from_solver(&Asp, &mut outlet)?,
+            _ => self.list_from_solver(&Sat(self.options.solver), &mut outlet)?,
+        };
+        if finished {
+            return Ok(());
+        }
+        let answer = self.solve()?;
+        answer.stopped.map_or(Ok(()), Err)?;
+        outlet.list(&answer.solutions)
+    }
+
+    /// Returns `false` if it cannot tell whether there are more solutions.
+    fn list_from_solver(&self, solver: &dyn Solver, outlet: &mut Outlet<'_>) -> Result<bool> {
+        let (model, budget) = (self.model(), self.budget);
+        let (mut requirements, mut sought, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        for (position, demand) in self.demands.iter().enumerate() {
+            match demand {
+                Demand::Parameters(formula) => requirements.push(Bound::formula(model, formula)),
+                Demand::Trace { search, wanted: true } => sought.push((position, search)),
+                _ => others.push(position),
+            }
+        }
+        // A box is listed through the diagrams of all tables. If some are large, the solver gives the
+        // solutions one by one instead.
+        let by_boxes = model.tables().all(|table| self.space.is_small(table));
+        let within = if by_boxes || !others.is_empty() { self.required()? } else { self.admissible() };
+        let within = self.meeting_all(&within, &others)?;
+        if within.is_empty() {
+            return Ok(true);
+        }
+        let bounds = within.bounds(budget)?;
+        let searches: Vec<_> = sought.iter().map(|(_, search)| self.setting().reduce(search, &bounds)).collect();
+        let requirement = Formula::all(requirements);
+        let tables = if by_boxes { tables_read(model, &searches, &[&requirement]) } else { model.tables().collect() };
+        let mut finder =
+            solver.finder(Problem { model, bounds: &bounds, tables: &tables, searches: &searches, budget })?;
+        finder.require(&requirement)?;
+
+        let mut barren_depths = 0;
+        while outlet.wanted > 0 {
+            let (parameters, traces) = match finder.find()? {
+                Finding::Some(parameters, traces) => (parameters, traces),
+                Finding::None => break,
+                Finding::NoneYet => {
+                    barren_depths += usize::from(searches.iter().any(|search| search.longest().is_none()));
+                    if barren_depths > BARREN_DEPTHS {
+                        return Ok(false);
+                    }
+                    continue;
+                }
+            };
+            if let Some(outside) = within.refute(&parameters, &tables) {
+                finder.block(&outside)?;
+                continue;
+            }
+            let mut cube = Vec::new();
+            for (&(position, search), trace) in sought.iter().zip(traces) {
+                let witness = Witness::new(model, &parameters, search, trace, &bounds)?;
+                cube.extend(&witness.needs);
+                outlet.checker.offer(position, witness);
+            }
+            if by_boxes {
+                outlet.list(&within.inside(&cube, budget)?)?;
+            } else {
+                let exactly = Bounds::exactly(&parameters);
+                cube = model.tables().flat_map(|table| exactly.on(table)).collect();
+                outlet.emit(parameters)?;
+            }
+            finder.block(&cube)?;
+            outlet.listed.push(cube);
+            barren_depths = 0;
+        }
+        Ok(true)
+    }
+}
+
+impl Outlet<'_> {
+    /// Lists those members of `set` that are new.
+    fn list(&mut self, set: &Solutions) -> Result<()> {
+        let budget = self.synthesis.budget;
+        let new = set.such_that(&Formula::all(self.listed.iter().map(|cube| outside(cube))), budget)?;
+        let mut listing = Listing::new(&new, budget)?;
+        while let Some(parameters) = listing.advance().filter(|_| self.wanted > 0) {
+            self.emit(parameters.to_vec())?;
+        }
+        Ok(())
+    }
+
+    fn emit(&mut self, parameters: Parametrisation) -> Result<()> {
+        let solution = self.checker.check(parameters, self.synthesis.budget)?;
+        self.wanted = if (self.sink)(solution) { self.wanted - 1 } else { 0 };
+        Ok(())
+    }
+}
