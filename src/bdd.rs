@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::apply::{AND, DIFFERENCE, OR, XOR};
+use self::apply::{AND, DIFFERENCE, OR};
 pub(crate) use self::diagram::Diagram;
 use self::store::Store;
 use crate::budget::Budget;
@@ -177,10 +177,6 @@ impl Bdd {
         self.manager.compute(|store| store.apply::<OR>(self.root, other.root))
     }
 
-    pub fn xor(&self, other: &Self) -> Outcome {
-        self.manager.compute(|store| store.apply::<XOR>(self.root, other.root))
-    }
-
     pub fn minus(&self, other: &Self) -> Outcome {
         self.manager.compute(|store| store.apply::<DIFFERENCE>(self.root, other.root))
     }
@@ -192,10 +188,6 @@ impl Bdd {
     /// `∃ vars. self ∧ other`.
     pub fn and_exists(&self, other: &Self, vars: &VarSet) -> Outcome {
         self.manager.compute(|store| store.and_exists(self.root, other.root, vars))
-    }
-
-    pub fn exists(&self, vars: &VarSet) -> Outcome {
-        self.and_exists(&self.manager.constant(true), vars)
     }
 
     /// This function with `var` negated, and `other`.
@@ -228,10 +220,6 @@ impl Bdd {
 
     pub fn freeze(&self) -> Diagram {
         self.export(|var| var)
-    }
-
-    pub fn node_count(&self) -> usize {
-        self.manager.0.borrow_mut().count_from(self.root)
     }
 }
 

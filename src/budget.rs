@@ -20,6 +20,8 @@ pub struct Budget(Arc<Shared>);
 struct Shared {
     stop: OnceLock<Stop>,
     parent: Option<Budget>,
+    /// Of a child alone; a root has a thread that watches its deadline.
+    deadline: Option<Instant>,
     /// Bytes left under the memory limit when last measured, plus one; 0 until then.
     headroom: AtomicU64,
     progress: Mutex<String>,
@@ -51,13 +53,17 @@ impl Budget {
         self.0.progress.lock().map(|line| line.clone()).unwrap_or_default()
     }
 
-    /// A budget that ends with this one, and can also be interrupted alone.
-    pub(crate) fn child(&self) -> Self {
-        Self(Arc::new(Shared { parent: Some(self.clone()), ..Shared::default() }))
+    /// A budget that ends with this one, or after `time`, and can also be interrupted alone.
+    pub(crate) fn child(&self, time: Option<Duration>) -> Self {
+        let deadline = time.map(|time| Instant::now() + time);
+        Self(Arc::new(Shared { parent: Some(self.clone()), deadline, ..Shared::default() }))
     }
 
     pub(crate) fn check(&self) -> Result<(), Stop> {
         self.0.parent.as_ref().map_or(Ok(()), Self::check)?;
+        if self.0.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Stop::Timeout);
+        }
         self.0.stop.get().map_or(Ok(()), |&stop| Err(stop))
     }
 

@@ -2,8 +2,10 @@
 
 pub(crate) mod asp;
 mod boxes;
+mod covered;
 pub(crate) mod exact;
 pub(crate) mod finder;
+mod handover;
 pub(crate) mod sat;
 mod shorten;
 

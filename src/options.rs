@@ -67,6 +67,6 @@ pub enum Solver {
     /// CaDiCaL
     #[default]
     Cadical,
-    /// varisat, which checks its own proofs and is slower
+    /// varisat, which is written in Rust and is slower
     Varisat,
 }

@@ -23,7 +23,7 @@ use crate::bdd::{Bdd, Diagram, Var};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::model::{ComponentId, Formula, Level, Table};
-use crate::semantics::{Bound, Bounds, Parametrisation, is_admissible};
+use crate::semantics::{Bound, Bounds, Parametrisation};
 
 /// A set of admissible parametrisations of one model.
 #[derive(Clone)]
@@ -121,10 +121,6 @@ impl Solutions {
         self.combine(other, budget, |ours, theirs| Ok(ours.minus(theirs)?))
     }
 
-    pub(crate) fn and(&self, other: &Self, budget: &Budget) -> Result<Self> {
-        self.combine(other, budget, |ours, theirs| Ok(ours.and(theirs)?))
-    }
-
     pub(crate) fn or(&self, other: &Self, budget: &Budget) -> Result<Self> {
         self.combine(other, budget, |ours, theirs| Ok(ours.or(theirs)?))
     }
@@ -156,11 +152,6 @@ impl Solutions {
 
     pub(crate) fn inside(&self, cube: &[Bound], budget: &Budget) -> Result<Self> {
         self.such_that(&Formula::all(cube.iter().copied().map(Formula::Atom)), budget)
-    }
-
-    pub(crate) fn contains(&self, parameters: &[Level]) -> bool {
-        self.diagram.holds(|var| self.space.bound(var, true).holds(parameters))
-            && self.free_tables().all(|table| is_admissible(table, parameters))
     }
 
     /// Each parameter's least and greatest level in the set, which must not be empty. They are the

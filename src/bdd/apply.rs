@@ -5,10 +5,9 @@ use super::{FALSE, NodeId, Outcome, TRUE, Var, VarSet};
 
 pub(super) const AND: u32 = 0;
 pub(super) const OR: u32 = 1;
-pub(super) const XOR: u32 = 2;
-pub(super) const DIFFERENCE: u32 = 3;
-const AND_EXISTS: u32 = 4;
-const FLIP_AND: u32 = 5;
+pub(super) const DIFFERENCE: u32 = 2;
+const AND_EXISTS: u32 = 3;
+const FLIP_AND: u32 = 4;
 /// A cache key holds the operation in its low bits, and its variable or variable set above them.
 const OPERATION_BITS: u32 = 3;
 
@@ -26,7 +25,7 @@ impl Store {
         let (a, b) = if OPERATION != DIFFERENCE && a > b { (b, a) } else { (a, b) };
         match (OPERATION, a, b) {
             (AND | DIFFERENCE, FALSE, _) | (DIFFERENCE, _, TRUE) => return Ok(FALSE),
-            (AND, TRUE, _) | (OR | XOR, FALSE, _) => return Ok(b),
+            (AND, TRUE, _) | (OR, FALSE, _) => return Ok(b),
             (OR, TRUE, _) | (DIFFERENCE, _, FALSE) => return Ok(a),
             (AND | OR, ..) if a == b => return Ok(a),
             _ if a == b => return Ok(FALSE),

@@ -44,14 +44,6 @@ impl Diagram {
         if node.var == var { node.child(value) } else { id }
     }
 
-    pub fn holds(&self, value: impl Fn(Var) -> bool) -> bool {
-        let mut id = self.root;
-        while id > TRUE {
-            id = self.node(id).child(value(self.node(id).var));
-        }
-        id == TRUE
-    }
-
     /// For each node, the satisfying assignments to the variables that count, from its own onwards.
     /// `rank` gives the number of such variables before a variable, or in all for `Var::MAX`.
     pub fn counts(&self, rank: impl Fn(Var) -> u32) -> Vec<BigUint> {

@@ -115,10 +115,6 @@ impl Store {
         }
     }
 
-    pub fn count_from(&mut self, root: NodeId) -> usize {
-        self.mark(vec![root])
-    }
-
     pub fn collect_if_crowded(&mut self) {
         if self.nodes.len() - self.free.len() < self.collect_at {
             return;

@@ -27,13 +27,12 @@ fn operations_agree_with_truth_tables() {
         let (x, y) = (lift(a), lift(b));
         assert!(x.and(&y).unwrap() == lift(a & b));
         assert!(x.or(&y).unwrap() == lift(a | b));
-        assert!(x.xor(&y).unwrap() == lift(a ^ b));
         assert!(x.minus(&y).unwrap() == lift(a & !b));
         let flipped = |table: u64| truth_table(|row| table >> (row ^ 1 << var) & 1 == 1);
         assert!(x.flip_and(var, &y).unwrap() == lift(flipped(a) & b));
         assert!(x.and_exists(&y, &manager.var_set([var])).unwrap() == lift(a & b | flipped(a & b)));
         let diagram = x.freeze();
-        assert_eq!(truth_table(|row| diagram.holds(|var| row >> var & 1 == 1)), a);
+        assert_eq!(truth_table(|row| diagram.is_satisfiable(|var| Some(row >> var & 1 == 1))), a);
         assert!(manager.load(&diagram).unwrap() == x);
     }
     assert!(kept == lift(0x1234_5678_9abc_def0));

@@ -50,7 +50,7 @@ pub(crate) trait Finder {
     /// After [`Finding::NoneYet`], the next call tries longer traces.
     fn find(&mut self) -> Result<Finding>;
 
-    /// The number of variables and of clauses, or of atoms and of rules.
+    /// The number of variables and of clauses; clingo gives its atoms alone.
     fn size(&self) -> (usize, usize);
 
     fn block(&mut self, cube: &[Bound]) -> Result<()> {
@@ -68,11 +68,4 @@ pub(crate) trait Solver: Sync {
     fn name(&self) -> &'static str;
 
     fn finder<'a>(&self, problem: Problem<'a>) -> Result<Box<dyn Finder + 'a>>;
-}
-
-/// The number of steps to try after `depth`, or first if that is `None`. Short traces come first
-/// because they need fewer parameters, and so give larger boxes.
-pub(crate) fn next_depth(search: &Transitions, depth: Option<usize>) -> usize {
-    let wanted = depth.map_or(4, |depth| depth + (depth / 2).max(2));
-    search.longest().map_or(wanted, |longest| if wanted + wanted / 4 >= longest { longest } else { wanted })
 }

@@ -2,16 +2,19 @@
 
 mod backend;
 mod cnf;
+mod counter;
 mod dimacs;
+mod events;
 mod layers;
+mod order;
 mod parameters;
 
 use self::backend::Backend;
 use self::cnf::{Cnf, Lit};
 pub(crate) use self::dimacs::write_dimacs;
-use self::layers::Layers;
+use self::events::{Events, Reading};
 use self::parameters::Parameters;
-use super::finder::{Finder, Finding, Problem, Solver, next_depth};
+use super::finder::{Finder, Finding, Problem, Solver};
 use crate::error::Result;
 use crate::model::Formula;
 use crate::options;
@@ -28,22 +31,17 @@ impl Solver for Sat {
     fn finder<'a>(&self, problem: Problem<'a>) -> Result<Box<dyn Finder + 'a>> {
         let mut cnf = Cnf::default();
         let parameters = Parameters::new(problem, &mut cnf);
-        let mut traces = Vec::new();
-        for search in problem.searches {
-            let mut layers = Layers::new(search, &parameters, &mut cnf);
-            layers.extend(next_depth(search, None), &parameters, &mut cnf, problem.budget)?;
-            traces.push(layers);
-        }
-        Ok(Box::new(SatFinder { problem, backend: backend::new(self.0, problem.budget), cnf, parameters, traces }))
+        let traces = problem.searches.iter().map(|search| Events::new(search, &parameters, &mut cnf)).collect();
+        let backend = backend::new(self.0, problem.budget);
+        Ok(Box::new(SatFinder { backend, cnf, parameters, traces }))
     }
 }
 
 struct SatFinder<'a> {
-    problem: Problem<'a>,
     backend: Box<dyn Backend>,
     cnf: Cnf,
     parameters: Parameters<'a>,
-    traces: Vec<Layers<'a>>,
+    traces: Vec<Events<'a>>,
 }
 
 impl Finder for SatFinder<'_> {
@@ -52,22 +50,38 @@ impl Finder for SatFinder<'_> {
         Ok(())
     }
 
+    /// Looks for a model with no open step. If there is none, allows the open steps that the proof
+    /// of that used, until there is a model, whose chains then grow, or a proof that uses none.
     fn find(&mut self) -> Result<Finding> {
-        let arrivals: Vec<Lit> = self.traces.iter().map(Layers::arrival).collect();
-        if self.backend.solve(&mut self.cnf, &arrivals)? {
-            let mut holds = |lit| self.backend.holds(lit);
-            let traces = self.traces.iter().map(|layers| layers.trace(&mut holds)).collect();
-            return Ok(Finding::Some(self.parameters.values(&mut holds), traces));
-        }
-        let mut finding = Finding::None;
-        for (layers, search) in self.traces.iter_mut().zip(self.problem.searches) {
-            let depth = next_depth(search, Some(layers.depth()));
-            if depth > layers.depth() && self.backend.failed(layers.arrival()) {
-                layers.extend(depth, &self.parameters, &mut self.cnf, self.problem.budget)?;
-                finding = Finding::NoneYet;
+        let mut closed: Vec<Lit> = self.traces.iter().flat_map(Events::closed).collect();
+        loop {
+            if !self.backend.solve(&mut self.cnf, &closed)? {
+                let before = closed.len();
+                closed.retain(|&lit| !self.backend.failed(lit));
+                if closed.len() == before {
+                    return Ok(Finding::None);
+                }
+                continue;
             }
+            let mut holds = |lit| self.backend.holds(lit);
+            let readings: Vec<_> =
+                self.traces.iter_mut().map(|events| events.read(&self.parameters, &mut holds, &mut self.cnf)).collect();
+            if readings.iter().any(|reading| matches!(reading, Reading::Cyclic)) {
+                continue;
+            }
+            let mut traces = Vec::new();
+            for (events, reading) in self.traces.iter_mut().zip(readings) {
+                match reading {
+                    Reading::Trace(trace) => traces.push(trace),
+                    Reading::Open(chains) => events.grow(&chains, &self.parameters, &mut self.cnf),
+                    Reading::Cyclic => {}
+                }
+            }
+            return Ok(match traces.len() == self.traces.len() {
+                true => Finding::Some(self.parameters.values(&mut holds), traces),
+                false => Finding::NoneYet,
+            });
         }
-        Ok(finding)
     }
 
     fn size(&self) -> (usize, usize) {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::{Solutions, Space};
 use crate::bdd::{Bdd, Manager};
 use crate::budget::Budget;
@@ -55,15 +57,32 @@ impl Workbench {
         Ok(tail)
     }
 
-    pub fn cube(&self, bounds: &[Bound]) -> Result<Bdd> {
-        Ok(self.manager.cube(bounds.iter().map(|&bound| (self.space.var(bound), bound.at_least)).collect())?)
+    /// The part of [`Self::set`] that is in one of `boxes`. This involves their components, in `subset` too.
+    pub fn in_boxes(&mut self, boxes: &[Vec<Bound>], subset: &mut Bdd) -> Result<Bdd> {
+        // A union of many boxes is far smaller among admissible tables, and one of a few is smaller without.
+        const FEW: usize = 12;
+        let mut named = vec![false; self.involved.len()];
+        boxes.iter().flatten().for_each(|&bound| named[self.space.owner(bound)] = true);
+        self.involve(self.space.model().ids().filter(|&id| named[id]), &mut [subset])?;
+        let admissible = if boxes.len() > FEW { self.admissible(|id| named[id])? } else { self.set.clone() };
+        let literals = |cube: &Vec<Bound>| {
+            cube.iter().map(|&bound| (self.space.var(bound), bound.at_least)).sorted().collect_vec()
+        };
+        let cubes: Vec<_> = boxes.iter().map(literals).sorted().map(|cube| self.manager.cube(cube)).try_collect()?;
+        let unions = cubes.chunks(FEW).map(|few| self.manager.any(few.to_vec())?.and(&admissible)).try_collect()?;
+        Ok(self.manager.any(unions)?.and(&self.set)?)
     }
 
     /// The part of `set` in which `formula` holds. Working inside the set keeps the steps between small.
     pub(super) fn satisfying(&self, set: &Bdd, formula: &Formula<Bound>) -> Result<Bdd> {
         match formula {
             Formula::And(parts) => parts.iter().try_fold(set.clone(), |set, part| self.satisfying(&set, part)),
-            _ => Ok(set.and(&formula.to_bdd(&self.manager, &|&bound| self.cube(&[bound]))?)?),
+            _ => {
+                Ok(set
+                    .and(&formula.to_bdd(&self.manager, &|&bound| {
+                        self.manager.literal(self.space.var(bound), bound.at_least)
+                    })?)?)
+            }
         }
     }
 

@@ -99,13 +99,13 @@ impl Checker {
         let bounds = &Bounds::exactly(parameters);
         let searches = [Subject { model, search, bounds }.transitions(Stages::Both, &self.covers)];
         let mut finder = Sat::default().finder(Problem { model, bounds, tables: &[], searches: &searches, budget })?;
-        for depths in 0.. {
+        for round in 1usize.. {
             match finder.find()? {
                 Finding::Some(_, mut traces) => return Ok(traces.pop()),
                 Finding::None => break,
                 // With no bound, deepening alone would never expose a parametrisation that has no trace.
-                Finding::NoneYet if depths > 4 => {
-                    if let Explored::Done(trace) = by_search(WITNESS_STATE_LIMIT << depths.min(12)) {
+                Finding::NoneYet if search.bound.is_none() && round.is_power_of_two() => {
+                    if let Explored::Done(trace) = by_search(WITNESS_STATE_LIMIT * round) {
                         return Ok(trace);
                     }
                 }

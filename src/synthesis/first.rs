@@ -3,6 +3,8 @@
 //! One solver holds the traces of all constraints over the same parameters. Each parametrisation that
 //! it finds gives a box in which all of them hold, and that box is listed before the next is sought.
 
+use std::time::{Duration, Instant};
+
 use super::{Checker, Solution, Synthesis};
 use crate::engine::Witness;
 use crate::engine::asp::Asp;
@@ -14,8 +16,8 @@ use crate::options::Engine;
 use crate::semantics::{Bound, Bounds, Parametrisation};
 use crate::solutions::{Listing, Solutions};
 
-/// With no bound, so many depths in a row may bring nothing before the whole set is worked out instead.
-const BARREN_DEPTHS: usize = 6;
+/// With no bound, longer traces may bring nothing for this long before the whole set is worked out instead.
+const PATIENCE: Duration = Duration::from_millis(400);
 
 /// Takes a solution, and says whether it wants another.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Solution) -> bool;
@@ -86,18 +88,14 @@ impl Synthesis<'_> {
             solver.finder(Problem { model, bounds: &bounds, tables: &tables, searches: &searches, budget })?;
         finder.require(&requirement)?;
 
-        let mut barren_depths = 0;
+        let endless = searches.iter().any(|search| search.longest().is_none());
+        let mut last_found = Instant::now();
         while outlet.wanted > 0 {
             let (parameters, traces) = match finder.find()? {
                 Finding::Some(parameters, traces) => (parameters, traces),
                 Finding::None => break,
-                Finding::NoneYet => {
-                    barren_depths += usize::from(searches.iter().any(|search| search.longest().is_none()));
-                    if barren_depths > BARREN_DEPTHS {
-                        return Ok(false);
-                    }
-                    continue;
-                }
+                Finding::NoneYet if endless && last_found.elapsed() > PATIENCE => return Ok(false),
+                Finding::NoneYet => continue,
             };
             if let Some(outside) = within.refute(&parameters, &tables) {
                 finder.block(&outside)?;
@@ -118,7 +116,7 @@ impl Synthesis<'_> {
             }
             finder.block(&cube)?;
             outlet.listed.push(cube);
-            barren_depths = 0;
+            last_found = Instant::now();
         }
         Ok(true)
     }

@@ -7,7 +7,7 @@ use clingo::{Backend, ClingoError, Control, Part, Signature, SolveMode, SolverLi
 use rustc_hash::FxHashMap;
 
 use super::write_program;
-use crate::engine::finder::{Finder, Finding, Problem, next_depth};
+use crate::engine::finder::{Finder, Finding, Problem};
 use crate::error::{Error, Result};
 use crate::model::{ComponentId, Formula, Level};
 use crate::reduction::Transitions;
@@ -55,7 +55,7 @@ impl<'a> MultiShot<'a> {
         let mut control = clingo::control(vec!["--warn=none".into(), "--models=1".into()])?;
         control.add("base", &[], &write_program(self.problem, &self.depths, &[]))?;
         control.ground(&[Part::new("base", Vec::new())?])?;
-        self.size.0 = control.symbolic_atoms()?.size()?;
+        self.size = (control.symbolic_atoms()?.size()?, 0);
 
         let mut parameters = FxHashMap::default();
         for (numbers, literal) in atoms_of(&control, "at_least", 2)? {
@@ -122,12 +122,29 @@ impl Finder for MultiShot<'_> {
         let deeper =
             self.problem.searches.iter().zip(&self.depths).map(|(search, &depth)| next_depth(search, Some(depth)));
         let deeper: Vec<_> = deeper.collect();
-        Ok(if std::mem::replace(&mut self.depths, deeper) == self.depths { Finding::None } else { Finding::NoneYet })
+        if std::mem::replace(&mut self.depths, deeper) == self.depths {
+            return Ok(Finding::None);
+        }
+        // Longer traces are of no use once every parametrisation has been ruled out.
+        let mut traceless = Self::new(Problem { searches: &[], ..self.problem });
+        traceless.requirements = self.requirements.clone();
+        Ok(if matches!(traceless.find()?, Finding::None) { Finding::None } else { Finding::NoneYet })
     }
 
     fn size(&self) -> (usize, usize) {
         self.size
     }
+}
+
+/// The number of steps to try after `depth`, or first if that is `None`. Short traces come first
+/// because they need fewer parameters, and so give larger boxes.
+fn next_depth(search: &Transitions, depth: Option<usize>) -> usize {
+    let wanted = depth.map_or(4, |depth| depth + (depth / 2).max(2));
+    // A shortest trace is in no state twice between two stops.
+    let levels = search.ranges.iter().map(|(lowest, highest)| usize::from(highest - lowest) + 1);
+    let without_loops = levels.fold(search.stops.len(), usize::saturating_mul);
+    let longest = search.longest().unwrap_or(usize::MAX).min(without_loops);
+    if wanted + wanted / 4 >= longest { longest } else { wanted }
 }
 
 /// The atoms of one predicate, each as the numbers in it from left to right.

@@ -1,8 +1,10 @@
 //! The SAT solvers, behind one trait.
 
+use std::io;
+
 use cadical_sys::{CaDiCal, Status, Terminator};
-use varisat::ExtendFormula;
-use varisat::checker::{CheckedProofStep, CheckerData, ProofProcessor};
+use itertools::Itertools;
+use varisat::{ExtendFormula, ProofFormat};
 
 use super::cnf::{Cnf, FALSE, Lit, TRUE};
 use crate::budget::Budget;
@@ -26,7 +28,7 @@ pub(super) trait Backend {
     /// After success, the value of a literal.
     fn value(&mut self, lit: Lit) -> bool;
 
-    /// After failure, whether the proof used an assumption.
+    /// After failure, whether the proof may have used an assumption.
     fn used(&mut self, assumption: Lit) -> bool;
 
     fn solve(&mut self, cnf: &mut Cnf, assumptions: &[Lit]) -> Result<bool> {
@@ -52,10 +54,14 @@ impl Terminator for Watch {
     }
 }
 
-/// varisat has no interrupt, but an error from a proof processor ends its search.
-impl ProofProcessor for Watch {
-    fn process_step(&mut self, _: &CheckedProofStep, _: CheckerData) -> anyhow::Result<()> {
-        Ok(self.0.check()?)
+/// varisat has no interrupt, but a failure to write its proof ends its search.
+impl io::Write for Watch {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.check().map(|()| bytes.len()).map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -102,61 +108,47 @@ impl Backend for Cadical {
     }
 }
 
-self_cell::self_cell!(
-    /// A solver, with the proof processor that it borrows.
-    struct Watched {
-        owner: self_cell::MutBorrow<Watch>,
-        #[not_covariant]
-        dependent: VarisatSolver,
-    }
-);
-type VarisatSolver<'a> = varisat::Solver<'a>;
-
 struct Varisat {
-    solver: Watched,
+    solver: varisat::Solver<'static>,
     budget: Budget,
-    /// The model by variable, or the failed assumptions.
-    outcome: Vec<varisat::Lit>,
+    /// The true literals of the last model, sorted.
+    model: Vec<varisat::Lit>,
 }
 
 impl Varisat {
     fn new(budget: &Budget) -> Self {
-        let solver = Watched::new(self_cell::MutBorrow::new(Watch(budget.clone())), |watch| {
-            let mut solver = varisat::Solver::new();
-            solver.add_proof_processor(watch.borrow_mut());
-            solver
-        });
-        Self { solver, budget: budget.clone(), outcome: Vec::new() }
+        let mut solver = varisat::Solver::new();
+        solver.write_proof(Watch(budget.clone()), ProofFormat::Varisat);
+        Self { solver, budget: budget.clone(), model: Vec::new() }
     }
 }
 
-fn varisat_literals(literals: &[Lit]) -> Vec<varisat::Lit> {
-    literals.iter().map(|&lit| varisat::Lit::from_dimacs(lit as isize)).collect()
+fn varisat_literal(lit: &Lit) -> varisat::Lit {
+    varisat::Lit::from_dimacs(*lit as isize)
 }
 
 impl Backend for Varisat {
     fn add(&mut self, clause: &[Lit]) {
-        self.solver.with_dependent_mut(|_, solver| solver.add_clause(&varisat_literals(clause)));
+        self.solver.add_clause(&clause.iter().map(varisat_literal).collect_vec());
     }
 
     fn satisfy(&mut self, assumptions: &[Lit]) -> Result<bool> {
-        self.solver.with_dependent_mut(|_, solver| {
-            solver.assume(&varisat_literals(assumptions));
-            let solved = solver.solve();
-            self.budget.check()?;
-            let satisfiable = solved.map_err(|error| Error::Solver(format!("varisat: {error}")))?;
-            let outcome = if satisfiable { solver.model() } else { solver.failed_core().map(<[_]>::to_vec) };
-            self.outcome = outcome.unwrap_or_default();
-            self.outcome.sort_unstable();
-            Ok(satisfiable)
-        })
+        self.budget.check()?;
+        self.solver.assume(&assumptions.iter().map(varisat_literal).collect_vec());
+        let solved = self.solver.solve();
+        self.budget.check()?;
+        self.model = self.solver.model().unwrap_or_default();
+        self.model.sort_unstable();
+        solved.map_err(|error| Error::Solver(format!("varisat: {error}")))
     }
 
     fn value(&mut self, lit: Lit) -> bool {
-        self.used(lit.abs()) == (lit > 0)
+        self.model.binary_search(&varisat_literal(&lit.abs())).is_ok() == (lit > 0)
     }
 
-    fn used(&mut self, assumption: Lit) -> bool {
-        self.outcome.binary_search(&varisat::Lit::from_dimacs(assumption as isize)).is_ok()
+    /// varisat's own checker rejects some of its proofs under assumptions, so none is relied on: saying
+    /// that all were used leaves the last word to a call that has none.
+    fn used(&mut self, _: Lit) -> bool {
+        true
     }
 }

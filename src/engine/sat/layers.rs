@@ -1,5 +1,7 @@
 //! A trace as layers: a state for each point in time, and at most one move between two of them.
 //! A move has a variable only in the layers in which the reduction says it can happen.
+//!
+//! Unlike `events`, this is complete as it stands, so it is what goes into a DIMACS file.
 
 use super::cnf::{Cnf, FALSE, Lit, TRUE, signed};
 use super::parameters::Parameters;
@@ -7,14 +9,12 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::model::{ComponentId, Level};
 use crate::reduction::{Condition, Literal, Transitions};
-use crate::semantics::{Step, Trace};
 
 /// For each component, its thresholds in the order encoding, from the first above its lowest level.
 type State = Vec<Vec<Lit>>;
 
 pub(super) struct Layers<'a> {
     search: &'a Transitions,
-    start: State,
     last: State,
     /// For each layer and move, whether it is taken.
     taken: Vec<Vec<Lit>>,
@@ -35,14 +35,13 @@ impl<'a> Layers<'a> {
             start.push(thresholds);
         }
         let met = vec![FALSE; search.stops.len()];
-        let mut this =
-            Self { search, last: start.clone(), start, taken: Vec::new(), met, entangled: search.entangled() };
+        let mut this = Self { search, last: start, taken: Vec::new(), met, entangled: search.entangled() };
         this.add_condition(&[], &search.at_start, parameters, cnf);
         this.meet_stops(parameters, cnf);
         this
     }
 
-    pub fn depth(&self) -> usize {
+    fn depth(&self) -> usize {
         self.taken.len()
     }
 
@@ -58,18 +57,6 @@ impl<'a> Layers<'a> {
             self.meet_stops(parameters, cnf);
         }
         Ok(())
-    }
-
-    pub fn trace(&self, holds: &mut impl FnMut(Lit) -> bool) -> Trace {
-        let level = |(thresholds, range): (&Vec<Lit>, &(Level, Level))| {
-            range.0 + thresholds.iter().take_while(|&&lit| holds(lit)).count() as Level
-        };
-        let start = self.start.iter().zip(&self.search.ranges).map(level).collect();
-        let moves = self.taken.iter().filter_map(|layer| layer.iter().position(|&lit| holds(lit)));
-        let steps = moves
-            .map(|at| self.search.moves[at].change)
-            .map(|change| Step { component: change.component, to: change.to });
-        Trace { start, steps: steps.collect() }
     }
 
     fn at_least(&self, id: ComponentId, level: Level) -> Lit {

@@ -1,0 +1,63 @@
+//! When the exact engine gets a turn at the candidates that a solver has left.
+//!
+//! Neither can tell beforehand which of them will finish sooner. So the exact engine earns time while
+//! the solver works, and tries whenever it has earned twice what it had for its last try.
+
+use std::time::{Duration, Instant};
+
+use super::{Setting, exact};
+use crate::error::{Error, Result};
+use crate::model::Search;
+use crate::options::Engine;
+use crate::reduction::Transitions;
+use crate::solutions::Solutions;
+
+const FIRST_TURN: Duration = Duration::from_millis(8);
+
+pub(super) struct Handover {
+    /// What the exact engine earns for a second in which the solver finds a box, and one in which it does not.
+    rates: (f64, f64),
+    earned: Duration,
+    next_turn: Duration,
+    resumed: Instant,
+}
+
+impl Handover {
+    pub fn new(engine: Engine, search: &Transitions) -> Self {
+        let rates = match (search.longest(), engine) {
+            (None, _) => (0.05, 2.0),
+            // Steady states come one to a box, but all at once from a diagram.
+            (Some(0), Engine::Auto) => (1.0, 1.0),
+            (Some(_), Engine::Auto) => (0.05, 0.3),
+            // An engine that was asked for by name answers a bounded search alone.
+            (Some(_), _) => (0.0, 0.0),
+        };
+        Self { rates, earned: Duration::ZERO, next_turn: FIRST_TURN, resumed: Instant::now() }
+    }
+
+    /// Notes that the solver goes back to work.
+    pub fn resume(&mut self) {
+        self.resumed = Instant::now();
+    }
+
+    /// Counts the solver's time since it resumed, and says whether a turn is due.
+    pub fn is_due(&mut self, found_box: bool) -> bool {
+        self.earned += self.resumed.elapsed().mul_f64(if found_box { self.rates.0 } else { self.rates.1 });
+        self.earned >= self.next_turn
+    }
+
+    /// Those of `left` that have a trace, or `None` if the turn was too short to tell.
+    pub fn take_turn(&mut self, setting: Setting<'_>, search: &Search, left: &Solutions) -> Result<Option<Solutions>> {
+        let turn = &setting.budget.child(Some(self.earned));
+        let found = left.bounds(turn).and_then(|bounds| {
+            exact::with_reduced_trace(Setting { budget: turn, ..setting }, &setting.reduce(search, &bounds), left)
+        });
+        (self.next_turn, self.earned) = (self.earned * 2, Duration::ZERO);
+        match found {
+            Ok(found) if found.stopped.is_none() => Ok(Some(found.set)),
+            // The solver may yet do without the table that is too large for a diagram.
+            Ok(_) | Err(Error::Stopped(_) | Error::OutOfReach(_)) => Ok(setting.budget.check().map(|()| None)?),
+            Err(error) => Err(error),
+        }
+    }
+}

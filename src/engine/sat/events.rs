@@ -1,0 +1,334 @@
+//! A trace as events, with no clock: each component has a chain of steps, a step reads the others
+//! through its order with their steps, and the bound caps the number of steps taken. Independent steps
+//! are never ordered, so one proof covers all their interleavings.
+//!
+//! Chains start short. Each ends in an *open* step, which has no guard, and after which the component
+//! may be read at any level. With no open step taken a model is a trace. With open steps allowed every
+//! trace is a model, so that having no model is a proof, at any length. A chain grows only when a model
+//! needs its open step.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cnf::{Cnf, FALSE, Lit, TRUE, signed};
+use super::counter::Counter;
+use super::order::{Event, Order, Precedence};
+use super::parameters::Parameters;
+use crate::model::{ComponentId, Formula, Level};
+use crate::reduction::{Condition, Literal, Move, Transitions};
+use crate::semantics::{Step, Trace};
+
+/// A component's level at some point of its chain.
+struct Levels {
+    /// Rising.
+    possible: Vec<Level>,
+    /// For each possible level but the first, whether it is reached.
+    reached: Vec<Lit>,
+}
+
+impl Levels {
+    fn new(mut possible: Vec<Level>, cnf: &mut Cnf) -> Self {
+        possible.sort_unstable();
+        possible.dedup();
+        let reached: Vec<_> = possible[1..].iter().map(|_| cnf.fresh()).collect();
+        reached.windows(2).for_each(|pair| cnf.add(&[pair[0], -pair[1]]));
+        Self { possible, reached }
+    }
+
+    fn at_least(&self, level: Level) -> Lit {
+        match self.possible.iter().position(|&possible| possible >= level) {
+            Some(0) => TRUE,
+            position => position.map_or(FALSE, |position| self.reached[position - 1]),
+        }
+    }
+
+    fn value(&self, holds: &mut impl FnMut(Lit) -> bool) -> Level {
+        self.possible[self.reached.iter().take_while(|&&lit| holds(lit)).count()]
+    }
+}
+
+/// The steps of one component.
+struct Chain<'a> {
+    moves: &'a [Move],
+    /// At the start, and after each step that is not open.
+    levels: Vec<Levels>,
+    /// For each such step, the moves that it can be, each with whether it is.
+    steps: Vec<Vec<(&'a Move, Lit)>>,
+    is_open: bool,
+    /// For an event, a threshold and a side of it: says that the event finds the component there.
+    views: FxHashMap<(Event, Level, bool), Lit>,
+}
+
+pub(super) struct Events<'a> {
+    search: &'a Transitions,
+    chains: Vec<Chain<'a>>,
+    /// For each component that can have several levels, its chain.
+    chain_of: Vec<Option<u32>>,
+    order: Order,
+    counter: Option<Counter>,
+}
+
+/// What a model of the clauses turned out to be.
+pub(super) enum Reading {
+    Trace(Trace),
+    /// Its events have no order. Clauses against that have been added.
+    Cyclic,
+    /// It needs the open steps of these chains.
+    Open(Vec<u32>),
+}
+
+impl<'a> Events<'a> {
+    pub fn new(search: &'a Transitions, parameters: &Parameters<'_>, cnf: &mut Cnf) -> Self {
+        let (mut chains, mut chain_of) = (Vec::new(), vec![None; search.ranges.len()]);
+        let mut read = vec![false; chain_of.len()];
+        search.conditions().flat_map(Condition::components).for_each(|id| read[id] = true);
+        for id in (0..chain_of.len()).map(ComponentId::new).filter(|&id| read[id]) {
+            chain_of[id] = Some(chains.len() as u32);
+            let levels = vec![Levels::new((search.start[id].0..=search.start[id].1).collect(), cnf)];
+            chains.push(Chain {
+                moves: search.moves_of(id),
+                levels,
+                steps: Vec::new(),
+                is_open: false,
+                views: FxHashMap::default(),
+            });
+        }
+        let mut neighbours = vec![FxHashSet::default(); chains.len()];
+        for (reader, chain) in (0..).zip(&chains) {
+            for other in chain.moves.iter().flat_map(|each| each.guard.components()).filter_map(|id| chain_of[id]) {
+                neighbours[reader as usize].insert(other);
+                neighbours[other as usize].insert(reader);
+            }
+        }
+        let counter =
+            search.bound.filter(|_| search.bound == search.longest()).map(|bound| Counter::new(chains.len(), bound));
+        let mut this =
+            Self { search, chains, chain_of, order: Order::new(neighbours, search.stops.len() as u32), counter };
+
+        let all: Vec<_> = (0..this.chains.len() as u32).collect();
+        all.iter().for_each(|&chain| this.open(chain, cnf));
+        cnf.add_formula(&[], &search.at_start, &mut |_, literal| match *literal {
+            Literal::Level { component, level, at_least } => {
+                signed(this.chains[this.chain_of[component].unwrap_or(0) as usize].levels[0].at_least(level), at_least)
+            }
+            Literal::Parameter(bound) => parameters.literal(bound),
+        });
+        for (position, stop) in (1..).zip(&search.stops) {
+            this.add_condition(this.order.last_stop.at(position), TRUE, stop, parameters, cnf);
+        }
+        this.grow(&all, parameters, cnf);
+        this
+    }
+
+    /// For each open step, the literal that says it is not taken.
+    pub fn closed(&self) -> impl Iterator<Item = Lit> {
+        let open = (0..).zip(&self.chains).filter(|(_, chain)| chain.is_open);
+        open.filter_map(|(chain, _)| self.order.known(self.order.last_stop, self.open_step(chain)))
+    }
+
+    /// Makes the open step of each of `chains` a real one.
+    pub fn grow(&mut self, chains: &[u32], parameters: &Parameters<'_>, cnf: &mut Cnf) {
+        for &chain in chains {
+            if self.chains[chain as usize].is_open {
+                self.add_step(chain, parameters, cnf);
+            }
+        }
+        self.counter.iter_mut().for_each(|counter| counter.update(cnf));
+    }
+
+    fn open_step(&self, chain: u32) -> Event {
+        Event { chain, position: self.chains[chain as usize].levels.len() as u32 }
+    }
+
+    fn next_moves(&self, chain: u32) -> Vec<&'a Move> {
+        let Chain { moves, levels, steps, .. } = &self.chains[chain as usize];
+        moves.iter().filter(|each| levels[steps.len()].possible.contains(&each.change.from)).collect()
+    }
+
+    /// Ends a chain in an open step, unless it can take no more.
+    fn open(&mut self, chain: u32, cnf: &mut Cnf) {
+        let step = self.open_step(chain);
+        let is_open =
+            self.search.bound.is_none_or(|bound| step.position as usize <= bound) && !self.next_moves(chain).is_empty();
+        self.chains[chain as usize].is_open = is_open;
+        if is_open {
+            let taken = self.order.before(step, self.order.last_stop, cnf);
+            self.counter.iter_mut().for_each(|counter| counter.push(chain as usize, taken));
+        }
+    }
+
+    fn add_step(&mut self, chain: u32, parameters: &Parameters<'_>, cnf: &mut Cnf) {
+        let (step, moves) = (self.open_step(chain), self.next_moves(chain));
+        let taken = self.order.before(step, self.order.last_stop, cnf);
+        let after = Levels::new(moves.iter().map(|each| each.change.to).collect(), cnf);
+        let choices: Vec<_> =
+            moves.iter().map(|&each| (each, if moves.len() == 1 { taken } else { cnf.fresh() })).collect();
+        if moves.len() > 1 {
+            cnf.add(&choices.iter().map(|(_, lit)| *lit).chain([-taken]).collect::<Vec<_>>());
+        }
+        for &(each, chosen) in &choices {
+            let before = &self.chains[chain as usize].levels[step.position as usize - 1];
+            for (levels, level) in [(before, each.change.from), (&after, each.change.to)] {
+                cnf.add(&[-chosen, levels.at_least(level)]);
+                cnf.add(&[-chosen, -levels.at_least(level + 1)]);
+            }
+            self.add_condition(step, chosen, &each.guard, parameters, cnf);
+        }
+        self.chains[chain as usize].levels.push(after);
+        self.chains[chain as usize].steps.push(choices);
+        self.open(chain, cnf);
+        for (view, lit) in self.chains[chain as usize].views.clone() {
+            self.tie_view(step, view, lit, cnf);
+        }
+    }
+
+    fn add_condition(
+        &mut self,
+        reader: Event,
+        needed: Lit,
+        condition: &Condition,
+        parameters: &Parameters<'_>,
+        cnf: &mut Cnf,
+    ) {
+        cnf.add_formula(&[-needed], condition, &mut |cnf, literal| match *literal {
+            Literal::Level { component, level, at_least } => {
+                self.view(self.chain_of[component].unwrap_or(0), (reader, level, at_least), cnf)
+            }
+            Literal::Parameter(bound) => parameters.literal(bound),
+        });
+    }
+
+    fn view(&mut self, chain: u32, view: (Event, Level, bool), cnf: &mut Cnf) -> Lit {
+        let (Chain { moves, levels, views, is_open, .. }, (reader, level, at_least)) =
+            (&self.chains[chain as usize], view);
+        if let Some(&lit) = views.get(&view) {
+            return lit;
+        }
+        let at_start = signed(levels[0].at_least(level), at_least);
+        match moves {
+            [] => return at_start,
+            // A component with one step is on one side before it, and on the other side after it.
+            [only] if at_start.abs() == TRUE && only.change.threshold() == level && (*is_open || levels.len() > 1) => {
+                return signed(self.order.before(Event { chain, position: 1 }, reader, cnf), at_start == FALSE);
+            }
+            _ => {}
+        }
+        let lit = cnf.fresh();
+        (0..levels.len() as u32).for_each(|position| self.tie_view(Event { chain, position }, view, lit, cnf));
+        self.chains[chain as usize].views.insert(view, lit);
+        lit
+    }
+
+    /// If the reader comes between `step` and the next, the view is of the level after `step`.
+    fn tie_view(&mut self, step: Event, (reader, level, at_least): (Event, Level, bool), view: Lit, cnf: &mut Cnf) {
+        let chain = &self.chains[step.chain as usize];
+        let agrees = signed(chain.levels[step.position as usize].at_least(level), at_least);
+        let has_next = chain.is_open || (step.position as usize) < chain.steps.len();
+        let after = if step.position == 0 { TRUE } else { self.order.before(step, reader, cnf) };
+        let after_next = if has_next { self.order.before(step.at(step.position + 1), reader, cnf) } else { FALSE };
+        cnf.add(&[-view, -after, after_next, agrees]);
+    }
+
+    /// Reads a model: follows back from the stops only the steps that they need, and orders those.
+    pub fn read(&mut self, parameters: &Parameters<'_>, holds: &mut impl FnMut(Lit) -> bool, cnf: &mut Cnf) -> Reading {
+        let stops = (1..).zip(&self.search.stops).map(|(position, stop)| (self.order.last_stop.at(position), stop));
+        let mut pending: Vec<_> = stops.collect();
+        let (mut needed, mut reads, mut open) = (vec![0; self.chains.len()], Vec::new(), Vec::new());
+        let (mut precedence, mut steps) = (Precedence::default(), FxHashMap::default());
+        while let Some((reader, condition)) = pending.pop() {
+            precedence.add_event(reader);
+            if reader.position > 1 {
+                precedence.add_edge(reader.at(reader.position - 1), reader);
+            }
+            let first_new = reads.len();
+            self.support(reader, condition, parameters, holds, &mut reads);
+            for &(last, _) in &reads[first_new..] {
+                let done: &mut u32 = &mut needed[last.chain as usize];
+                for position in *done + 1..=last.position {
+                    let choices = self.chains[last.chain as usize].steps.get(position as usize - 1);
+                    let Some((each, _)) = choices.and_then(|choices| choices.iter().find(|(_, lit)| holds(*lit)))
+                    else {
+                        open.push(last.chain);
+                        pending.push((last.at(position), &Formula::Constant(true)));
+                        continue;
+                    };
+                    steps.insert(last.at(position), Step { component: each.change.component, to: each.change.to });
+                    pending.push((last.at(position), &each.guard));
+                }
+                *done = last.position.max(*done);
+            }
+        }
+        for (last, reader) in reads {
+            if last.position > 0 {
+                precedence.add_edge(last, reader);
+            }
+            if last.position < needed[last.chain as usize] {
+                precedence.add_edge(reader, last.at(last.position + 1));
+            }
+        }
+        match precedence.sorted() {
+            Err(cycles) => {
+                cycles.into_iter().for_each(|cycle| self.order.forbid_cycle(cycle, cnf));
+                Reading::Cyclic
+            }
+            Ok(_) if !open.is_empty() => Reading::Open(open),
+            Ok(events) => {
+                let level = |(chain, range): (&Option<u32>, &(Level, Level))| {
+                    chain.map_or(range.0, |chain| self.chains[chain as usize].levels[0].value(holds))
+                };
+                let start = self.chain_of.iter().zip(&self.search.start).map(level).collect();
+                Reading::Trace(Trace {
+                    start,
+                    steps: events.iter().filter_map(|event| steps.get(event).copied()).collect(),
+                })
+            }
+        }
+    }
+
+    /// Adds to `reads` what makes `condition` hold for `reader`: for each level that it takes, the last
+    /// step of that component before it. Returns a cost, by which the alternatives are chosen, or `None`
+    /// if the condition does not hold.
+    fn support(
+        &self,
+        reader: Event,
+        condition: &Condition,
+        parameters: &Parameters<'_>,
+        holds: &mut impl FnMut(Lit) -> bool,
+        reads: &mut Vec<(Event, Event)>,
+    ) -> Option<usize> {
+        const OPEN_STEP_COST: usize = 1 << 16;
+        match condition {
+            Formula::Constant(value) => value.then_some(0),
+            Formula::Not(_) => unreachable!("conditions have their negations in their atoms"),
+            Formula::Atom(Literal::Parameter(bound)) => holds(parameters.literal(*bound)).then_some(0),
+            &Formula::Atom(Literal::Level { component, level, at_least }) => {
+                let chain = self.chain_of[component]?;
+                let Chain { levels, steps, is_open, .. } = &self.chains[chain as usize];
+                let comes_first =
+                    |position| self.order.known(Event { chain, position }, reader).is_some_and(&mut *holds);
+                let position =
+                    (1..=steps.len() as u32 + u32::from(*is_open)).map(comes_first).take_while(|&first| first).count();
+                let cost = match levels.get(position) {
+                    Some(levels) => holds(signed(levels.at_least(level), at_least)).then_some(position + 1)?,
+                    None => OPEN_STEP_COST,
+                };
+                reads.push((Event { chain, position: position as u32 }, reader));
+                Some(cost)
+            }
+            Formula::And(parts) => parts.iter().map(|part| self.support(reader, part, parameters, holds, reads)).sum(),
+            Formula::Or(parts) => {
+                let (mark, mut least) = (reads.len(), None);
+                for part in parts {
+                    let kept = reads.len();
+                    match self.support(reader, part, parameters, holds, reads) {
+                        Some(cost) if least.is_none_or(|least| cost < least) => {
+                            reads.drain(mark..kept);
+                            least = Some(cost);
+                        }
+                        _ => reads.truncate(kept),
+                    }
+                }
+                least
+            }
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! An order of events, as one variable for each pair whose order matters.
+//!
+//! Transitivity is added only where a model breaks it. A cycle is cut into triangles, always by
+//! removing its nodes in one fixed order, so that different cycles share their chords and the solver
+//! can reason about paths that it has never seen whole.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cnf::{Cnf, Lit, TRUE, signed};
+
+/// The event at `position`, from 1, of a chain: of one component's steps, or of the stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Event {
+    pub chain: u32,
+    pub position: u32,
+}
+
+impl Event {
+    pub fn at(self, position: u32) -> Self {
+        Self { position, ..self }
+    }
+}
+
+pub(super) struct Order {
+    /// Steps that are not taken stand after this stop.
+    pub last_stop: Event,
+    pairs: FxHashMap<(Event, Event), Lit>,
+    triangles: FxHashSet<[Event; 3]>,
+    /// For each chain, its place in the order of removal.
+    ranks: Vec<usize>,
+}
+
+impl Order {
+    /// `neighbours` has, for each chain of steps, those that it reads or is read by. The stops' chain
+    /// comes after them.
+    pub fn new(neighbours: Vec<FxHashSet<u32>>, stops: u32) -> Self {
+        let last_stop = Event { chain: neighbours.len() as u32, position: stops };
+        Self { last_stop, pairs: FxHashMap::default(), triangles: FxHashSet::default(), ranks: ranks(neighbours) }
+    }
+
+    /// Says that `one` comes before `other`, if there is a variable for that.
+    pub fn known(&self, one: Event, other: Event) -> Option<Lit> {
+        if one.chain == other.chain {
+            return Some(signed(TRUE, one.position < other.position));
+        }
+        self.pairs.get(&(one.min(other), one.max(other))).map(|&lit| signed(lit, one < other))
+    }
+
+    /// Says that `one` comes before `other`.
+    pub fn before(&mut self, one: Event, other: Event, cnf: &mut Cnf) -> Lit {
+        if let Some(lit) = self.known(one, other) {
+            return lit;
+        }
+        let (first, second, lit) = (one.min(other), one.max(other), cnf.fresh());
+        self.pairs.insert((first, second), lit);
+        for (moved, still) in [(first, second), (second, first)] {
+            for neighbour in [moved.at(moved.position - 1), moved.at(moved.position + 1)] {
+                if self.known(neighbour, still).is_some() {
+                    self.add_triangle([moved, neighbour, still], cnf);
+                }
+            }
+        }
+        // Most cycles pass through a stop, so those triangles are not left to be found.
+        if second.chain != self.last_stop.chain {
+            for position in 1..=self.last_stop.position {
+                self.add_triangle([first, second, self.last_stop.at(position)], cnf);
+            }
+        } else if second != self.last_stop {
+            self.before(first, second.at(second.position + 1), cnf);
+        }
+        signed(lit, one < other)
+    }
+
+    fn add_triangle(&mut self, [a, b, c]: [Event; 3], cnf: &mut Cnf) {
+        let [ab, bc, ca] = [(a, b), (b, c), (c, a)].map(|(one, other)| self.before(one, other, cnf));
+        cnf.add(&[-ab, -bc, -ca]);
+        cnf.add(&[ab, bc, ca]);
+    }
+
+    pub fn forbid_cycle(&mut self, mut cycle: Vec<Event>, cnf: &mut Cnf) {
+        while cycle.len() >= 3 {
+            let rank = |at: &usize| (self.ranks[cycle[*at].chain as usize], cycle[*at].position);
+            let removed = (0..cycle.len()).min_by_key(rank).unwrap_or(0);
+            let mut triangle = [cycle.len() - 1, 0, 1].map(|ahead| cycle[(removed + ahead) % cycle.len()]);
+            triangle.sort_unstable();
+            if self.triangles.insert(triangle) {
+                self.add_triangle(triangle, cnf);
+            }
+            cycle.remove(removed);
+        }
+    }
+}
+
+/// Chains with few neighbours go first, which keeps the chords few.
+fn ranks(mut neighbours: Vec<FxHashSet<u32>>) -> Vec<usize> {
+    let mut ranks = vec![usize::MAX; neighbours.len() + 1];
+    let mut left: Vec<_> = (0..neighbours.len()).collect();
+    while let Some(at) = (0..left.len()).min_by_key(|&at| neighbours[left[at]].len()) {
+        let chain = left.swap_remove(at);
+        ranks[chain] = neighbours.len() - left.len();
+        let joined = std::mem::take(&mut neighbours[chain]);
+        for &other in &joined {
+            neighbours[other as usize].remove(&(chain as u32));
+            neighbours[other as usize].extend(joined.iter().filter(|&&each| each != other));
+        }
+    }
+    ranks
+}
+
+/// Events with edges that say which must come before which.
+#[derive(Default)]
+pub(super) struct Precedence {
+    events: Vec<Event>,
+    numbers: FxHashMap<Event, usize>,
+    later: Vec<Vec<usize>>,
+}
+
+impl Precedence {
+    pub fn add_event(&mut self, event: Event) -> usize {
+        *self.numbers.entry(event).or_insert_with(|| {
+            self.events.push(event);
+            self.later.push(Vec::new());
+            self.events.len() - 1
+        })
+    }
+
+    pub fn add_edge(&mut self, first: Event, second: Event) {
+        let (first, second) = (self.add_event(first), self.add_event(second));
+        self.later[first].push(second);
+    }
+
+    /// The events in an order that respects the edges, or else short cycles among them.
+    pub fn sorted(&self) -> Result<Vec<Event>, Vec<Vec<Event>>> {
+        let mut waiting = vec![0; self.events.len()];
+        self.later.iter().flatten().for_each(|&next| waiting[next] += 1);
+        let mut sorted: Vec<_> = (0..waiting.len()).filter(|&number| waiting[number] == 0).collect();
+        let mut done = 0;
+        while let Some(&number) = sorted.get(done) {
+            for &next in &self.later[number] {
+                waiting[next] -= 1;
+                sorted.extend((waiting[next] == 0).then_some(next));
+            }
+            done += 1;
+        }
+        if sorted.len() == waiting.len() {
+            return Ok(sorted.into_iter().map(|number| self.events[number]).collect());
+        }
+        Err((0..waiting.len())
+            .filter(|&number| waiting[number] > 0)
+            .filter_map(|number| self.shortest_cycle(number))
+            .collect())
+    }
+
+    fn shortest_cycle(&self, through: usize) -> Option<Vec<Event>> {
+        let mut parents = vec![None; self.events.len()];
+        let mut queue = VecDeque::from([through]);
+        while parents[through].is_none() {
+            let number = queue.pop_front()?;
+            for &next in &self.later[number] {
+                if parents[next].is_none() {
+                    parents[next] = Some(number);
+                    queue.push_back(next);
+                }
+            }
+        }
+        let back = std::iter::successors(parents[through], |&number| parents[number].filter(|_| number != through));
+        Some(back.map(|number| self.events[number]).collect())
+    }
+}
