@@ -60,7 +60,9 @@ def network(rng: random.Random, size: int) -> list[Component]:
     return components
 
 
-def observe(rng: random.Random, components: list[Component], state: list[int], fixed: int | None, stops: int) -> list[str]:
+def observe(
+    rng: random.Random, components: list[Component], state: list[int], fixed: int | None, stops: int
+) -> list[str]:
     """Walks 18 steps, mostly following the last change onwards, and notes three levels that changed at each stop."""
     series, last = [], 0
     for _ in range(stops):
@@ -101,7 +103,13 @@ def question(seed: int, size: int, unknown: int, series: int = 0, bound: int | N
             for at, each in enumerate(components)
         ],
         "influences": [
-            {"from": f"v{each.source}", "to": f"v{at}", "sign": "-+"[each.positive], "observable": True, "thresholds": [each.threshold]}
+            {
+                "from": f"v{each.source}",
+                "to": f"v{at}",
+                "sign": "-+"[each.positive],
+                "observable": True,
+                "thresholds": [each.threshold],
+            }
             for at in sorted(forgotten)
             for each in components[at].influences
         ],

@@ -22,7 +22,7 @@ pub struct Options {
     /// Compare the whole set with the exact engine's answer to the unreduced question
     #[arg(long)]
     pub verify: bool,
-    /// The most threads to use; 0 is one for each core
+    /// The most threads to use; 0 is one for each core, up to 8
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
 }
@@ -30,6 +30,20 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self { engine: Engine::Auto, solver: Solver::Cadical, stages: Stages::Both, verify: false, threads: 0 }
+    }
+}
+
+impl Options {
+    /// More workers than cores would only take memory.
+    pub(crate) fn thread_count(&self) -> usize {
+        const MOST_USEFUL: usize = 8;
+        match self.threads {
+            1 => 1,
+            asked => {
+                let cores = std::thread::available_parallelism().map_or(1, usize::from);
+                cores.min(if asked == 0 { MOST_USEFUL } else { asked })
+            }
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use num_bigint::BigUint;
 
 pub(crate) use self::listing::{Listing, Sampler};
 pub(crate) use self::space::Space;
-pub(crate) use self::workbench::Workbench;
+use self::workbench::Workbench;
 use crate::bdd::{Bdd, Diagram, Var};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -99,7 +99,7 @@ impl Solutions {
     /// The same set, with `components` involved as well.
     pub(crate) fn involving(&self, components: impl IntoIterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
         let mut workbench = Workbench::new(self, budget)?;
-        workbench.involve(components, &mut [])?;
+        workbench.involve(components)?;
         Ok(workbench.finish(&workbench.set))
     }
 
@@ -113,7 +113,7 @@ impl Solutions {
         let mut workbench = Workbench::new(self, budget)?;
         let mut named = Vec::new();
         formula.for_each_atom(&mut |bound| named.push(self.space.owner(*bound)));
-        workbench.involve(named, &mut [])?;
+        workbench.involve(named)?;
         Ok(workbench.finish(&workbench.satisfying(&workbench.set, formula)?))
     }
 
@@ -127,10 +127,20 @@ impl Solutions {
 
     fn combine(&self, other: &Self, budget: &Budget, join: fn(&Bdd, &Bdd) -> Result<Bdd>) -> Result<Self> {
         let mut workbench = Workbench::new(self, budget)?;
-        workbench.involve(self.space.model().ids().filter(|&id| other.involved[id]), &mut [])?;
-        let missing = workbench.admissible(|id| workbench.involved[id] && !other.involved[id])?;
-        let theirs = workbench.manager.load(&other.diagram)?.and(&missing)?;
-        Ok(workbench.finish(&join(&workbench.set, &theirs)?))
+        workbench.involve(other.involved_components())?;
+        Ok(workbench.finish(&join(&workbench.set, &workbench.load(other)?)?))
+    }
+
+    /// The part of the set that is in one of `boxes`, or in `subset`.
+    pub(crate) fn in_boxes_or(&self, boxes: &[Vec<Bound>], subset: &Self, budget: &Budget) -> Result<Self> {
+        let mut workbench = Workbench::new(self, budget)?;
+        workbench.involve(subset.involved_components())?;
+        let in_boxes = workbench.in_boxes(boxes)?;
+        Ok(workbench.finish(&in_boxes.or(&workbench.load(subset)?)?))
+    }
+
+    fn involved_components(&self) -> impl Iterator<Item = ComponentId> {
+        self.space.model().ids().filter(|&id| self.involved[id])
     }
 
     /// If no member agrees with `parameters` on `tables`, a large box around them that has no member.

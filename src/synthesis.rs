@@ -96,7 +96,11 @@ impl<'a> Synthesis<'a> {
 
     /// The answer, with a row for each part: the requirements, the other constraints, then the goal.
     pub fn solve(&self) -> Result<Answer> {
-        self.solve_with(self.engine().as_ref())
+        let mut answer = self.solve_with(self.engine().as_ref())?;
+        if answer.stopped.is_some() && answer.solutions.is_empty() {
+            answer.solutions = self.last_minute_solutions()?.unwrap_or(answer.solutions);
+        }
+        Ok(answer)
     }
 
     fn solve_with(&self, engine: &dyn Engine) -> Result<Answer> {

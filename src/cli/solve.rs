@@ -14,7 +14,7 @@ use crate::synthesis::{Checker, Synthesis};
 use crate::{Answer, Budget, Error, Solution, Stop};
 
 /// After a stop, the time left to count and to list what was found.
-const GRACE: Duration = Duration::from_millis(400);
+const GRACE: Duration = Duration::from_millis(350);
 /// The solutions listed when no number is given, in a format that is not for the screen.
 const DEFAULT_LIMIT: usize = 10;
 

@@ -1,6 +1,9 @@
 //! Box blocking. A solver finds a trace under a candidate that is not yet covered; the bounds that
 //! the trace needs are a box of solutions; the box goes into the set, and its negation into the solver.
 
+use std::thread;
+use std::time::Duration;
+
 use super::covered::Covered;
 use super::finder::{Finding, Problem, Solver, tables_read};
 use super::handover::Handover;
@@ -10,6 +13,10 @@ use crate::error::{Error, Result};
 use crate::model::{Level, Model, Search};
 use crate::semantics::{Bound, Bounds, Network, Trace};
 use crate::solutions::Solutions;
+use crate::stack;
+
+/// Most searches end sooner than a second worker could help.
+const ALONE_AT_FIRST: Duration = Duration::from_millis(20);
 
 /// A trace that has been replayed, and the box of parametrisations that can take it.
 #[derive(Clone, Debug)]
@@ -33,61 +40,119 @@ impl Witness {
 
 impl<S: Solver> Engine for S {
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
-        let mut covered = Covered::new(within, setting.budget)?;
-        let mut effort = Effort::by(self.name());
-        match cover(self, setting, search, within, &mut covered, &mut effort) {
-            Ok(set) => Ok(Found { set, stopped: None, effort }),
-            Err(Error::Stopped(stop)) => Ok(Found { set: covered.found(), stopped: Some(stop), effort }),
-            Err(error) => Err(error),
-        }
+        let bounds = within.bounds(setting.budget)?;
+        let searches = [setting.reduce(search, &bounds)];
+        let tables = tables_read(setting.model, &searches, &[]);
+        // It ends when any worker has the answer.
+        let race = setting.budget.child(None);
+        let problem =
+            Problem { model: setting.model, bounds: &bounds, tables: &tables, searches: &searches, budget: &race };
+        let threads = setting.options.thread_count();
+        let job =
+            Job { solver: self, setting, search, within, problem, threads, covered: Covered::new(within, threads) };
+
+        let finished = job.run().and_then(|(late, mut effort)| {
+            let found = job.covered.all(setting.budget)?;
+            let Some(late) = late else { return Ok((found, effort)) };
+            effort.engines.push("exact");
+            Ok((found.or(&late, setting.budget)?, effort))
+        });
+        let (set, stopped, effort) = match finished {
+            Ok((set, effort)) => (set, None, effort),
+            Err(Error::Stopped(stop)) => (job.covered.so_far(), Some(stop), Effort::by(self.name())),
+            Err(error) => return Err(error),
+        };
+        Ok(Found { set, stopped, effort: Effort { boxes: job.covered.box_count(), ..effort } })
     }
 }
 
-fn cover(
-    solver: &dyn Solver,
-    setting: Setting<'_>,
-    search: &Search,
-    within: &Solutions,
-    covered: &mut Covered,
-    effort: &mut Effort,
-) -> Result<Solutions> {
-    let Setting { model, budget, .. } = setting;
-    let bounds = within.bounds(budget)?;
-    let searches = [setting.reduce(search, &bounds)];
-    let tables = tables_read(model, &searches, &[]);
-    let mut finder = solver.finder(Problem { model, bounds: &bounds, tables: &tables, searches: &searches, budget })?;
-    let mut handover = Handover::new(setting.options.engine, &searches[0]);
-    loop {
-        let finding = finder.find();
-        (effort.variables, effort.clauses) = finder.size();
-        let found_box = match finding? {
-            Finding::Some(parameters, mut traces) => {
-                if let Some(outside) = within.refute(&parameters, &tables) {
-                    finder.block(&outside)?;
-                } else {
-                    let Witness { needs, .. } = Witness::new(model, &parameters, search, traces.remove(0), &bounds)?;
-                    finder.block(&needs)?;
-                    covered.add(needs);
-                    effort.boxes += 1;
-                    budget.report(format!("{} boxes of solutions found", effort.boxes));
+/// One search, for workers that each have a solver and share their boxes.
+struct Job<'a> {
+    solver: &'a dyn Solver,
+    setting: Setting<'a>,
+    search: &'a Search,
+    within: &'a Solutions,
+    problem: Problem<'a>,
+    threads: usize,
+    covered: Covered<'a>,
+}
+
+/// A worker's proof that the boxes are all; or, with the solutions that they lack, the exact engine's.
+type Verdict = Result<(Option<Solutions>, Effort)>;
+
+impl Job<'_> {
+    fn run(&self) -> Verdict {
+        let mut verdicts = thread::scope(|scope| {
+            let mut helpers = Vec::new();
+            let own = self.work(0, &mut || {
+                while helpers.len() + 1 < self.threads && self.covered.age() > ALONE_AT_FIRST {
+                    let number = helpers.len() + 1;
+                    helpers.push(stack::spawn(scope, move || self.work(number, &mut || Ok(())))?);
                 }
-                true
+                Ok(())
+            });
+            helpers.into_iter().map(stack::join).chain([own]).collect::<Vec<_>>()
+        });
+        // A fault comes before an answer, and an answer before the stops that it caused.
+        verdicts.sort_by_key(|verdict| match verdict {
+            Err(Error::Stopped(_)) => 2,
+            Ok(_) => 1,
+            Err(_) => 0,
+        });
+        verdicts.swap_remove(0)
+    }
+
+    fn work(&self, number: usize, between_calls: &mut dyn FnMut() -> Result<()>) -> Verdict {
+        let verdict = self.find_boxes(number, between_calls);
+        self.problem.budget.interrupt();
+        verdict.map_err(|error| match (error, self.setting.budget.check()) {
+            (Error::Stopped(_), Err(stop)) => stop.into(),
+            (error, _) => error,
+        })
+    }
+
+    fn find_boxes(&self, number: usize, between_calls: &mut dyn FnMut() -> Result<()>) -> Verdict {
+        let Self { within, search, covered, problem, .. } = self;
+        let setting = Setting { budget: problem.budget, ..self.setting };
+        let mut finder = self.solver.finder(*problem)?;
+        finder.vary(number);
+        let mut handover = Handover::new(setting.options.engine, &problem.searches[0], number, self.threads);
+        let mut blocked = 0;
+        let late = loop {
+            for cube in covered.since(blocked) {
+                finder.block(&cube)?;
+                blocked += 1;
             }
-            Finding::NoneYet => false,
-            Finding::None => return covered.flush().map(|()| covered.found()),
+            handover.resume();
+            let found_box = match finder.find()? {
+                Finding::Some(parameters, mut traces) => {
+                    match within.refute(&parameters, problem.tables) {
+                        Some(outside) => finder.block(&outside)?,
+                        None => covered.add(
+                            Witness::new(problem.model, &parameters, search, traces.remove(0), problem.bounds)?.needs,
+                        ),
+                    }
+                    setting.budget.report(format!("{blocked} boxes of solutions found"));
+                    true
+                }
+                Finding::NoneYet => false,
+                Finding::None => break None,
+            };
+            // A union is not wasted if another worker finishes meanwhile, so it outlasts the race.
+            if handover.is_due(found_box) {
+                let left = within.minus(&covered.all(self.setting.budget)?, setting.budget)?;
+                if left.is_empty() {
+                    break None;
+                }
+                if let Some(late) = handover.take_turn(setting, search, &left)? {
+                    break Some(late);
+                }
+            }
+            covered.catch_up_if_due(self.setting.budget)?;
+            between_calls()?;
         };
-        if handover.is_due(found_box) {
-            let left = covered.left()?;
-            if left.is_empty() {
-                return Ok(covered.found());
-            }
-            if let Some(late) = handover.take_turn(setting, search, &left)? {
-                effort.engines.push("exact");
-                return covered.found().or(&late, budget);
-            }
-        }
-        covered.flush_if_due()?;
-        handover.resume();
+        let (variables, clauses) = finder.size();
+        Ok((late, Effort { variables, clauses, ..Effort::by(self.solver.name()) }))
     }
 }
 

@@ -1,61 +1,127 @@
-//! The union of the boxes so far. They go into the diagram in batches, often enough that a run that
-//! is stopped has most of them.
+//! The boxes so far, shared by all who look for them, and their union. They go into the diagram in
+//! batches, often enough that a run that is stopped has a good part of them.
 
+use std::sync::{Mutex, MutexGuard};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::bdd::Bdd;
+use itertools::Itertools;
+
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::semantics::Bound;
-use crate::solutions::{Solutions, Workbench};
+use crate::semantics::{Bound, Bounds};
+use crate::solutions::{Solutions, Space};
+use crate::stack;
 
-const FIRST_BATCH: Duration = Duration::from_millis(50);
+const FIRST_BATCH: Duration = Duration::from_millis(60);
+/// Fewer boxes than this are not worth a second thread.
+const PARALLEL_BATCH: usize = 200;
 
-pub(super) struct Covered {
-    workbench: Workbench,
-    set: Bdd,
-    batch: Vec<Vec<Bound>>,
+pub(super) struct Covered<'a> {
+    within: &'a Solutions,
+    threads: usize,
     began: Instant,
-    flush_after: Duration,
+    boxes: Mutex<Vec<Vec<Bound>>>,
+    union: Mutex<Union>,
 }
 
-impl Covered {
-    pub fn new(within: &Solutions, budget: &Budget) -> Result<Self> {
-        let workbench = Workbench::new(within, budget)?;
-        let set = workbench.manager.constant(false);
-        Ok(Self { workbench, set, batch: Vec::new(), began: Instant::now(), flush_after: FIRST_BATCH })
+struct Union {
+    set: Solutions,
+    /// How many of the boxes it has.
+    boxes: usize,
+    due_after: Duration,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+impl<'a> Covered<'a> {
+    pub fn new(within: &'a Solutions, threads: usize) -> Self {
+        let union = Mutex::new(Union { set: within.emptied(), boxes: 0, due_after: FIRST_BATCH });
+        Self { within, threads, began: Instant::now(), boxes: Mutex::default(), union }
     }
 
-    pub fn add(&mut self, cube: Vec<Bound>) {
-        self.batch.push(cube);
+    pub fn age(&self) -> Duration {
+        self.began.elapsed()
     }
 
-    /// Flushes each time the run has become four times as old, which costs a fraction of the last flush.
-    pub fn flush_if_due(&mut self) -> Result<()> {
-        if self.began.elapsed() >= self.flush_after {
-            self.flush()?;
-            self.flush_after = self.began.elapsed() * 4;
+    pub fn add(&self, cube: Vec<Bound>) {
+        lock(&self.boxes).push(cube);
+    }
+
+    pub fn box_count(&self) -> usize {
+        lock(&self.boxes).len()
+    }
+
+    /// The boxes after the first `known`.
+    pub fn since(&self, known: usize) -> Vec<Vec<Bound>> {
+        lock(&self.boxes)[known..].to_vec()
+    }
+
+    /// The candidates in the boxes that have gone into the diagram.
+    pub fn so_far(&self) -> Solutions {
+        lock(&self.union).set.clone()
+    }
+
+    /// The candidates in any box.
+    pub fn all(&self, budget: &Budget) -> Result<Solutions> {
+        let mut union = lock(&self.union);
+        self.catch_up(&mut union, budget).map(|()| union.set.clone())
+    }
+
+    /// Takes a batch each time the run has become four times as old, unless another thread is at it.
+    pub fn catch_up_if_due(&self, budget: &Budget) -> Result<()> {
+        match self.union.try_lock() {
+            Ok(mut union) if self.age() >= union.due_after => self.catch_up(&mut union, budget),
+            _ => Ok(()),
         }
+    }
+
+    fn catch_up(&self, union: &mut Union, budget: &Budget) -> Result<()> {
+        let (mut batch, space) = (self.since(union.boxes), self.within.space());
+        if !batch.is_empty() {
+            let count = batch.len();
+            batch = without_subsumed(batch, space);
+            // Boxes that begin alike have small unions.
+            batch.sort_by_cached_key(|cube| {
+                cube.iter().map(|&bound| (space.var(bound), bound.at_least)).sorted().collect_vec()
+            });
+            union.set = self.unite(&union.set, &batch, self.threads, budget)?;
+            union.boxes += count;
+        }
+        union.due_after = union.due_after.max(self.age() * 4);
         Ok(())
     }
 
-    pub fn flush(&mut self) -> Result<()> {
-        if !self.batch.is_empty() {
-            let added = self.workbench.in_boxes(&self.batch, &mut self.set)?;
-            self.set = self.set.or(&added)?;
-            self.batch.clear();
+    fn unite(&self, earlier: &Solutions, boxes: &[Vec<Bound>], threads: usize, budget: &Budget) -> Result<Solutions> {
+        if threads < 2 || boxes.len() < PARALLEL_BATCH {
+            return self.within.in_boxes_or(boxes, earlier, budget);
         }
-        Ok(())
+        let (first, second) = boxes.split_at(boxes.len() / 2);
+        thread::scope(|scope| {
+            let other = stack::spawn(scope, || self.unite(&self.within.emptied(), second, threads / 2, budget))?;
+            let own = self.unite(earlier, first, threads / 2, budget);
+            stack::join(other)?.or(&own?, budget)
+        })
     }
+}
 
-    /// The candidates in the boxes that have been flushed.
-    pub fn found(&self) -> Solutions {
-        self.workbench.finish(&self.set)
+/// A solver often finds a box before it finds a larger one around it.
+fn without_subsumed(mut boxes: Vec<Vec<Bound>>, space: &Space) -> Vec<Vec<Bound>> {
+    /// So many later boxes are tried against each.
+    const TRIED: usize = 4000;
+    let (model, widest) = (space.model(), Bounds::widest(space.model()));
+    let mut kept: Vec<Vec<Bound>> = Vec::new();
+    while let Some(cube) = boxes.pop() {
+        let mut closed = widest.clone();
+        cube.iter().for_each(|&bound| closed.narrow(bound));
+        let mut tables = cube.iter().map(|&bound| space.owner(bound)).dedup().filter_map(|id| model.table(id));
+        let inside = |closed: &Bounds, other: &Vec<Bound>| other.iter().all(|&bound| closed.implies(bound));
+        if tables.all(|table| closed.close(table)) && !kept.iter().rev().take(TRIED).any(|other| inside(&closed, other))
+        {
+            kept.push(cube);
+        }
     }
-
-    /// The candidates in no box.
-    pub fn left(&mut self) -> Result<Solutions> {
-        self.flush()?;
-        Ok(self.workbench.finish(&self.workbench.set.minus(&self.set)?))
-    }
+    kept
 }

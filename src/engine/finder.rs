@@ -50,6 +50,9 @@ pub(crate) trait Finder {
     /// After [`Finding::NoneYet`], the next call tries longer traces.
     fn find(&mut self) -> Result<Finding>;
 
+    /// Makes this finder look elsewhere first than the others on the same problem, which have other numbers.
+    fn vary(&mut self, number: usize);
+
     /// The number of variables and of clauses; clingo gives its atoms alone.
     fn size(&self) -> (usize, usize);
 

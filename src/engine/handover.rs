@@ -23,7 +23,7 @@ pub(super) struct Handover {
 }
 
 impl Handover {
-    pub fn new(engine: Engine, search: &Transitions) -> Self {
+    pub fn new(engine: Engine, search: &Transitions, worker: usize, workers: usize) -> Self {
         let rates = match (search.longest(), engine) {
             (None, _) => (0.05, 2.0),
             // Steady states come one to a box, but all at once from a diagram.
@@ -32,10 +32,16 @@ impl Handover {
             // An engine that was asked for by name answers a bounded search alone.
             (Some(_), _) => (0.0, 0.0),
         };
+        // Where there are several workers, one takes all turns, and longer ones while no box is found.
+        let rates = match (worker, workers) {
+            (_, 1) => rates,
+            (1, _) => (rates.0, rates.1 * 8.0),
+            _ => (0.0, 0.0),
+        };
         Self { rates, earned: Duration::ZERO, next_turn: FIRST_TURN, resumed: Instant::now() }
     }
 
-    /// Notes that the solver goes back to work.
+    /// Notes that the solver goes to work.
     pub fn resume(&mut self) {
         self.resumed = Instant::now();
     }
@@ -43,16 +49,19 @@ impl Handover {
     /// Counts the solver's time since it resumed, and says whether a turn is due.
     pub fn is_due(&mut self, found_box: bool) -> bool {
         self.earned += self.resumed.elapsed().mul_f64(if found_box { self.rates.0 } else { self.rates.1 });
+        self.resume();
         self.earned >= self.next_turn
     }
 
     /// Those of `left` that have a trace, or `None` if the turn was too short to tell.
     pub fn take_turn(&mut self, setting: Setting<'_>, search: &Search, left: &Solutions) -> Result<Option<Solutions>> {
+        // Working out `left` takes time too, and must not come round again before the solver has had as much.
+        let preparation = self.resumed.elapsed();
         let turn = &setting.budget.child(Some(self.earned));
         let found = left.bounds(turn).and_then(|bounds| {
             exact::with_reduced_trace(Setting { budget: turn, ..setting }, &setting.reduce(search, &bounds), left)
         });
-        (self.next_turn, self.earned) = (self.earned * 2, Duration::ZERO);
+        (self.next_turn, self.earned) = (self.earned.max(preparation) * 2, Duration::ZERO);
         match found {
             Ok(found) if found.stopped.is_none() => Ok(Some(found.set)),
             // The solver may yet do without the table that is too large for a diagram.

@@ -9,8 +9,11 @@ mod layers;
 mod order;
 mod parameters;
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
 use self::backend::Backend;
-use self::cnf::{Cnf, Lit};
+use self::cnf::{Cnf, Lit, signed};
 pub(crate) use self::dimacs::write_dimacs;
 use self::events::{Events, Reading};
 use self::parameters::Parameters;
@@ -81,6 +84,14 @@ impl Finder for SatFinder<'_> {
                 true => Finding::Some(self.parameters.values(&mut holds), traces),
                 false => Finding::NoneYet,
             });
+        }
+    }
+
+    fn vary(&mut self, number: usize) {
+        if number > 0 {
+            let mut rng = ChaCha8Rng::seed_from_u64(number as u64);
+            self.cnf.drain(|clause| self.backend.add(clause));
+            self.parameters.variables().for_each(|lit| self.backend.prefer(signed(lit, rng.random())));
         }
     }
 

@@ -11,12 +11,12 @@ use crate::error::Result;
 use crate::model::{ComponentId, Formula};
 use crate::semantics::Bound;
 
-pub(crate) struct Workbench {
+pub(super) struct Workbench {
     space: Arc<Space>,
     budget: Budget,
-    pub manager: Manager,
+    manager: Manager,
     pub set: Bdd,
-    pub(super) involved: Vec<bool>,
+    involved: Vec<bool>,
 }
 
 impl Workbench {
@@ -32,23 +32,22 @@ impl Workbench {
         })
     }
 
-    /// Brings the admissibility of `components` into [`Self::set`] and into `subsets` of it.
-    pub fn involve(
-        &mut self,
-        components: impl IntoIterator<Item = ComponentId>,
-        subsets: &mut [&mut Bdd],
-    ) -> Result<()> {
+    /// Brings the admissibility of `components` into [`Self::set`].
+    pub fn involve(&mut self, components: impl IntoIterator<Item = ComponentId>) -> Result<()> {
         let mut involved = self.involved.clone();
         components.into_iter().for_each(|id| involved[id] = self.space.model().table(id).is_some());
-        let added = self.admissible(|id| involved[id] && !self.involved[id])?;
-        // Nothing changes before all has succeeded, so that a stopped run still holds true sets.
-        let narrowed: Vec<_> = subsets.iter().map(|subset| subset.and(&added)).collect::<Result<_, _>>()?;
-        (self.set, self.involved) = (self.set.and(&added)?, involved);
-        subsets.iter_mut().zip(narrowed).for_each(|(subset, narrowed)| **subset = narrowed);
+        self.set = self.set.and(&self.admissible(|id| involved[id] && !self.involved[id])?)?;
+        self.involved = involved;
         Ok(())
     }
 
-    pub(super) fn admissible(&self, chosen: impl Fn(ComponentId) -> bool) -> Result<Bdd> {
+    /// Loads another set, which involves nothing that this one does not.
+    pub fn load(&self, other: &Solutions) -> Result<Bdd> {
+        let missing = self.admissible(|id| self.involved[id] && !other.involved[id])?;
+        Ok(self.manager.load(&other.diagram)?.and(&missing)?)
+    }
+
+    fn admissible(&self, chosen: impl Fn(ComponentId) -> bool) -> Result<Bdd> {
         let mut tail = self.manager.constant(true);
         for table in self.space.tables().rev().filter(|table| chosen(table.component)) {
             let (first, tables) = (self.space.vars(table).start, self.space.table_diagram(table, &self.budget)?);
@@ -57,24 +56,23 @@ impl Workbench {
         Ok(tail)
     }
 
-    /// The part of [`Self::set`] that is in one of `boxes`. This involves their components, in `subset` too.
-    pub fn in_boxes(&mut self, boxes: &[Vec<Bound>], subset: &mut Bdd) -> Result<Bdd> {
+    /// The part of [`Self::set`] that is in one of `boxes`, whose components this involves.
+    pub fn in_boxes(&mut self, boxes: &[Vec<Bound>]) -> Result<Bdd> {
         // A union of many boxes is far smaller among admissible tables, and one of a few is smaller without.
         const FEW: usize = 12;
         let mut named = vec![false; self.involved.len()];
         boxes.iter().flatten().for_each(|&bound| named[self.space.owner(bound)] = true);
-        self.involve(self.space.model().ids().filter(|&id| named[id]), &mut [subset])?;
+        self.involve(self.space.model().ids().filter(|&id| named[id]))?;
         let admissible = if boxes.len() > FEW { self.admissible(|id| named[id])? } else { self.set.clone() };
-        let literals = |cube: &Vec<Bound>| {
-            cube.iter().map(|&bound| (self.space.var(bound), bound.at_least)).sorted().collect_vec()
+        let cube = |bounds: &Vec<Bound>| {
+            self.manager.cube(bounds.iter().map(|&bound| (self.space.var(bound), bound.at_least)).collect())
         };
-        let cubes: Vec<_> = boxes.iter().map(literals).sorted().map(|cube| self.manager.cube(cube)).try_collect()?;
-        let unions = cubes.chunks(FEW).map(|few| self.manager.any(few.to_vec())?.and(&admissible)).try_collect()?;
-        Ok(self.manager.any(unions)?.and(&self.set)?)
+        let union = |few: &[Vec<Bound>]| self.manager.any(few.iter().map(cube).try_collect()?)?.and(&admissible);
+        Ok(self.manager.any(boxes.chunks(FEW).map(union).try_collect()?)?.and(&self.set)?)
     }
 
     /// The part of `set` in which `formula` holds. Working inside the set keeps the steps between small.
-    pub(super) fn satisfying(&self, set: &Bdd, formula: &Formula<Bound>) -> Result<Bdd> {
+    pub fn satisfying(&self, set: &Bdd, formula: &Formula<Bound>) -> Result<Bdd> {
         match formula {
             Formula::And(parts) => parts.iter().try_fold(set.clone(), |set, part| self.satisfying(&set, part)),
             _ => {

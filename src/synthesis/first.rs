@@ -6,18 +6,21 @@
 use std::time::{Duration, Instant};
 
 use super::{Checker, Solution, Synthesis};
+use crate::budget::Budget;
 use crate::engine::Witness;
 use crate::engine::asp::Asp;
 use crate::engine::finder::{Finding, Problem, Solver, outside, tables_read};
 use crate::engine::sat::Sat;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Demand, Formula};
-use crate::options::Engine;
+use crate::options::{Engine, Options};
 use crate::semantics::{Bound, Bounds, Parametrisation};
 use crate::solutions::{Listing, Solutions};
 
 /// With no bound, longer traces may bring nothing for this long before the whole set is worked out instead.
 const PATIENCE: Duration = Duration::from_millis(400);
+
+const LAST_MINUTE: Duration = Duration::from_millis(250);
 
 /// Takes a solution, and says whether it wants another.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Solution) -> bool;
@@ -59,6 +62,29 @@ impl Synthesis<'_> {
         let answer = self.solve()?;
         answer.stopped.map_or(Ok(()), Err)?;
         outlet.list(&answer.solutions)
+    }
+
+    /// A run that is stopped before its last constraint has shown nothing to be a solution. This takes
+    /// a moment longer to find one box in which all constraints hold, if traces are all that they ask for.
+    pub(super) fn last_minute_solutions(&self) -> Result<Option<Solutions>> {
+        if !self.positions(|demand| matches!(demand, Demand::Ctl(..) | Demand::Trace { wanted: false, .. })).is_empty()
+        {
+            return Ok(None);
+        }
+        let (budget, options) = (&Budget::new(Some(LAST_MINUTE), None), &Options::default());
+        let (demands, space) = (self.demands.clone(), self.space.clone());
+        let hurried =
+            Synthesis { question: self.question, options, budget, demands, covers: Default::default(), space };
+        let mut cube = None;
+        let listed = hurried.first_solutions(1, &mut Checker::new(self.question), &mut |solution| {
+            let witnesses = solution.witnesses.iter().chain([&solution.to_goal]).flatten();
+            cube = Some(witnesses.flat_map(|witness| witness.needs.clone()).collect::<Vec<_>>());
+            false
+        });
+        match listed.and_then(|()| cube.map(|cube| hurried.required()?.inside(&cube, budget)).transpose()) {
+            Err(Error::Stopped(_) | Error::OutOfReach(_)) => Ok(None),
+            other => other,
+        }
     }
 
     /// Returns `false` if it cannot tell whether there are more solutions.

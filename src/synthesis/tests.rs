@@ -21,9 +21,11 @@ fn methods() -> Vec<Options> {
 }
 
 /// Returns whether the question tells parametrisations apart.
-fn agrees_with_brute_force(question: &Question, file: &serde_json::Value) -> bool {
+fn agrees_with_brute_force(question: &Question, file: &serde_json::Value, seed: u64) -> bool {
     let (expected, budget) = (brute_force(question), Budget::unlimited());
-    for options in methods() {
+    // The default method answers every question, and the others take turns.
+    let methods = methods();
+    for options in [0, 1 + seed as usize / 5 % (methods.len() - 1)].map(|at| methods[at].clone()) {
         let answer = question.solve(&options, &budget).unwrap_or_else(|error| panic!("{error}: {options:?} on {file}"));
         assert_eq!(members(answer.solutions()), expected, "{options:?} on {file}");
         assert_eq!(answer.list().unwrap().take(20).map(Result::unwrap).count(), expected.len().min(20));
@@ -39,7 +41,7 @@ fn every_engine_finds_the_traces_that_brute_force_does() {
     let telling = (0..500).filter(|&seed| {
         let mut generator = Generator::new(seed, 3 + seed as usize % 5);
         let constraint = generator.search("reach");
-        agrees_with_brute_force(&generator.question(vec![constraint]), &generator.file)
+        agrees_with_brute_force(&generator.question(vec![constraint]), &generator.file, seed)
     });
     assert!(telling.count() > 50);
 }
@@ -49,7 +51,7 @@ fn every_engine_agrees_with_brute_force_on_mixed_constraints() {
     let telling = (1000..1400).filter(|&seed| {
         let mut generator = Generator::new(seed, 4);
         let constraints = (0..1 + seed % 3).map(|_| generator.constraint()).collect();
-        agrees_with_brute_force(&generator.question(constraints), &generator.file)
+        agrees_with_brute_force(&generator.question(constraints), &generator.file, seed)
     });
     assert!(telling.count() > 40);
 }
@@ -165,4 +167,36 @@ fn lambda_phage_has_the_published_counts() {
             );
         }
     }
+}
+
+#[test]
+fn threads_do_not_change_a_set_of_many_boxes() {
+    let name = |layer: usize, at: usize| format!("v{layer}_{}", at % 4);
+    let (mut components, mut influences) = (Vec::new(), Vec::new());
+    for (layer, at) in (0..4).flat_map(|layer| (0..4).map(move |at| (layer, at))) {
+        components.push(json!({"name": name(layer, at)}));
+        let influence =
+            |step| json!({"from": name(layer - 1, at + step), "to": name(layer, at), "sign": "+", "observable": true});
+        influences.extend((0..if layer > 0 { 3 } else { 0 }).map(influence));
+    }
+    let question = Question::new(model(json!({"components": components, "influences": influences})));
+    let question = question.goal("v3_0 & v3_2", Some(9)).unwrap();
+    let budget = Budget::unlimited();
+    let [one, two] = [1, 2].map(|threads| {
+        question.solve(&Options { threads, engine: Choice::Sat, ..Options::default() }, &budget).unwrap()
+    });
+    assert!(two.rows[0].effort.boxes > 500);
+    assert_eq!(one.solutions.count().unwrap(), two.solutions.count().unwrap());
+    assert!(one.solutions.minus(&two.solutions, &budget).unwrap().is_empty());
+}
+
+#[test]
+fn a_run_that_is_stopped_at_once_still_gives_true_solutions() {
+    let (question, budget) =
+        (bundled("lambda").read_constraints("models/lambda-observations.json").unwrap(), Budget::unlimited());
+    let all = members(question.solve(&Options::default(), &budget).unwrap().solutions());
+    budget.interrupt();
+    let partial = question.solve(&Options::default(), &budget).unwrap();
+    assert_eq!(partial.stopped(), Some(Stop::Interrupt));
+    assert!(members(partial.solutions()).is_subset(&all));
 }

@@ -11,7 +11,9 @@ ROOT = Path(__file__).resolve().parents[2]
 
 class Synth:
     def __call__(self, *words):
-        done = subprocess.run([ROOT / "target/release/synth", *map(str, words)], cwd=ROOT, capture_output=True, text=True)
+        done = subprocess.run(
+            [ROOT / "target/release/synth", *map(str, words)], cwd=ROOT, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stderr
         return done.stdout
 

@@ -8,7 +8,12 @@ from pysat.solvers import Solver
 
 HOSTILE = 'a"). :- not b. %\\'
 MODEL = {
-    "components": [{"name": HOSTILE, "max": 2}, {"name": "b"}, {"name": "c", "rule": "b & !i"}, {"name": "i", "input": True}],
+    "components": [
+        {"name": HOSTILE, "max": 2},
+        {"name": "b"},
+        {"name": "c", "rule": "b & !i"},
+        {"name": "i", "input": True},
+    ],
     "influences": [
         {"from": "b", "to": HOSTILE, "sign": "+"},
         {"from": "c", "to": HOSTILE, "observable": True},

@@ -27,6 +27,7 @@ pub(super) struct MultiShot<'a> {
     requirements: Vec<Formula<Bound>>,
     ground: Option<Ground>,
     size: (usize, usize),
+    seed: usize,
 }
 
 /// A ground program, and the atoms that say what it found.
@@ -48,11 +49,15 @@ struct Atoms {
 impl<'a> MultiShot<'a> {
     pub fn new(problem: Problem<'a>) -> Self {
         let depths = problem.searches.iter().map(|search| next_depth(search, None)).collect();
-        Self { problem, depths, requirements: Vec::new(), ground: None, size: (0, 0) }
+        Self { problem, depths, requirements: Vec::new(), ground: None, size: (0, 0), seed: 0 }
     }
 
     fn ground(&mut self) -> Result<Ground> {
-        let mut control = clingo::control(vec!["--warn=none".into(), "--models=1".into()])?;
+        let mut arguments = vec!["--warn=none".into(), "--models=1".into()];
+        if self.seed > 0 {
+            arguments.extend(["--sign-def=rnd".into(), format!("--seed={}", self.seed)]);
+        }
+        let mut control = clingo::control(arguments)?;
         control.add("base", &[], &write_program(self.problem, &self.depths, &[]))?;
         control.ground(&[Part::new("base", Vec::new())?])?;
         self.size = (control.symbolic_atoms()?.size()?, 0);
@@ -129,6 +134,10 @@ impl Finder for MultiShot<'_> {
         let mut traceless = Self::new(Problem { searches: &[], ..self.problem });
         traceless.requirements = self.requirements.clone();
         Ok(if matches!(traceless.find()?, Finding::None) { Finding::None } else { Finding::NoneYet })
+    }
+
+    fn vary(&mut self, number: usize) {
+        self.seed = number;
     }
 
     fn size(&self) -> (usize, usize) {

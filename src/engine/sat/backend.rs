@@ -18,7 +18,7 @@ pub(super) fn new(solver: Solver, budget: &Budget) -> Box<dyn Backend> {
     }
 }
 
-/// An incremental solver. The first four methods never see the constants.
+/// An incremental solver. The first five methods never see the constants.
 pub(super) trait Backend {
     fn add(&mut self, clause: &[Lit]);
 
@@ -30,6 +30,9 @@ pub(super) trait Backend {
 
     /// After failure, whether the proof may have used an assumption.
     fn used(&mut self, assumption: Lit) -> bool;
+
+    /// Asks the solver to try `lit` first, if it can be asked.
+    fn prefer(&mut self, _lit: Lit) {}
 
     fn solve(&mut self, cnf: &mut Cnf, assumptions: &[Lit]) -> Result<bool> {
         cnf.drain(|clause| self.add(clause));
@@ -105,6 +108,10 @@ impl Backend for Cadical {
 
     fn used(&mut self, assumption: Lit) -> bool {
         self.solver.failed(assumption)
+    }
+
+    fn prefer(&mut self, lit: Lit) {
+        self.solver.phase(lit);
     }
 }
 

@@ -36,6 +36,11 @@ impl<'a> Parameters<'a> {
         }
     }
 
+    /// The variables of level 1.
+    pub fn variables(&self) -> impl Iterator<Item = Lit> {
+        self.first.iter().copied().filter(|&lit| lit != 0)
+    }
+
     pub fn values(&self, holds: &mut impl FnMut(Lit) -> bool) -> Parametrisation {
         let mut values = self.problem.bounds.lower.clone();
         for table in self.problem.tables {
