@@ -28,7 +28,7 @@ class Influence:
 
 @dataclass(frozen=True)
 class Component:
-    """The target is the number of `ways` that hold; each is a disjunction of conjunctions, and implies the one before."""
+    """The target is the number of `ways` that hold, each a disjunction of conjunctions that implies the last."""
 
     influences: list[Influence]
     ways: list[list[list[Influence]]]
@@ -79,7 +79,7 @@ def observe(
 
 
 def question(seed: int, size: int, unknown: int, series: int = 0, bound: int | None = 20, idle: int = 0) -> Json:
-    """A model with one goal, or with `series` time series. `idle` more components read it and are read by nothing in it."""
+    """A model with one goal, or with `series` time series. `idle` more components read it, and are not read."""
     rng = random.Random(f"{seed} {size}")
     components = network(rng, size)
     initial = [rng.randint(0, len(each.ways)) for each in components]

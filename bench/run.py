@@ -77,9 +77,7 @@ def growth(synth: Synth) -> None:
 def listing(synth: Synth) -> None:
     for question in (lambda_phage("--goal", "cI=2", "--bound", "20"), lambda_phage()):
         run, count = synth.run(question, "--all", "--format", "csv"), int(synth.count(question).output)
-        print(
-            f"\nListed {count:,} in {duration(run.seconds)}: {count / run.seconds:,.0f} a second, {run.mebibytes:.0f} MiB"
-        )
+        print(f"\nListed {count:,}: {count / run.seconds:,.0f} a second, in {run.mebibytes:.0f} MiB")
 
 
 def traces(synth: Synth) -> None:
@@ -96,7 +94,7 @@ def traces(synth: Synth) -> None:
         questions.append(replace(question, flags=("--goal", goal, "--bound", "4")))
 
     def row(question: Question) -> list[object]:
-        ways = (["--no-reduce"], ["--reduce-once"], [])
+        ways: tuple[list[str], ...] = (["--no-reduce"], ["--reduce-once"], [])
         found = [
             json.loads(synth.run(question, "--all", "--format", "json", *way, command="traces").output) for way in ways
         ]

@@ -1,6 +1,7 @@
 % When a condition holds. A condition has no negation, and is a number or one of
 %   high(V,L), low(V,L)        component V is at level L or above; is below
 %   k_high(P,L), k_low(P,L)    the same of parameter P
+%   f_high(E), f_low(E)        entry E of an unknown function is true; is false
 %
 % all(C), any(C)   condition C is a conjunction; a disjunction
 % part(C,D)        D is one of its parts
@@ -18,6 +19,12 @@ holds(high(V,L),Q,T) :- asked(high(V,L),Q,T), above(V,L,Q,T).
 holds(low(V,L),Q,T) :- asked(low(V,L),Q,T), not above(V,L,Q,T).
 holds(k_high(P,L),Q,T) :- asked(k_high(P,L),Q,T), at_least(P,L).
 holds(k_low(P,L),Q,T) :- asked(k_low(P,L),Q,T), not at_least(P,L).
+
+% The unknown functions are free.
+{ entry(E) } :- asked(f_high(E),_,_).
+{ entry(E) } :- asked(f_low(E),_,_).
+holds(f_high(E),Q,T) :- asked(f_high(E),Q,T), entry(E).
+holds(f_low(E),Q,T) :- asked(f_low(E),Q,T), not entry(E).
 
 % Requirements belong to no trace.
 asked(C,none,0) :- required(C).

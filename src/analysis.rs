@@ -1,11 +1,13 @@
 //! What can be said about a question beside its set of solutions.
 
 mod reduction;
+mod sizes;
 #[cfg(test)]
 mod tests;
 mod traces;
 
 pub(crate) use self::reduction::Reduction;
+pub(crate) use self::sizes::Sizes;
 pub(crate) use self::traces::{MinimalTrace, MinimalTraces, Reducing};
 use crate::error::{Result, refuse};
 use crate::model::{Demand, Search};

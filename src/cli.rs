@@ -2,7 +2,9 @@
 
 mod answer;
 mod args;
+mod convert;
 mod encode;
+mod info;
 mod messages;
 mod numbers;
 mod output;
@@ -14,11 +16,12 @@ mod traces;
 use std::ffi::OsString;
 use std::io::{self, Write};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, QuestionArgs};
 use self::messages::Progress;
 use crate::error::{Error, Stop};
+use crate::format::SCHEMA;
 use crate::stack;
 use crate::synthesis::Synthesis;
 
@@ -48,7 +51,19 @@ fn run(cli: &Cli) -> Outcome {
         Some(Command::Reduce(args)) => ask(&args.question, |synthesis, out| reduce::run(args.format, synthesis, out)),
         Some(Command::Traces(args)) => ask(&args.question, |synthesis, out| traces::run(args, synthesis, out)),
         Some(Command::Encode(args)) => ask(&args.question, |synthesis, out| encode::run(args, synthesis, out)),
+        Some(Command::Info(args)) => ask(&args.question, |synthesis, out| info::run(args.format, synthesis, out)),
+        Some(Command::Convert(args)) => convert::run(args, &mut io::stdout()),
+        Some(Command::Schema) => print(SCHEMA.as_bytes()),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "synth", &mut script);
+            print(&script)
+        }
     }
+}
+
+fn print(text: &[u8]) -> Outcome {
+    Ok(io::stdout().write_all(text).map(|()| None)?)
 }
 
 /// Reads the question, and runs a command on it under the limits, with progress shown.

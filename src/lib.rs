@@ -42,6 +42,7 @@ pub use num_bigint::BigUint;
 pub use self::budget::Budget;
 pub use self::cli::run_command_line;
 pub use self::error::{Diagnostic, Error, Result, Stop};
+pub use self::format::{ModelFormat, Written};
 pub use self::model::{Level, Model, Question};
 pub use self::options::{Engine, Options, Solver};
 pub use self::reduction::Stages;

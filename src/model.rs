@@ -3,12 +3,14 @@
 mod builder;
 mod constraint;
 mod formula;
+mod influences;
 mod lexer;
 mod parse;
 mod print;
 mod question;
 mod readable;
 mod rule;
+mod sketch;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -19,16 +21,21 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::builder::Builder;
-pub(crate) use self::constraint::{Constraint, Demand, Kind, Levels, Reach, Search, Start};
+pub(crate) use self::constraint::{Constraint, Demand, Kind, Levels, MAX_WEIGHT, Reach, Search, Start};
 pub(crate) use self::formula::{Comparison, Ctl, Formula, LevelTest, ParameterTest, StateTest, Temporal};
+pub(crate) use self::lexer::is_word_character;
 pub use self::question::Question;
 pub(crate) use self::rule::Rule;
+pub(crate) use self::sketch::{Sketch, Term, thresholds};
 pub(crate) use self::table::{Regulator, Table};
 use crate::error::{Diagnostic, Error, Result};
 use crate::place::Place;
 
 /// The activity of a component, from 0 to its `max`.
 pub type Level = u8;
+
+/// How deep formulas may nest, in any format.
+pub(crate) const MAX_NESTING: usize = 1000;
 
 /// The highest `max` of a component.
 pub(crate) const MAX_LEVEL: Level = 99;
@@ -70,6 +77,8 @@ pub(crate) struct Component {
     pub name: String,
     pub max: Level,
     pub behaviour: Behaviour,
+    /// Of an unknown component, a rule with unknown parts.
+    pub sketch: Option<Sketch>,
     /// `None` is `*`: a trace may start at any level.
     pub initial: Option<Level>,
     pub place: Place,
@@ -109,7 +118,7 @@ pub struct Model {
     pub(crate) influences: Vec<Influence>,
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) warnings: Vec<Diagnostic>,
-    place: Place,
+    pub(crate) place: Place,
     ids: FxHashMap<String, ComponentId>,
     parameter_count: usize,
 }
@@ -136,7 +145,11 @@ impl Model {
 
     /// The component called `name`, which the user wrote at `place`.
     pub(crate) fn find(&self, name: &str, place: &Place) -> Result<ComponentId> {
-        self.ids.get(name).copied().ok_or_else(|| self.unknown_component(name, place))
+        self.id_of(name).ok_or_else(|| self.unknown_component(name, place))
+    }
+
+    pub(crate) fn id_of(&self, name: &str) -> Option<ComponentId> {
+        self.ids.get(name).copied()
     }
 
     fn unknown_component(&self, name: &str, place: &Place) -> Error {
@@ -154,6 +167,14 @@ impl Model {
     /// The tables of the unknown components, in the model's order.
     pub(crate) fn tables(&self) -> impl Iterator<Item = &Table> {
         self.ids().filter_map(|id| self.table(id))
+    }
+
+    /// The rule of `id`, complete or with unknown parts, if it has one.
+    pub(crate) fn written_rule(&self, id: ComponentId) -> Option<Sketch> {
+        match &self[id].behaviour {
+            Behaviour::Known(rule) => Some(rule.terms()),
+            _ => self[id].sketch.clone(),
+        }
     }
 
     pub(crate) fn parameter_count(&self) -> usize {

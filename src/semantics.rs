@@ -3,10 +3,12 @@
 
 mod bounds;
 mod explore;
+mod functions;
 mod trace;
 
 pub(crate) use self::bounds::{Bound, Bounds};
 pub(crate) use self::explore::{Explored, holds_by_search, start_states};
+pub(crate) use self::functions::fits_sketches;
 pub(crate) use self::trace::{Step, Trace};
 use crate::model::{Behaviour, ComponentId, Formula, Level, Model, ParameterTest, Search, Sign, StateTest, Table};
 

@@ -10,6 +10,7 @@ mod shape;
 mod space;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod workbench;
 
 use std::sync::Arc;
@@ -18,11 +19,12 @@ use num_bigint::BigUint;
 
 pub(crate) use self::listing::{Listing, Sampler};
 pub(crate) use self::space::Space;
+pub(crate) use self::ties::Ties;
 use self::workbench::Workbench;
 use crate::bdd::{Bdd, Diagram, Var};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::model::{ComponentId, Formula, Level, Table};
+use crate::model::{ComponentId, Formula, Level, Model, Table};
 use crate::semantics::{Bound, Bounds, Parametrisation};
 
 /// A set of admissible parametrisations of one model.
@@ -61,9 +63,14 @@ impl Solutions {
         Ok(count)
     }
 
-    pub(crate) fn admissible(space: &Arc<Space>) -> Self {
-        let involved = vec![false; space.model().components.len()];
-        Self { space: space.clone(), diagram: Arc::new(Diagram::constant(true)), involved }
+    /// Sketched components are involved in every set, since a solver learns of their sketches from it.
+    pub(crate) fn admissible(model: &Arc<Model>, budget: &Budget) -> Result<Self> {
+        let (space, involved) = (Space::new(model, budget)?, vec![false; model.components.len()]);
+        let mut workbench =
+            Workbench::new(&Self { space, diagram: Arc::new(Diagram::constant(true)), involved }, budget)?;
+        workbench.involve(model.ids().filter(|&id| model[id].sketch.is_some()))?;
+        model.sketch_groups().iter().filter(|group| group.len() > 1).try_for_each(|group| workbench.tie(group))?;
+        Ok(workbench.finish(&workbench.set))
     }
 
     pub(crate) fn emptied(&self) -> Self {

@@ -7,8 +7,6 @@ mod first;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 pub(crate) use self::answer::Row;
 pub use self::answer::{Answer, Solution, SolutionIter};
 pub(crate) use self::check::{Checker, STATE_LIMIT};
@@ -23,7 +21,7 @@ use crate::model::{Demand, Model, Question};
 use crate::options::{self, Options};
 use crate::reduction::CoverSets;
 use crate::semantics::Bound;
-use crate::solutions::{Solutions, Space};
+use crate::solutions::Solutions;
 use crate::stack;
 
 impl Question {
@@ -53,7 +51,7 @@ pub(crate) struct Synthesis<'a> {
     /// One for each of the question's parts.
     pub demands: Vec<Demand>,
     pub covers: CoverSets,
-    space: Arc<Space>,
+    admissible: Solutions,
 }
 
 impl<'a> Synthesis<'a> {
@@ -68,7 +66,7 @@ impl<'a> Synthesis<'a> {
             budget,
             demands,
             covers: CoverSets::default(),
-            space: Space::new(&question.model),
+            admissible: Solutions::admissible(&question.model, budget)?,
         })
     }
 
@@ -81,7 +79,7 @@ impl<'a> Synthesis<'a> {
     }
 
     pub fn admissible(&self) -> Solutions {
-        Solutions::admissible(&self.space)
+        self.admissible.clone()
     }
 
     /// The positions of the parts whose demand passes `test`.

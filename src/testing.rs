@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Map, Value, json};
 
 use crate::model::{Constraint, Demand, Search, Table};
-use crate::semantics::{Explored, Parametrisation, holds_by_search, is_admissible};
+use crate::semantics::{Explored, Parametrisation, fits_sketches, holds_by_search, is_admissible};
 use crate::solutions::Listing;
 use crate::{Budget, Model, Question, Solutions};
 
@@ -39,7 +39,8 @@ pub(crate) fn admissible_tables(table: &Table) -> Vec<Parametrisation> {
 }
 
 pub(crate) fn admissible(model: &Model) -> Set {
-    model.tables().map(admissible_tables).multi_cartesian_product().map(|tables| tables.concat()).collect()
+    let all = model.tables().map(admissible_tables).multi_cartesian_product().map(|tables| tables.concat());
+    all.filter(|parameters| fits_sketches(model, parameters, usize::MAX) == Explored::Done(true)).collect()
 }
 
 pub(crate) fn meets(model: &Model, constraint: &Constraint, parameters: &[u8]) -> bool {
@@ -96,6 +97,8 @@ impl Generator {
             let mut component = json!({"name": format!("v{to}"), "max": max});
             if self.rng.random_bool(0.1) {
                 component["input"] = true.into();
+            } else if self.rng.random_bool(0.1) {
+                component["rule"] = self.sketch().into();
             } else if self.rng.random_bool(if to < 3 { 0.2 } else { 0.8 }) {
                 component["rule"] = (1..=max).map(|level| (level.to_string(), self.formula(1, false))).collect();
             } else {
@@ -107,6 +110,14 @@ impl Generator {
             components.push(component);
         }
         self.file = json!({"components": components, "influences": influences, "initial": self.levels(count, 0.1)});
+    }
+
+    /// Functions have few names, so components often share one.
+    fn sketch(&mut self) -> String {
+        let [first, second] = [(); 2].map(|()| self.formula(0, false));
+        let ways =
+            [format!("{first} & f({second})"), format!("f(!f({first})) | k()"), format!("!g({first}, {second})")];
+        ways.choose(&mut self.rng).unwrap().clone()
     }
 
     fn influence(&mut self, from: usize, to: usize) -> Value {

@@ -144,7 +144,11 @@ pub(super) fn unchecked(question: &Question, checker: &Checker) -> Vec<String> {
             "Not checked: `{label}` for {solutions}, as it takes over {STATE_LIMIT} states; --verify would check it."
         )
     };
-    checker.unchecked.iter().enumerate().filter(|(_, count)| **count > 0).map(line).collect()
+    let sketches = (checker.unchecked_sketches > 0).then(|| {
+        let solutions = counted(checker.unchecked_sketches, "solution");
+        format!("Not checked: the unknown functions for {solutions}, as that takes over {STATE_LIMIT} guesses.")
+    });
+    checker.unchecked.iter().enumerate().filter(|(_, count)| **count > 0).map(line).chain(sketches).collect()
 }
 
 fn write_model_line(question: &Question, out: &mut dyn Write) -> io::Result<()> {

@@ -7,7 +7,7 @@ use bytesize::ByteSize;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::synthesis::Encoding;
-use crate::{Budget, Model, Options, Question, Result, Stages};
+use crate::{Budget, Model, ModelFormat, Options, Question, Result, Stages};
 
 /// Finds every parametrisation of a logical regulatory network that reaches a goal and agrees with the experiments
 #[derive(Parser)]
@@ -29,13 +29,48 @@ pub(super) enum Command {
     Traces(TracesArgs),
     /// Write the bounded question for another solver
     Encode(EncodeArgs),
+    /// Show the components, their parameters, and which of them make the space large
+    Info(PlainArgs),
+    /// Write a model in another format
+    Convert(ConvertArgs),
+    /// Print the JSON Schema of models and constraints
+    Schema,
+    /// Print the completions for a shell
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct ModelArgs {
+    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif or .prn; - is standard input
+    #[arg(required = true)]
+    model: Option<PathBuf>,
+    /// Make components that have a rule unknown: names with commas between, or all
+    #[arg(long, value_name = "NAMES", help_heading = "Question")]
+    forget: Vec<String>,
+}
+
+impl ModelArgs {
+    pub fn read(&self) -> Result<Model> {
+        let mut model = Model::read(self.model.clone().unwrap_or_default())?;
+        for names in &self.forget {
+            // A name can itself be `all`, or hold a comma.
+            model = match names.as_str() {
+                name if model.component_names().any(|known| known == name) => model.forget([name])?,
+                "all" => model.forget_all()?,
+                names => model.forget(names.split(',').map(|name| name.trim().trim_matches(['\'', '"'])))?,
+            };
+        }
+        Ok(model)
+    }
 }
 
 #[derive(Args)]
 pub(super) struct QuestionArgs {
-    /// The model file, or - for standard input
-    #[arg(required = true)]
-    model: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelArgs,
     /// A formula that some trace must reach, such as "a=1 & b>=2"
     #[arg(long, value_name = "FORMULA", help_heading = "Question")]
     goal: Option<String>,
@@ -48,7 +83,7 @@ pub(super) struct QuestionArgs {
     /// Knock-outs and forced expressions on the way to the goal, such as a=0
     #[arg(long, value_name = "LEVELS", requires = "goal", help_heading = "Question")]
     fix: Vec<String>,
-    /// A file of further constraints
+    /// A file of further constraints: JSON, or measurements as .csv, .tsv or .xlsx
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     constraints: Vec<PathBuf>,
     /// A parameter formula that must hold, such as "K[a | b=1] >= 1"
@@ -57,9 +92,6 @@ pub(super) struct QuestionArgs {
     /// DIMACS clauses over the parameter variables that `synth encode` names
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     clauses: Vec<PathBuf>,
-    /// Make components that have a rule unknown: names with commas between, or all
-    #[arg(long, value_name = "NAMES", help_heading = "Question")]
-    forget: Vec<String>,
     #[command(flatten)]
     options: Options,
     /// Turn the reduction off; the answer is the same
@@ -88,16 +120,7 @@ impl QuestionArgs {
     }
 
     pub fn question(&self) -> Result<Question> {
-        let mut model = Model::read(self.model.clone().unwrap_or_default())?;
-        for names in &self.forget {
-            // A name can itself be `all`, or hold a comma.
-            model = match names.as_str() {
-                name if model.component_names().any(|known| known == name) => model.forget([name])?,
-                "all" => model.forget_all()?,
-                names => model.forget(names.split(',').map(|name| name.trim().trim_matches(['\'', '"'])))?,
-            };
-        }
-        let mut question = Question::new(model);
+        let mut question = Question::new(self.model.read()?);
         if let Some(goal) = &self.goal {
             question = question.goal(goal, self.bound)?;
         }
@@ -134,6 +157,19 @@ pub(super) struct SolveArgs {
     /// How to print the answer
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     pub format: Format,
+    /// Also write each listed solution as a complete model, into the folder of --output
+    #[arg(
+        long,
+        value_enum,
+        value_name = "FORMAT",
+        requires = "output",
+        conflicts_with = "count",
+        help_heading = "Output"
+    )]
+    pub export: Option<ModelFormat>,
+    /// The folder for --export
+    #[arg(short, long, value_name = "DIR", requires = "export", help_heading = "Output")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -189,4 +225,16 @@ pub(super) struct EncodeArgs {
     /// The language [default: lp for a file named *.lp or with --engine asp, else dimacs]
     #[arg(long, value_enum, help_heading = "Output")]
     pub format: Option<Encoding>,
+}
+
+#[derive(Args)]
+pub(super) struct ConvertArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+    /// The format [default: by the file's name, else json]
+    #[arg(long, value_enum, help_heading = "Output")]
+    pub format: Option<ModelFormat>,
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::answer::{Counted, unchecked, write_checks, write_heading};
 use super::args::{Format, SolveArgs};
+use super::convert::Exporter;
 use super::numbers::counted;
 use super::solution::SolutionWriter;
 use super::{Outcome, messages};
@@ -20,6 +21,14 @@ const DEFAULT_LIMIT: usize = 10;
 
 pub(super) fn run(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
     if args.count {
+        // A count that is out of reach is known at once, unless there is nothing to count.
+        if let Err(error @ Error::OutOfReach(_)) = synthesis.admissible().count_within(synthesis.budget) {
+            let mut checker = Checker::new(synthesis.question);
+            synthesis.first_solutions(1, &mut checker, &mut |_| false)?;
+            anyhow::ensure!(checker.checked == 0, error);
+            writeln!(out, "0")?;
+            return Ok(None);
+        }
         let answer = with_grace(synthesis.solve()?);
         writeln!(out, "{}", answer.solutions.count_within(&answer.budget)?)?;
         if answer.stopped.is_some() {
@@ -31,7 +40,9 @@ pub(super) fn run(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Wri
     let writer = SolutionWriter::new(synthesis.question, args.format, unasked);
     let few = if args.format != Format::Text { DEFAULT_LIMIT } else { 1 + usize::from(writer.is_short()) };
     let limit = args.limit.or(args.sample).unwrap_or(if args.all { usize::MAX } else { few });
-    let mut page = Page { synthesis, format: args.format, writer, out };
+    let export = args.export.zip(args.output.as_deref());
+    let exporter = export.map(|(format, folder)| Exporter::new(format, folder, synthesis.model())).transpose()?;
+    let mut page = Page { synthesis, format: args.format, writer, exporter, out };
 
     let needs_no_count = args.limit.is_some() || unasked && matches!(args.format, Format::Jsonl | Format::Csv);
     if needs_no_count && !synthesis.options.verify {
@@ -59,7 +70,7 @@ pub(super) fn run(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Wri
         if page.writer.written % (1 << 16) == 1 {
             synthesis.budget.report(format!("{} listed", counted(page.writer.written, "solution")));
         }
-        anyhow::Ok(page.writer.write(&solution?, page.out)?)
+        page.write(&solution?)
     });
     page.end(Some(&answer), &solutions.checker, listed)
 }
@@ -76,6 +87,7 @@ struct Page<'a> {
     synthesis: &'a Synthesis<'a>,
     format: Format,
     writer: SolutionWriter<'a>,
+    exporter: Option<Exporter>,
     out: &'a mut dyn Write,
 }
 
@@ -105,17 +117,23 @@ impl Page<'_> {
         Ok(())
     }
 
+    fn write(&mut self, solution: &Solution) -> anyhow::Result<()> {
+        self.exporter.iter_mut().try_for_each(|exporter| exporter.write(solution))?;
+        Ok(self.writer.write(solution, self.out)?)
+    }
+
     fn list_first(&mut self, limit: usize, answer: Option<&Answer>) -> Outcome {
-        let (mut checker, mut written) = (Checker::new(self.synthesis.question), Ok(()));
+        let synthesis = self.synthesis;
+        let (mut checker, mut written) = (Checker::new(synthesis.question), Ok(()));
         let mut write = |solution: Solution| {
-            written = self.writer.write(&solution, self.out);
+            written = self.write(&solution);
             // The first few may be far apart, and the reader should not wait for a full buffer.
             if written.is_ok() && self.writer.written <= DEFAULT_LIMIT {
-                written = self.out.flush();
+                written = self.out.flush().map_err(Into::into);
             }
             written.is_ok()
         };
-        let listed = self.synthesis.first_solutions(limit, &mut checker, &mut write);
+        let listed = synthesis.first_solutions(limit, &mut checker, &mut write);
         written?;
         if self.format == Format::Text && listed.is_ok() && self.writer.written < limit {
             writeln!(self.out, "\nThere is no {}solution.", if self.writer.written > 0 { "other " } else { "" })?;

@@ -2,10 +2,12 @@
 
 mod constraints;
 mod value;
+mod write;
 
 use self::value::Json;
+pub(super) use self::write::write;
 use crate::error::{Diagnostic, Result, refuse};
-use crate::model::{Builder, ComponentId, Constraint, Formula, Influence, Level, Model, Rule, Sign};
+use crate::model::{Builder, ComponentId, Constraint, Influence, Level, Model, Sign, Sketch};
 use crate::place::Place;
 
 const FORMAT: u64 = 1;
@@ -30,8 +32,8 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
         }
     }
     for (id, rule) in rules {
-        let rule = read_rule(&builder, id, rule)?;
-        builder.set_rule(id, rule);
+        let levels = read_rule(&builder, id, rule)?;
+        builder.set_rule(id, levels, &rule.place())?;
     }
     for entry in top.list("influences")? {
         let influence = read_influence(&builder, entry)?;
@@ -67,12 +69,12 @@ fn check_format(format: Option<Json<'_>>) -> Result<()> {
     }
 }
 
-fn read_rule(model: &Model, id: ComponentId, rule: Json<'_>) -> Result<Rule> {
+fn read_rule(model: &Model, id: ComponentId, rule: Json<'_>) -> Result<Sketch> {
     let formula = |value: Json<'_>| model.parse_rule(value.text()?, &value.place());
     if !rule.is_object() {
-        return Ok(Rule::new(vec![(1, formula(rule)?)]));
+        return Ok(vec![(1, formula(rule)?)]);
     }
-    let mut levels: Vec<(Level, Formula<_>)> = Vec::new();
+    let mut levels = Sketch::new();
     for (key, place, value) in rule.entries()? {
         let Ok(number) = key.parse() else { refuse!(&place, "the keys of a rule are levels, such as \"1\"") };
         let level = model.level_of(id, number, &place)?;
@@ -81,7 +83,7 @@ fn read_rule(model: &Model, id: ComponentId, rule: Json<'_>) -> Result<Rule> {
         }
         levels.push((level, formula(value)?));
     }
-    Ok(Rule::new(levels))
+    Ok(levels)
 }
 
 fn read_influence(model: &Model, entry: Json<'_>) -> Result<Influence> {

@@ -11,15 +11,11 @@ use crate::place::Place;
 
 pub(super) const MAX_FILE_BYTES: u64 = 64 << 20;
 
-/// The text of a file; `-` is standard input.
-pub(crate) fn read(path: &Path) -> Result<Place> {
-    decode(&name(path), &read_bytes(path)?)
-}
-
 pub(super) fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
+/// The content of a file; `-` is standard input.
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let place = Place::named(name(path));
     match path == Path::new("-") {
@@ -60,4 +56,16 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Place> {
         refuse!(&place, "the file is empty");
     }
     Ok(Place::new(name, if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }))
+}
+
+/// The lines that hold anything before a `#`, without that and trimmed.
+pub(super) fn content_lines(file: &Place) -> impl Iterator<Item = &str> {
+    file.text().lines().map(|line| line.split('#').next().unwrap_or(line).trim()).filter(|line| !line.is_empty())
+}
+
+/// A whole number, also as a spreadsheet writes it: `1.0`, or `1,0`.
+pub(super) fn whole_number(text: &str) -> Option<u64> {
+    let text = text.trim();
+    let (digits, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    digits.parse().ok().filter(|_| fraction.bytes().all(|byte| byte == b'0'))
 }

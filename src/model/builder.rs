@@ -5,23 +5,23 @@ use std::ops::Deref;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rule::Effect;
-use super::{Behaviour, Component, ComponentId, Influence, Level, MAX_LEVEL, Model, Regulator, Rule, Sign, Table};
-use crate::bdd::Manager;
-use crate::budget::Budget;
+use super::sketch::calls;
+use super::{
+    Behaviour, Component, ComponentId, Influence, Level, MAX_LEVEL, Model, Regulator, Rule, Sketch, Table, thresholds,
+};
 use crate::error::{Diagnostic, Result, refuse};
 use crate::place::Place;
 
 const MAX_COMPONENTS: usize = 100_000;
+const MAX_ARGUMENTS: usize = 16;
 /// Over all tables, of contexts times `max`: one variable each.
 const MAX_PARAMETER_VARIABLES: usize = 1 << 20;
-/// For the decision diagram from which a rule's signs are read.
-const MAX_RULE_NODES: usize = 1 << 21;
 
 /// A model whose tables are not laid out yet. It can already look up names and parse rules.
 pub(crate) struct Builder {
     model: Model,
     pairs: FxHashSet<(ComponentId, ComponentId)>,
+    arities: FxHashMap<String, usize>,
 }
 
 impl Deref for Builder {
@@ -45,7 +45,7 @@ impl Builder {
             ids: FxHashMap::default(),
             parameter_count: 0,
         };
-        Self { model, pairs: FxHashSet::default() }
+        Self { model, pairs: FxHashSet::default(), arities: FxHashMap::default() }
     }
 
     /// Adds an unknown component that starts at level 0.
@@ -70,6 +70,7 @@ impl Builder {
             name: name.to_owned(),
             max: max as Level,
             behaviour: Behaviour::Unknown(Table::default()),
+            sketch: None,
             initial: Some(0),
             place: place.clone(),
         });
@@ -80,8 +81,36 @@ impl Builder {
         self.model.components[id].behaviour = Behaviour::Input;
     }
 
-    pub fn set_rule(&mut self, id: ComponentId, rule: Rule) {
-        self.model.components[id].behaviour = Behaviour::Known(rule);
+    /// Gives `id` a rule; one with unknown parts leaves it unknown, with a sketch.
+    pub fn set_rule(&mut self, id: ComponentId, mut levels: Sketch, place: &Place) -> Result<()> {
+        levels.sort_by_key(|(level, _)| *level);
+        if let Some(known) = levels.iter().map(|(level, formula)| Some((*level, formula.without_calls()?))).collect() {
+            self.model.components[id].behaviour = Behaviour::Known(Rule::new(known));
+            return Ok(());
+        }
+        for (name, arity) in calls(&levels) {
+            if self.ids.contains_key(name) {
+                refuse!(place, "`{name}` is a component, and cannot be a function too");
+            }
+            if arity > MAX_ARGUMENTS {
+                refuse!(place, "`{name}` has {arity} arguments, and a function can have at most {MAX_ARGUMENTS}");
+            }
+            let first = *self.arities.entry(name.to_owned()).or_insert(arity);
+            if first != arity {
+                refuse!(place, "the function `{name}` is used with {first} arguments and with {arity}");
+            }
+        }
+        self.model.components[id].sketch = Some(levels);
+        Ok(())
+    }
+
+    /// The component called `name`, added as a Boolean one if it is new.
+    pub fn component(&mut self, name: &str, place: &Place) -> Result<ComponentId> {
+        self.id_of(name).map_or_else(|| self.add_component(name, 1, place), Ok)
+    }
+
+    pub fn warn(&mut self, place: &Place, message: impl Into<String>) {
+        self.model.warnings.push(Diagnostic::new(place, message));
     }
 
     pub fn set_initial(&mut self, id: ComponentId, level: Option<Level>) {
@@ -107,105 +136,41 @@ impl Builder {
         if self.components.is_empty() {
             refuse!(&Place::named(self.place.name()), "the model has no components");
         }
+        self.ids().for_each(|id| self.declare_sketched(id));
         let warnings = self.contradicted_influences();
         self.model.warnings.extend(warnings);
         self.model.lay_out_tables()?;
         Ok(self.model)
     }
 
-    /// Warnings for the declared influences that a rule or an input does not bear out.
-    fn contradicted_influences(&self) -> Vec<Diagnostic> {
-        let mut analyser = RuleAnalyser::default();
-        let mut effects = FxHashMap::default();
-        let contradiction = |influence: &Influence| {
-            let (from, to) = (&self[influence.from].name, &self[influence.to].name);
-            let warning = |message: String| Some(Diagnostic::new(&influence.place, message));
-            let rule = match &self[influence.to].behaviour {
-                Behaviour::Input => return warning(format!("`{to}` is an input, so `{from}` has no effect on it")),
-                Behaviour::Known(rule) if influence.sign.is_some() || influence.observable => rule,
-                _ => return None,
-            };
-            let Some(effects) = effects.entry(influence.to).or_insert_with(|| analyser.effects(self, rule)) else {
-                return warning(format!("the rule of `{to}` is too intricate to check this influence against"));
-            };
-            let effect = rule.regulators().iter().position(|&each| each == influence.from).map(|at| &effects[at]);
-            let (raises, lowers) = effect.map_or((false, false), |effect| (effect.raises, effect.lowers));
-            let (declared, found) = match influence.sign {
-                Some(Sign::Positive) if lowers => ("`+`", "can lower"),
-                Some(Sign::Negative) if raises => ("`-`", "can raise"),
-                _ if influence.observable && !raises && !lowers => ("observable", "never changes"),
-                _ => return None,
-            };
-            warning(format!(
-                "this influence is declared {declared}, but by the rule `{from}` {found} `{to}`; the rule wins"
-            ))
-        };
-        self.influences.iter().filter_map(contradiction).collect()
-    }
-}
-
-/// Shares one manager between rules, most of which have the shape of another.
-#[derive(Default)]
-struct RuleAnalyser(Option<Manager>);
-
-impl RuleAnalyser {
-    fn effects(&mut self, model: &Model, rule: &Rule) -> Option<Vec<Effect>> {
-        let manager = self.0.take().unwrap_or_else(|| Manager::new(&Budget::unlimited()).capped(MAX_RULE_NODES));
-        let effects = rule.effects(model, &manager).ok()?;
-        self.0 = Some(manager);
-        Some(effects)
+    /// Makes sure that a sketch's table has each regulator and threshold that the sketch reads.
+    fn declare_sketched(&mut self, to: ComponentId) {
+        let Some(sketch) = &self[to].sketch else { return };
+        for (from, needed) in thresholds(self, sketch).into_iter().sorted() {
+            let needed = Some(needed).filter(|needed| !needed.is_empty() && self[from].max > 1);
+            if self.pairs.insert((from, to)) {
+                let place = self[to].place.clone();
+                self.model.influences.push(Influence {
+                    from,
+                    to,
+                    sign: None,
+                    observable: false,
+                    thresholds: needed,
+                    place,
+                });
+            } else if let Some(declared) =
+                self.model.influences.iter_mut().find(|each| (each.from, each.to) == (from, to))
+            {
+                declared.thresholds.iter_mut().for_each(|own| {
+                    *own = own.iter().chain(needed.iter().flatten()).copied().sorted().dedup().collect()
+                });
+            }
+        }
     }
 }
 
 impl Model {
-    /// The model with the rules of the named components forgotten, which makes them unknown.
-    ///
-    /// Their declared influences stay as they are. For a rule's other regulators, the thresholds,
-    /// sign and observability are worked out from the rule.
-    pub fn forget<'a>(self, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        let mut ids = Vec::new();
-        for name in names {
-            let place = Place::new("--forget", name);
-            let id = self.find(name, &place)?;
-            match self[id].behaviour {
-                Behaviour::Input => refuse!(&place, "`{name}` is an input, and has no rule to forget"),
-                _ => ids.push(id),
-            }
-        }
-        self.without_rules(ids)
-    }
-
-    /// The model with every rule forgotten; see [`Self::forget`].
-    pub fn forget_all(self) -> Result<Self> {
-        let ids = self.ids();
-        self.without_rules(ids)
-    }
-
-    fn without_rules(mut self, ids: impl IntoIterator<Item = ComponentId>) -> Result<Self> {
-        let declared: FxHashSet<_> = self.influences.iter().map(|influence| (influence.from, influence.to)).collect();
-        let mut analyser = RuleAnalyser::default();
-        for to in ids {
-            let Component { behaviour: Behaviour::Known(rule), place, name, .. } = &self.components[to] else {
-                continue;
-            };
-            let Some(effects) = analyser.effects(&self, rule) else {
-                refuse!(place, "the rule of `{name}` is too intricate to work out its influences");
-            };
-            for (&from, effect) in rule.regulators().iter().zip(effects) {
-                let (sign, observable) = (effect.sign(), !effect.thresholds.is_empty());
-                let thresholds =
-                    Some(effect.thresholds).filter(|some| observable && some.len() < self[from].max.into());
-                if !declared.contains(&(from, to)) {
-                    self.influences.push(Influence { from, to, sign, observable, thresholds, place: place.clone() });
-                }
-            }
-            self.components[to].behaviour = Behaviour::Unknown(Table::default());
-        }
-        self.lay_out_tables()?;
-        Ok(self)
-    }
-
-    fn lay_out_tables(&mut self) -> Result<()> {
+    pub(super) fn lay_out_tables(&mut self) -> Result<()> {
         let mut incoming = self.influences.iter().into_group_map_by(|influence| influence.to);
         let (mut parameters, mut variables) = (0, 0usize);
         for id in self.ids() {

@@ -5,6 +5,9 @@ use itertools::Itertools;
 use super::{Comparison, ComponentId, Ctl, Formula, Level, LevelTest, Model, ParameterTest, StateTest};
 use crate::place::Place;
 
+/// Small enough that no sum of weights overflows.
+pub(crate) const MAX_WEIGHT: u64 = 1_000_000_000;
+
 /// Levels of some components, each named once.
 pub(crate) type Levels = Vec<(ComponentId, Level)>;
 

@@ -52,6 +52,25 @@ impl<A> Formula<A> {
         }
     }
 
+    pub fn xor(self, other: Self) -> Self
+    where
+        A: Clone,
+    {
+        Self::any([Self::all([self.clone(), other.clone().negated()]), Self::all([self.negated(), other])])
+    }
+
+    /// The formula with each atom replaced, unless `replace` gives `None` for one.
+    pub fn try_map<B>(&self, replace: &impl Fn(&A) -> Option<B>) -> Option<Formula<B>> {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.try_map(replace)).collect::<Option<_>>();
+        Some(match self {
+            Self::Constant(value) => Formula::Constant(*value),
+            Self::Atom(atom) => Formula::Atom(replace(atom)?),
+            Self::Not(inner) => Formula::Not(Box::new(inner.try_map(replace)?)),
+            Self::And(parts) => Formula::And(each(parts)?),
+            Self::Or(parts) => Formula::Or(each(parts)?),
+        })
+    }
+
     pub fn holds(&self, atom_holds: &impl Fn(&A) -> bool) -> bool {
         match self {
             Self::Constant(value) => *value,
@@ -172,6 +191,19 @@ pub(crate) struct LevelTest {
 impl LevelTest {
     pub fn new(component: ComponentId, comparison: Comparison, level: Level) -> Self {
         Self { component, comparison, level }
+    }
+
+    /// The shortest way to say that a component with the levels 0 to `max` is in a range of them.
+    pub fn between(component: ComponentId, (lowest, highest): (Level, Level), max: Level) -> Formula<Self> {
+        let test = |comparison, level| Formula::Atom(Self::new(component, comparison, level));
+        match (lowest, highest) {
+            (0, 0) if max == 1 => test(Comparison::AtLeast, 1).negated(),
+            _ if lowest == highest && max > 1 => test(Comparison::Equal, lowest),
+            _ => {
+                let above = (lowest > 0).then(|| test(Comparison::AtLeast, lowest));
+                Formula::all(above.into_iter().chain((highest < max).then(|| test(Comparison::AtMost, highest))))
+            }
+        }
     }
 
     pub fn holds(&self, state: &[Level]) -> bool {

@@ -4,14 +4,15 @@
 use std::ops::Range;
 
 use super::lexer::{KEYWORDS, Token, tokens};
-use super::{Comparison, ComponentId, Ctl, Formula, Level, LevelTest, Model, ParameterTest, StateTest, Temporal};
+use super::{
+    Comparison, ComponentId, Ctl, Formula, Level, LevelTest, MAX_NESTING, Model, ParameterTest, StateTest, Temporal,
+    Term,
+};
 use crate::error::{Diagnostic, Error, Result, refuse};
 use crate::place::Place;
 
-const MAX_NESTING: usize = 500;
-
 impl Model {
-    pub(crate) fn parse_rule(&self, text: &str, place: &Place) -> Result<Formula<LevelTest>> {
+    pub(crate) fn parse_rule(&self, text: &str, place: &Place) -> Result<Formula<Term>> {
         Parser::new(self, text, place)?.whole(Parser::rule_atom)
     }
 
@@ -59,13 +60,15 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, Range<usize>)>,
     position: usize,
     depth: usize,
+    /// Directly inside the arguments of a function, a comma ends the formula.
+    in_arguments: bool,
 }
 
 type AtomParser<'a, A> = fn(&mut Parser<'a>) -> Result<A>;
 
 impl<'a> Parser<'a> {
     fn new(model: &'a Model, text: &'a str, place: &'a Place) -> Result<Self> {
-        Ok(Self { model, place, tokens: tokens(text, place)?, position: 0, depth: 0 })
+        Ok(Self { model, place, tokens: tokens(text, place)?, position: 0, depth: 0, in_arguments: false })
     }
 
     fn peek(&self, ahead: usize) -> Token<'a> {
@@ -109,7 +112,7 @@ impl<'a> Parser<'a> {
         let mut alternatives = Vec::new();
         loop {
             let mut parts = vec![self.unary(atom)?];
-            while self.take(Token::Symbol('&')) || self.take(Token::Symbol(',')) {
+            while self.take(Token::Symbol('&')) || !self.in_arguments && self.take(Token::Symbol(',')) {
                 parts.push(self.unary(atom)?);
             }
             alternatives.push(if parts.len() == 1 { parts.remove(0) } else { Formula::And(parts) });
@@ -127,7 +130,7 @@ impl<'a> Parser<'a> {
         let formula = if self.take(Token::Symbol('!')) {
             self.unary(atom)?.negated()
         } else if self.take(Token::Symbol('(')) {
-            let inner = self.disjunction(atom)?;
+            let inner = self.enclosed(false, |parser| parser.disjunction(atom))?;
             self.expect(Token::Symbol(')'), "`)`")?;
             inner
         } else if self.take_keyword("true") {
@@ -190,14 +193,36 @@ impl<'a> Parser<'a> {
         Ok(Some((comparison, self.model.level_of(component, number, &place)?)))
     }
 
-    fn rule_atom(&mut self) -> Result<LevelTest> {
+    fn enclosed<T>(&mut self, in_arguments: bool, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = std::mem::replace(&mut self.in_arguments, in_arguments);
+        let parsed = parse(self);
+        self.in_arguments = outside;
+        parsed
+    }
+
+    fn rule_atom(&mut self) -> Result<Term> {
+        let (Token::Word(name), Token::Symbol('(')) = (self.peek(0), self.peek(1)) else {
+            return self.level_test().map(Term::Level);
+        };
+        self.position += 2;
+        let mut arguments = Vec::new();
+        while !self.take(Token::Symbol(')')) {
+            if !arguments.is_empty() {
+                self.expect(Token::Symbol(','), "`,` or `)`")?;
+            }
+            arguments.push(self.enclosed(true, |parser| parser.disjunction(Self::rule_atom))?);
+        }
+        Ok(Term::Call(name.to_owned(), arguments))
+    }
+
+    fn level_test(&mut self) -> Result<LevelTest> {
         let component = self.component()?;
         let (comparison, level) = self.comparison(component)?.unwrap_or((Comparison::AtLeast, 1));
         Ok(LevelTest { component, comparison, level })
     }
 
     fn state_atom(&mut self) -> Result<StateTest> {
-        if self.take_keyword("steady") { Ok(StateTest::Steady) } else { self.rule_atom().map(StateTest::Level) }
+        if self.take_keyword("steady") { Ok(StateTest::Steady) } else { self.level_test().map(StateTest::Level) }
     }
 
     fn parameter_atom(&mut self) -> Result<ParameterTest> {

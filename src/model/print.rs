@@ -3,7 +3,9 @@
 use itertools::Itertools;
 
 use super::lexer::{KEYWORDS, is_word_character};
-use super::{Comparison, ComponentId, Formula, Level, LevelTest, Model, ParameterTest, StateTest, Table, Temporal};
+use super::{
+    Comparison, ComponentId, Formula, Level, LevelTest, Model, ParameterTest, StateTest, Table, Temporal, Term,
+};
 
 /// An atom that can be written as text.
 pub(crate) trait Printable {
@@ -76,6 +78,21 @@ impl Printable for LevelTest {
 
     fn is_tight(&self, model: &Model) -> bool {
         (self.comparison, self.level, model[self.component].max) == (Comparison::AtLeast, 1, 1)
+    }
+}
+
+impl Printable for Term {
+    fn print(&self, model: &Model) -> String {
+        match self {
+            Self::Level(test) => test.print(model),
+            Self::Call(name, arguments) => {
+                format!("{name}({})", arguments.iter().map(|each| model.print(each)).join(", "))
+            }
+        }
+    }
+
+    fn is_tight(&self, model: &Model) -> bool {
+        !matches!(self, Self::Level(test) if !test.is_tight(model))
     }
 }
 

@@ -13,12 +13,14 @@ pub struct Question {
     /// Always a [`Kind::Reach`] with one stop.
     pub(crate) goal: Option<Constraint>,
     pub(crate) constraints: Vec<Constraint>,
+    /// From reading the files of constraints.
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl Question {
     /// Asks for the admissible parametrisations that meet the model's own constraints.
     pub fn new(model: Model) -> Self {
-        Self { constraints: model.constraints.clone(), model: Arc::new(model), goal: None }
+        Self { constraints: model.constraints.clone(), model: Arc::new(model), goal: None, warnings: Vec::new() }
     }
 
     /// The model that the question is about.

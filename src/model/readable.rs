@@ -1,6 +1,6 @@
 //! A table as a short rule.
 
-use super::{Comparison, Formula, Level, LevelTest, Regulator, Rule, Table};
+use super::{Formula, Level, LevelTest, Regulator, Rule, Table};
 
 /// For each regulator, the first and the last of a run of its context values.
 type Block = Vec<(usize, usize)>;
@@ -11,7 +11,7 @@ impl Table {
         let targets = &parameters[self.parameters.clone()];
         let formula = |level| {
             let term =
-                |block: Block| Formula::all(self.regulators.iter().zip(block).flat_map(|(each, run)| tests(each, run)));
+                |block: Block| Formula::all(self.regulators.iter().zip(block).map(|(each, run)| test(each, run)));
             Formula::any(self.blocks(|context| targets[context] >= level).into_iter().map(term))
         };
         Rule::new((1..=self.max).filter(|level| targets.contains(level)).map(|level| (level, formula(level))).collect())
@@ -50,15 +50,6 @@ impl Table {
     }
 }
 
-fn tests(regulator: &Regulator, (first, last): (usize, usize)) -> Vec<Formula<LevelTest>> {
-    let (lowest, highest) = (regulator.levels_of(first).0, regulator.levels_of(last).1);
-    let test = |comparison, level| Formula::Atom(LevelTest::new(regulator.component, comparison, level));
-    match (lowest, highest) {
-        (0, 0) if regulator.max == 1 => vec![test(Comparison::AtLeast, 1).negated()],
-        _ if lowest == highest && regulator.max > 1 => vec![test(Comparison::Equal, lowest)],
-        _ => {
-            let above = (lowest > 0).then(|| test(Comparison::AtLeast, lowest));
-            above.into_iter().chain((highest < regulator.max).then(|| test(Comparison::AtMost, highest))).collect()
-        }
-    }
+fn test(regulator: &Regulator, (first, last): (usize, usize)) -> Formula<LevelTest> {
+    LevelTest::between(regulator.component, (regulator.levels_of(first).0, regulator.levels_of(last).1), regulator.max)
 }

@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::{ComponentId, Formula, Level, LevelTest, Model, Sign};
+use super::{ComponentId, Formula, Level, LevelTest, Model, Sign, Sketch};
 use crate::bdd::{Bdd, Manager, Var};
 use crate::error::Stop;
 
@@ -40,6 +40,11 @@ impl Rule {
     /// The formulas, lowest level first.
     pub fn levels(&self) -> &[(Level, Formula<LevelTest>)] {
         &self.levels
+    }
+
+    /// The rule as it is written.
+    pub fn terms(&self) -> Sketch {
+        self.levels.iter().map(|(level, formula)| (*level, formula.terms())).collect()
     }
 
     /// The components that the rule names, in the order in which it first does.

@@ -1,6 +1,8 @@
 //! Constraints that can say nothing, which are usually mistakes.
 
-use super::{ComponentId, Constraint, Demand, Formula, Kind, Level, Model, Question, Reach, Start, StateTest};
+use super::{
+    ComponentId, Constraint, Demand, Formula, Kind, Level, LevelTest, Model, Question, Reach, Start, StateTest,
+};
 use crate::error::Diagnostic;
 
 /// After this many branches a formula is left unjudged.
@@ -13,7 +15,13 @@ impl Question {
             let warn = move |message| Diagnostic::new(&part.place, format!("{}: {message}", self.label(position)));
             emptiness(&self.model, part).into_iter().map(warn).collect::<Vec<_>>()
         };
-        self.model.warnings.iter().cloned().chain(self.parts().enumerate().flat_map(of_part)).collect()
+        self.model
+            .warnings
+            .iter()
+            .chain(&self.warnings)
+            .cloned()
+            .chain(self.parts().enumerate().flat_map(of_part))
+            .collect()
     }
 
     /// Whether the goal holds in a start state, whatever the parameters.
@@ -23,6 +31,15 @@ impl Question {
         };
         let mut ranges: Vec<_> = self.model.ids().map(|id| search.start_range(&self.model, id)).collect();
         some_state(&search.stops[0], &mut ranges, false, &mut { MAX_BRANCHES }) == Some(true)
+    }
+}
+
+impl Model {
+    /// Whether `formula` is sure to hold in some state.
+    pub(crate) fn can_hold(&self, formula: &Formula<LevelTest>) -> bool {
+        let mut ranges: Vec<_> = self.components.iter().map(|component| (0, component.max)).collect();
+        let formula = formula.try_map(&|test| Some(StateTest::Level(*test)));
+        formula.and_then(|formula| some_state(&formula, &mut ranges, false, &mut { MAX_BRANCHES })) == Some(true)
     }
 }
 

@@ -28,7 +28,7 @@ const DEDEKIND: [&str; 10] = [
 ];
 /// The monotone functions of one more variable need over a hundred million nodes.
 const MAX_SIGNED_REGULATORS: usize = 6;
-const MAX_NODES: usize = 1 << 22;
+pub(super) const MAX_NODES: usize = 1 << 22;
 
 /// The order of the fields is that of the axes in a diagram: it keeps the slices small that one must remember.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,6 +49,19 @@ pub(crate) struct TableDiagram {
     pub possible_values: Vec<[bool; 2]>,
     /// As [`Diagram::counts`].
     pub counts: Vec<BigUint>,
+}
+
+impl TableDiagram {
+    pub(super) fn new(tables: &Bdd, shape: &Shape) -> Arc<Self> {
+        let (diagram, vars) = (tables.freeze(), (shape.context_count() * usize::from(shape.max)) as Var);
+        let (possible_values, counts) = (diagram.possible_values(vars), diagram.counts(|var| var.min(vars)));
+        Arc::new(Self { diagram, possible_values, counts })
+    }
+
+    pub fn count(&self) -> BigUint {
+        let (root, vars) = (self.diagram.root(), self.possible_values.len() as Var);
+        &self.counts[root as usize] << self.diagram.node(root).var.min(vars)
+    }
 }
 
 impl Shape {
@@ -74,7 +87,8 @@ impl Shape {
         self.axes.iter().map(|axis| axis.values.0).product()
     }
 
-    fn build(&self, manager: &Manager) -> Result<Bdd, Stop> {
+    /// The admissible tables among `tables`.
+    pub fn narrow(&self, mut tables: Bdd, manager: &Manager) -> Result<Bdd, Stop> {
         let (contexts, max) = (self.context_count(), usize::from(self.max));
         let strides = self.axes.iter().scan(contexts, |stride, axis| {
             *stride /= axis.values.0;
@@ -87,7 +101,6 @@ impl Shape {
         };
         let both = |one: usize, other: usize| manager.cube(vec![(one as Var, true), (other as Var, false)]);
 
-        let mut tables = manager.constant(true);
         for var in (0..contexts * max).rev() {
             let above = strides.iter().filter(|(axis, _)| axis.signed).filter_map(|&axis| next(var, axis));
             let mut forbidden: Vec<_> = above.map(|above| both(var, above)).try_collect()?;
@@ -120,16 +133,12 @@ impl Shapes {
             return Ok(known.clone());
         }
         let hopeless = shape.axes.iter().filter(|axis| axis.signed).count() > MAX_SIGNED_REGULATORS;
-        let built = if hopeless { None } else { shape.build(&Manager::new(budget).capped(MAX_NODES)).ok() };
+        let manager = Manager::new(budget).capped(MAX_NODES);
+        let built = if hopeless { None } else { shape.narrow(manager.constant(true), &manager).ok() };
         if built.is_none() {
             budget.check()?;
         }
-        let vars = (shape.context_count() * usize::from(shape.max)) as Var;
-        let tables = built.map(|tables| {
-            let diagram = tables.freeze();
-            let (possible_values, counts) = (diagram.possible_values(vars), diagram.counts(|var| var.min(vars)));
-            Arc::new(TableDiagram { diagram, possible_values, counts })
-        });
+        let tables = built.map(|tables| TableDiagram::new(&tables, shape));
         self.diagrams.insert(shape.clone(), tables.clone());
         Ok(tables)
     }
@@ -160,9 +169,6 @@ impl Shapes {
         if shape.max == 1 && shape.axes.iter().all(|axis| axis.values.0 == 2) {
             return Ok(DEDEKIND.get(shape.axes.len()).and_then(|digits| digits.parse().ok()));
         }
-        Ok(self.diagram(shape, budget)?.map(|tables| {
-            let (root, vars) = (tables.diagram.root(), tables.possible_values.len() as Var);
-            &tables.counts[root as usize] << tables.diagram.node(root).var.min(vars)
-        }))
+        Ok(self.diagram(shape, budget)?.map(|tables| tables.count()))
     }
 }

@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::order::component_order;
-use super::shape::{Shape, Shapes, TableDiagram};
-use crate::bdd::Var;
+use super::shape::{MAX_NODES, Shape, Shapes, TableDiagram};
+use super::ties;
+use crate::bdd::{Manager, Var};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::model::{ComponentId, Model, Table};
@@ -15,6 +17,8 @@ use crate::semantics::Bound;
 
 /// Up to this many variables, a table's diagram takes about a millisecond whatever its signs.
 const SMALL_TABLE: usize = 16;
+
+const LISTING_HELPS: &str = "; or list solutions with --limit N, which needs no count";
 
 /// Levels are in the order encoding (see `semantics::bounds`). A table's variables stand together.
 pub(crate) struct Space {
@@ -26,15 +30,14 @@ pub(crate) struct Space {
     parameters: Vec<(Var, ComponentId)>,
     /// For each variable, what it says when true.
     bounds: Vec<Bound>,
+    /// For a component with a sketch, the tables that it allows on its own.
+    sketched: FxHashMap<ComponentId, Arc<TableDiagram>>,
     shapes: Mutex<Shapes>,
 }
 
 impl Space {
-    pub fn new(model: &Arc<Model>) -> Arc<Self> {
-        Self::in_order(model, component_order(model))
-    }
-
-    pub fn in_order(model: &Arc<Model>, order: Vec<ComponentId>) -> Arc<Self> {
+    pub fn new(model: &Arc<Model>, budget: &Budget) -> Result<Arc<Self>> {
+        let order = component_order(model);
         let mut layouts = vec![(0, Shape::default()); order.len()];
         let (mut parameters, mut bounds) = (vec![(0, ComponentId::default()); model.parameter_count()], Vec::new());
         for &id in &order {
@@ -47,7 +50,19 @@ impl Space {
                 bounds.extend((1..=table.max).map(|level| Bound::new(parameter, level, true)));
             }
         }
-        Arc::new(Self { model: model.clone(), order, layouts, parameters, bounds, shapes: Mutex::default() })
+        let (sketched, shapes) = Default::default();
+        let mut space = Self { model: model.clone(), order, layouts, parameters, bounds, sketched, shapes };
+        for group in model.sketch_groups().into_iter().flatten() {
+            let (table, manager) = (group.0, Manager::new(budget).capped(MAX_NODES));
+            let (first, shape) = &space.layouts[table.component];
+            let tables = ties::diagram(&space, &[group], &manager).and_then(|tied| {
+                shape.narrow(manager.import(&tied, |var| var - first, &manager.constant(true))?, &manager)
+            });
+            budget.check()?;
+            let tables = TableDiagram::new(&tables.map_err(|_| space.too_large(table, "hold as a set", ""))?, shape);
+            space.sketched.insert(table.component, tables);
+        }
+        Ok(Arc::new(space))
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -87,31 +102,39 @@ impl Space {
         self.parameters[bound.parameter as usize].1
     }
 
+    /// Whether the diagram of the table's admissible tables is at hand, or next to free.
     pub fn is_small(&self, table: &Table) -> bool {
-        self.vars(table).len() <= SMALL_TABLE * usize::from(table.max.min(3))
+        self.sketched.contains_key(&table.component)
+            || self.vars(table).len() <= SMALL_TABLE * usize::from(table.max.min(3))
     }
 
     /// The number of admissible tables of one component.
     pub fn table_count(&self, table: &Table, budget: &Budget) -> Result<BigUint> {
+        if let Some(tables) = self.sketched.get(&table.component) {
+            return Ok(tables.count());
+        }
         let count = self.shapes().count(&self.layouts[table.component].1, budget)?;
-        count.ok_or_else(|| self.too_large(table, "count"))
+        count.ok_or_else(|| self.too_large(table, "count", LISTING_HELPS))
     }
 
     /// The admissible tables of one component, over variables counted from its first.
     pub fn table_diagram(&self, table: &Table, budget: &Budget) -> Result<Arc<TableDiagram>> {
+        if let Some(tables) = self.sketched.get(&table.component) {
+            return Ok(tables.clone());
+        }
         let diagram = self.shapes().diagram(&self.layouts[table.component].1, budget)?;
-        diagram.ok_or_else(|| self.too_large(table, "hold as a set"))
+        diagram.ok_or_else(|| self.too_large(table, "hold as a set", LISTING_HELPS))
     }
 
     fn shapes(&self) -> MutexGuard<'_, Shapes> {
         self.shapes.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
-    fn too_large(&self, table: &Table, purpose: &str) -> Error {
+    fn too_large(&self, table: &Table, purpose: &str, more_help: &str) -> Error {
         let (name, regulators) = (&self.model[table.component].name, table.regulators.len());
         Error::OutOfReach(format!(
             "`{name}` has {regulators} regulators, and its admissible tables are too many to {purpose}. \
-             Give it a rule, fewer regulators or thresholds; or list solutions with --limit N, which needs no count"
+             Give it a rule, fewer regulators or thresholds{more_help}"
         ))
     }
 }

@@ -82,7 +82,7 @@ fn set_operations_agree_with_those_on_members() {
     for seed in 0..200 {
         let (mut generator, budget) = (Generator::new(seed, 4), Budget::unlimited());
         let model = Arc::new(generator.model());
-        let all = Solutions::admissible(&Space::new(&model));
+        let all = Solutions::admissible(&model, &budget).unwrap();
         let [a, b] = [(); 2].map(|()| {
             let formula =
                 model.parse_parameter_formula(&generator.requirement(), &crate::place::Place::named("test")).unwrap();

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Solutions, Space};
+use super::{Solutions, Space, ties};
 use crate::bdd::{Bdd, Manager};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::model::{ComponentId, Formula};
+use crate::model::{ComponentId, Formula, Sketch, Table};
 use crate::semantics::Bound;
 
 pub(super) struct Workbench {
@@ -38,6 +38,12 @@ impl Workbench {
         components.into_iter().for_each(|id| involved[id] = self.space.model().table(id).is_some());
         self.set = self.set.and(&self.admissible(|id| involved[id] && !self.involved[id])?)?;
         self.involved = involved;
+        Ok(())
+    }
+
+    /// Keeps the parametrisations in which the sketches of `group` agree on the functions that they share.
+    pub fn tie(&mut self, group: &[(&Table, &Sketch)]) -> Result<()> {
+        self.set = self.set.and(&self.manager.load(&ties::diagram(&self.space, group, &self.manager)?)?)?;
         Ok(())
     }
 

@@ -105,6 +105,11 @@ impl Solution {
             .map(|table| (self.model[table.component].name.as_str(), &self.parameters[table.parameters.clone()]))
     }
 
+    /// The model with this solution's tables as rules.
+    pub fn model(&self) -> Model {
+        self.model.completed(&self.parameters)
+    }
+
     /// The steps to the goal, if there is one: each a component and the level that it goes to.
     pub fn trace(&self) -> Option<Vec<(&str, Level)>> {
         let steps = &self.to_goal.as_ref()?.trace.steps;

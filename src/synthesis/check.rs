@@ -13,7 +13,9 @@ use crate::engine::sat::Sat;
 use crate::error::{Error, Result};
 use crate::model::{Demand, Level, Question, Search};
 use crate::reduction::{CoverSets, Stages, Subject};
-use crate::semantics::{Bounds, Explored, Network, Parametrisation, Trace, holds_by_search, is_admissible};
+use crate::semantics::{
+    Bounds, Explored, Network, Parametrisation, Trace, fits_sketches, holds_by_search, is_admissible,
+};
 
 /// The most states that plain search visits to check a constraint that has no witness.
 pub(crate) const STATE_LIMIT: usize = 10_000;
@@ -30,13 +32,25 @@ pub(crate) struct Checker {
     pub checked: u64,
     /// For each part, the solutions for which it was too large to check.
     pub unchecked: Vec<u64>,
+    has_sketches: bool,
+    pub unchecked_sketches: u64,
 }
 
 impl Checker {
     pub fn new(question: &Question) -> Self {
         let demands: Vec<_> = question.parts().map(|part| part.demand(&question.model)).collect();
         let (witnesses, unchecked) = (vec![Vec::new(); demands.len()], vec![0; demands.len()]);
-        Self { question: question.clone(), demands, witnesses, covers: CoverSets::default(), checked: 0, unchecked }
+        let has_sketches = question.model.components.iter().any(|component| component.sketch.is_some());
+        Self {
+            question: question.clone(),
+            demands,
+            witnesses,
+            covers: CoverSets::default(),
+            checked: 0,
+            unchecked,
+            has_sketches,
+            unchecked_sketches: 0,
+        }
     }
 
     /// Offers a witness for the part at `position`. It is replayed whenever it is used.
@@ -51,6 +65,12 @@ impl Checker {
         let mismatch = |fault: String| Error::Mismatch(format!("{fault}: {}", model.print_tables(&parameters)));
         if let Some(table) = model.tables().find(|table| !is_admissible(table, &parameters)) {
             return Err(mismatch(format!("the table of `{}` is not admissible", model[table.component].name)));
+        }
+        match if self.has_sketches { fits_sketches(&model, &parameters, STATE_LIMIT) } else { Explored::Done(true) } {
+            Explored::Done(false) => {
+                return Err(mismatch("no choice of the unknown functions gives the tables".into()));
+            }
+            outcome => self.unchecked_sketches += u64::from(outcome == Explored::TooManyStates),
         }
         let mut witnesses = Vec::with_capacity(self.demands.len());
         for position in 0..self.demands.len() {

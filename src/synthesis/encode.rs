@@ -8,6 +8,7 @@ use crate::engine::sat::{Sat, write_dimacs};
 use crate::error::{Diagnostic, Result, refuse};
 use crate::model::Demand;
 use crate::semantics::{Bound, Bounds};
+use crate::solutions::Ties;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Encoding {
@@ -39,7 +40,7 @@ impl Synthesis<'_> {
         }
         let within = self.required()?;
         let bounds = if within.is_empty() { Bounds::widest(model) } else { within.bounds(budget)? };
-        let (mut requirements, mut searches) = (Vec::new(), Vec::new());
+        let (mut requirements, mut searches) = (vec![Ties::all(model)], Vec::new());
         for demand in &self.demands {
             match demand {
                 Demand::Parameters(formula) => requirements.push(Bound::formula(model, formula)),

@@ -72,9 +72,9 @@ impl Synthesis<'_> {
             return Ok(None);
         }
         let (budget, options) = (&Budget::new(Some(LAST_MINUTE), None), &Options::default());
-        let (demands, space) = (self.demands.clone(), self.space.clone());
+        let (demands, admissible) = (self.demands.clone(), self.admissible());
         let hurried =
-            Synthesis { question: self.question, options, budget, demands, covers: Default::default(), space };
+            Synthesis { question: self.question, options, budget, demands, covers: Default::default(), admissible };
         let mut cube = None;
         let listed = hurried.first_solutions(1, &mut Checker::new(self.question), &mut |solution| {
             let witnesses = solution.witnesses.iter().chain([&solution.to_goal]).flatten();
@@ -100,7 +100,7 @@ impl Synthesis<'_> {
         }
         // A box is listed through the diagrams of all tables. If some are large, the solver gives the
         // solutions one by one instead.
-        let by_boxes = model.tables().all(|table| self.space.is_small(table));
+        let by_boxes = model.tables().all(|table| self.admissible.space().is_small(table));
         let within = if by_boxes || !others.is_empty() { self.required()? } else { self.admissible() };
         let within = self.meeting_all(&within, &others)?;
         if within.is_empty() {

@@ -145,8 +145,9 @@ impl Engine for Stopping {
 fn a_partial_answer_holds_only_what_meets_every_constraint() {
     let (reach, never) = (json!({"reach": "a=1", "bound": 2}), json!({"never": "a=1", "bound": 1}));
     for (constraints, expected) in [(json!([reach]), 8u8), (json!([reach, never]), 0), (json!([never]), 0)] {
-        let question =
-            bundled("example").constraints_from_json("test", &json!({"constraints": constraints}).to_string()).unwrap();
+        let question = bundled("example")
+            .constraints_from_bytes("test", json!({"constraints": constraints}).to_string().as_bytes())
+            .unwrap();
         let answer = Synthesis::new(&question, &Options::default(), &Budget::unlimited())
             .unwrap()
             .solve_with(&Stopping)

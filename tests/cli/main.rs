@@ -1,6 +1,7 @@
 //! The `synth` command, as a user meets it.
 
 mod answers;
+mod files;
 mod limits;
 mod mistakes;
 mod run;

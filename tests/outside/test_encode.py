@@ -30,12 +30,15 @@ CONSTRAINTS = [
 ]
 
 
-@pytest.fixture(params=[*range(len(CONSTRAINTS)), "example", "lambda"])
+@pytest.fixture(params=[*range(len(CONSTRAINTS)), "example", "lambda", "sketch"])
 def question(request, tmp_path):
     if request.param == "example":
         return ["models/example.json", "--goal", "a=1", "--bound", 2]
     if request.param == "lambda":
         return ["models/lambda.json", "--goal", "cI=2, cro=3", "--bound", 7, "--require", "K[cI | cro=1] = 0"]
+    if request.param == "sketch":
+        (tmp_path / "m.aeon").write_text("a -> b\nb -?? b\n$a: g(b)\n$b: f(a, b) | g(f(a, 1))")
+        return [tmp_path / "m.aeon", "--goal", "b", "--bound", 2]
     path = tmp_path / "model.json"
     path.write_text(json.dumps({**MODEL, "constraints": CONSTRAINTS[request.param]}))
     return [path]

@@ -94,6 +94,9 @@ impl Facts {
             &Formula::Atom(Literal::Level { component, level, at_least }) => {
                 return format!("{}({},{level})", side(at_least), component.index());
             }
+            Formula::Atom(Literal::Parameter(bound)) if bound.parameter as usize >= self.names.len() => {
+                return format!("f_{}({})", side(bound.at_least), bound.parameter);
+            }
             Formula::Atom(Literal::Parameter(bound)) => {
                 return format!("k_{}({},{})", side(bound.at_least), self.names[bound.parameter as usize], bound.level);
             }

@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use super::cnf::Cnf;
+use rustc_hash::FxHashMap;
+
+use super::cnf::{Cnf, signed};
 use super::layers::Layers;
 use super::parameters::Parameters;
 use crate::engine::finder::Problem;
@@ -11,6 +13,7 @@ use crate::model::Formula;
 use crate::semantics::Bound;
 
 /// The problem, which must have every table and only bounded searches, with `requirements` as well.
+/// Parameters in those that the model lacks are entries of unknown functions.
 pub(crate) fn write_dimacs(problem: Problem<'_>, requirements: &[Formula<Bound>]) -> Result<String> {
     let mut cnf = Cnf::default();
     let parameters = Parameters::new(problem, &mut cnf);
@@ -19,8 +22,14 @@ pub(crate) fn write_dimacs(problem: Problem<'_>, requirements: &[Formula<Bound>]
         layers.extend(search.longest().unwrap_or(0), &parameters, &mut cnf, problem.budget)?;
         cnf.add(&[layers.arrival()]);
     }
+    let mut entries = FxHashMap::default();
     for formula in requirements {
-        cnf.add_formula(&[], formula, &mut |_, &bound| parameters.literal(bound));
+        cnf.add_formula(&[], formula, &mut |cnf, &bound| match (bound.parameter as usize)
+            < problem.model.parameter_count()
+        {
+            true => parameters.literal(bound),
+            false => signed(*entries.entry(bound.parameter).or_insert_with(|| cnf.fresh()), bound.at_least),
+        });
     }
 
     let (variables, clauses) = cnf.size();

@@ -3,7 +3,7 @@
 use super::value::{Json, Object};
 use super::{level, start_levels};
 use crate::error::{Diagnostic, Result, refuse};
-use crate::model::{Constraint, Formula, Kind, Levels, Model, Reach, Start, StateTest};
+use crate::model::{Constraint, Formula, Kind, Levels, MAX_WEIGHT, Model, Reach, Start, StateTest};
 
 /// Each kind, with the keys that it takes beside `name` and `weight`.
 const KINDS: [(&str, &[&str]); 7] = [
@@ -16,7 +16,6 @@ const KINDS: [(&str, &[&str]); 7] = [
     ("ctl", &["from", "fix"]),
 ];
 const OPTIONS: [&str; 4] = ["from", "fix", "avoid", "bound"];
-const MAX_WEIGHT: u64 = 1_000_000_000;
 
 pub(super) fn read(model: &Model, entries: Vec<Json<'_>>) -> Result<Vec<Constraint>> {
     entries.into_iter().map(|entry| constraint(model, entry)).collect()

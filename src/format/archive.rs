@@ -1,0 +1,53 @@
+//! Zip files, never unpacked beyond a limit, and never to the disk.
+
+use std::io::{self, Cursor, Read};
+
+use zip::ZipArchive;
+
+use super::text;
+use crate::error::{Result, refuse};
+use crate::place::Place;
+
+const MAX_UNZIPPED_BYTES: u64 = 128 << 20;
+
+pub(super) struct Archive<'a> {
+    pub place: Place,
+    pub bytes: &'a [u8],
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+}
+
+impl<'a> Archive<'a> {
+    /// `None` if `bytes` are not a zip file. The sizes that a zip states can lie, so its content is counted.
+    pub fn open(name: &str, bytes: &'a [u8]) -> Result<Option<Self>> {
+        if !bytes.starts_with(b"PK\x03\x04") {
+            return Ok(None);
+        }
+        let (place, mut left) = (Place::named(name), MAX_UNZIPPED_BYTES + 1);
+        let opened = ZipArchive::new(Cursor::new(bytes)).and_then(|mut zip| {
+            for number in 0..zip.len() {
+                left -= io::copy(&mut zip.by_index(number)?.take(left), &mut io::sink())?;
+            }
+            Ok(zip)
+        });
+        match opened {
+            Ok(_) if left == 0 => {
+                refuse!(&place, "unzipped, the file holds more than the limit of {} MiB", MAX_UNZIPPED_BYTES >> 20)
+            }
+            Ok(zip) => Ok(Some(Self { place, bytes, zip })),
+            Err(error) => refuse!(&place, "the zip file is damaged: {error}"),
+        }
+    }
+
+    /// The text of the first entry whose name ends in `ending`.
+    pub fn text(&mut self, ending: &str) -> Result<Option<Place>> {
+        for number in 0..self.zip.len() {
+            let Ok(entry) = self.zip.by_index(number) else { continue };
+            let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+            if name.ends_with(ending) && !name.starts_with("__MACOSX") {
+                let bytes = text::read_capped(Ok(entry), &self.place)?;
+                return text::decode(&format!("{} ({ending})", self.place.name()), &bytes).map(Some);
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,117 @@
+//! The MathML of a function term.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::error::{Result, refuse};
+use crate::format::expression::{Expression, active, among, parity};
+use crate::format::text::whole_number;
+use crate::format::xml::Element;
+use crate::model::{Comparison, ComponentId, Formula, Level, Model, Term, is_word_character};
+
+pub(super) const COMPARISONS: [(&str, Comparison); 6] = [
+    ("eq", Comparison::Equal),
+    ("neq", Comparison::NotEqual),
+    ("lt", Comparison::Less),
+    ("leq", Comparison::AtMost),
+    ("gt", Comparison::Greater),
+    ("geq", Comparison::AtLeast),
+];
+
+#[derive(Clone, Copy)]
+pub(super) enum Operand {
+    Species(ComponentId),
+    Number(u64),
+}
+
+pub(super) struct Scope<'a> {
+    pub model: &'a Model,
+    pub species: &'a FxHashMap<&'a str, ComponentId>,
+    /// The id of an input stands for its threshold, and that of an output for its level.
+    pub locals: &'a FxHashMap<&'a str, Operand>,
+}
+
+impl Scope<'_> {
+    pub fn formula(&self, element: Element<'_>) -> Result<Expression> {
+        match element.name() {
+            "true" | "false" => Ok(Formula::Constant(element.name() == "true")),
+            "csymbol" => call(element, Vec::new()),
+            "apply" => self.application(element),
+            _ => Ok(match self.operand(element)? {
+                Operand::Species(id) => active(self.model, id),
+                Operand::Number(number) => Formula::Constant(number > 0),
+            }),
+        }
+    }
+
+    fn application(&self, element: Element<'_>) -> Result<Expression> {
+        let children = element.children().collect_vec();
+        let Some((&operator, operands)) = children.split_first() else {
+            refuse!(&element.place(), "this `apply` is empty")
+        };
+        if let Some(&(_, comparison)) =
+            COMPARISONS.iter().find(|(name, _)| *name == operator.name() && operands.len() > 1)
+        {
+            let operands: Vec<_> = operands.iter().map(|&each| self.operand(each)).try_collect()?;
+            return Ok(Formula::all(operands.windows(2).map(|pair| self.compare(pair[0], comparison, pair[1]))));
+        }
+        let parts = || operands.iter().map(|&each| self.formula(each)).collect::<Result<Vec<_>>>();
+        match (operator.name(), operands) {
+            ("and", _) => Ok(Formula::all(parts()?)),
+            ("or", _) => Ok(Formula::any(parts()?)),
+            ("xor", _) => parity(parts()?, &element.place()),
+            ("not", &[inner]) => Ok(self.formula(inner)?.negated()),
+            ("implies", &[given, then]) => Ok(Formula::any([self.formula(given)?.negated(), self.formula(then)?])),
+            ("csymbol", _) => call(operator, parts()?),
+            ("true" | "false" | "apply", []) => self.formula(operator),
+            (other, _) => refuse!(
+                &operator.place(),
+                "`{other}` with {} operands cannot be read; a rule has logic and comparisons alone",
+                operands.len()
+            ),
+        }
+    }
+
+    fn operand(&self, element: Element<'_>) -> Result<Operand> {
+        let text = element.text();
+        let found = match element.name() {
+            "cn" => whole_number(text).map(Operand::Number),
+            "ci" => self.species.get(text).map(|&id| Operand::Species(id)).or(self.locals.get(text).copied()),
+            other => refuse!(
+                &element.place(),
+                "`{other}` cannot be read here; levels are compared with numbers and with each other"
+            ),
+        };
+        let Some(operand) = found else {
+            refuse!(&element.place(), "`{text}` is not a species, an input of this transition or a level")
+        };
+        Ok(operand)
+    }
+
+    fn compare(&self, left: Operand, comparison: Comparison, right: Operand) -> Expression {
+        if comparison == Comparison::NotEqual {
+            return self.compare(left, Comparison::Equal, right).negated();
+        }
+        let holds = |left: u64, right: u64| comparison.holds(Level::from(left > right), Level::from(right > left));
+        match (left, right) {
+            (Operand::Number(left), Operand::Number(right)) => Formula::Constant(holds(left, right)),
+            (Operand::Species(id), Operand::Number(right)) => among(self.model, id, |level| holds(level, right)),
+            (Operand::Number(left), Operand::Species(id)) => among(self.model, id, |level| holds(left, level)),
+            (Operand::Species(id), right) => Formula::any((0..=self.model[id].max.into()).map(|level| {
+                Formula::all([
+                    among(self.model, id, |at| at == level),
+                    self.compare(Operand::Number(level), comparison, right),
+                ])
+            })),
+        }
+    }
+}
+
+/// AEON's way to write an unknown function.
+fn call(symbol: Element<'_>, arguments: Vec<Expression>) -> Result<Expression> {
+    let name = symbol.text();
+    if symbol.get("definitionURL").is_some() || name.is_empty() || !name.chars().all(is_word_character) {
+        refuse!(&symbol.place(), "the symbol `{name}` is not an unknown function, and cannot be read");
+    }
+    Ok(Formula::Atom(Term::Call(name.to_owned(), arguments)))
+}

@@ -1,0 +1,100 @@
+//! Damaged files are read or refused, and never panic. `SYNTH_FUZZ_ROUNDS` makes the run longer.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::place::Place;
+use crate::{ModelFormat, Question};
+
+const JSON: &str = r#"{"components": [{"name": "a", "max": 2}, {"name": "b", "rule": {"1": "a>=2 | f(b, !a)"}}],
+"influences": [{"from": "a", "to": "a", "sign": "+", "thresholds": [2]}], "initial": {"a": "*"}, "constraints": [
+{"require": "K[a | a=1] != 2"}, {"ctl": "A[EF a U !steady]", "fix": {"b": 1}}, {"never": ["a", "'b'"], "bound": 3}]}"#;
+const SPLICES: [&str; 24] = [
+    "(",
+    ")",
+    "!",
+    "\"",
+    "'",
+    "\n",
+    ",",
+    ";",
+    ":",
+    "<",
+    ">",
+    "é",
+    "\u{1f9ec}",
+    "0",
+    "-1",
+    "255",
+    "99999999999999999999",
+    "\\",
+    "|",
+    "=",
+    " ",
+    "\t",
+    "$",
+    "/",
+];
+
+fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
+    let mut bytes = text.as_bytes().to_vec();
+    for _ in 0..rng.random_range(1..4) {
+        let [at, from] = [(); 2].map(|()| rng.random_range(0..=bytes.len()));
+        let stretch = |at: usize, rng: &mut ChaCha8Rng| at..(at + rng.random_range(0..12)).min(bytes.len());
+        let (gone, copied) = (stretch(at, rng), bytes[stretch(from, rng)].to_vec());
+        match rng.random_range(0..4) {
+            0 => bytes.splice(gone, Vec::new()),
+            1 => bytes.splice(at..at, copied),
+            kind => {
+                bytes.splice(at..gone.end.min(at + kind - 2), SPLICES.choose(rng).unwrap().bytes().collect::<Vec<_>>())
+            }
+        };
+    }
+    bytes
+}
+
+#[test]
+fn no_damaged_file_panics_and_what_is_read_can_be_written_and_read_again() {
+    let rounds = std::env::var("SYNTH_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let (mut rng, mut accepted) = (ChaCha8Rng::seed_from_u64(5), 0);
+    let (plain, samples) = (
+        read("m.json", JSON),
+        [
+            ("m.json", JSON),
+            ("m.sbml", SBML),
+            ("m.ginml", GINML),
+            ("m.aeon", AEON),
+            ("m.bnet", BNET),
+            ("m.sif", SIF),
+            ("m.prn", PRN),
+        ],
+    );
+    for (name, text) in (0..rounds).flat_map(|_| samples) {
+        let bytes = damaged(text, &mut rng);
+        match crate::format::detect::read_model(name, &bytes) {
+            Err(error) => assert!(error.to_string().starts_with(name)),
+            Ok(model) => {
+                accepted += 1;
+                for format in [ModelFormat::Json, ModelFormat::Sbml, ModelFormat::Aeon, ModelFormat::Bnet] {
+                    let Ok(written) = model.write(format) else { continue };
+                    let again = crate::format::detect::read_model(
+                        &format!("m.{}", format.extension()),
+                        written.text.as_bytes(),
+                    );
+                    assert!(again.is_ok(), "{:?} from {}", again.err(), String::from_utf8_lossy(&bytes));
+                }
+            }
+        }
+        let table = Question::new(plain.clone()).constraints_from_bytes("d.csv", &damaged(CSV, &mut rng));
+        assert!(table.is_ok() || table.is_err_and(|error| error.to_string().starts_with("d.csv")));
+        let clauses = Place::new("c.cnf", String::from_utf8_lossy(&damaged("p cnf 4 2\n1 -2 0\n3 0\n", &mut rng)));
+        assert!(
+            crate::format::dimacs::read_clauses(&plain, &clauses)
+                .err()
+                .is_none_or(|error| error.to_string().starts_with("c.cnf"))
+        );
+    }
+    assert!(accepted > rounds);
+}

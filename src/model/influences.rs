@@ -1,0 +1,140 @@
+//! The influences that rules imply: checked against the declared ones, and taken over when a rule is forgotten.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::rule::Effect;
+use super::{Behaviour, ComponentId, Influence, Kind, Level, Model, Rule, Sign, Table};
+use crate::bdd::Manager;
+use crate::budget::Budget;
+use crate::error::{Diagnostic, Result, refuse};
+use crate::place::Place;
+
+/// For the decision diagram from which a rule's signs are read.
+const MAX_RULE_NODES: usize = 1 << 21;
+
+/// Shares one manager between rules, most of which have the shape of another.
+#[derive(Default)]
+struct RuleAnalyser(Option<Manager>);
+
+impl RuleAnalyser {
+    fn effects(&mut self, model: &Model, rule: &Rule) -> Option<FxHashMap<ComponentId, Effect>> {
+        let manager = self.0.take().unwrap_or_else(|| Manager::new(&Budget::unlimited()).capped(MAX_RULE_NODES));
+        let effects = rule.effects(model, &manager).ok()?;
+        self.0 = Some(manager);
+        Some(rule.regulators().iter().copied().zip(effects).collect())
+    }
+}
+
+/// What `influence` declares that a rule with this effect does not bear out, and what the rule does.
+fn contradiction(influence: &Influence, effect: Option<&Effect>) -> Option<(&'static str, &'static str)> {
+    let (raises, lowers) = effect.map_or((false, false), |effect| (effect.raises, effect.lowers));
+    match influence.sign {
+        Some(Sign::Positive) if lowers => Some(("`+`", "can lower")),
+        Some(Sign::Negative) if raises => Some(("`-`", "can raise")),
+        _ if influence.observable && !raises && !lowers => Some(("observable", "never changes")),
+        _ => None,
+    }
+}
+
+impl Model {
+    /// Warnings for the declared influences that a rule or an input does not bear out.
+    pub(super) fn contradicted_influences(&self) -> Vec<Diagnostic> {
+        let (mut analyser, mut effects) = (RuleAnalyser::default(), FxHashMap::default());
+        let check = |influence: &Influence| {
+            let (from, to) = (&self[influence.from].name, &self[influence.to].name);
+            let warning = |message: String| Some(Diagnostic::new(&influence.place, message));
+            let rule = match &self[influence.to].behaviour {
+                Behaviour::Input => return warning(format!("`{to}` is an input, so `{from}` has no effect on it")),
+                Behaviour::Known(rule) if influence.sign.is_some() || influence.observable => rule,
+                _ => return None,
+            };
+            let Some(effects) = effects.entry(influence.to).or_insert_with(|| analyser.effects(self, rule)) else {
+                return warning(format!("the rule of `{to}` is too intricate to check this influence against"));
+            };
+            let (declared, found) = contradiction(influence, effects.get(&influence.from))?;
+            warning(format!(
+                "this influence is declared {declared}, but by the rule `{from}` {found} `{to}`; the rule wins"
+            ))
+        };
+        self.influences.iter().filter_map(check).collect()
+    }
+
+    /// The influences that the rules of `targets` name and the model does not declare. If `overruling`,
+    /// also the rules' own versions of the declared ones that they contradict.
+    fn implied_influences(&self, targets: &[ComponentId], overruling: bool) -> Result<Vec<Influence>> {
+        let mut declared = self.influences.iter().into_group_map_by(|influence| influence.to);
+        let (mut analyser, mut implied) = (RuleAnalyser::default(), Vec::new());
+        for &to in targets {
+            let (Behaviour::Known(rule), place) = (&self[to].behaviour, &self[to].place) else { continue };
+            let Some(effects) = analyser.effects(self, rule) else {
+                refuse!(place, "the rule of `{}` is too intricate to work out its influences", self[to].name);
+            };
+            let declared = declared.remove(&to).unwrap_or_default();
+            let undeclared =
+                rule.regulators().iter().copied().filter(|&from| declared.iter().all(|each| each.from != from));
+            let contradicted =
+                declared.iter().filter(|each| overruling && contradiction(each, effects.get(&each.from)).is_some());
+            for from in undeclared.chain(contradicted.map(|each| each.from)) {
+                let (sign, thresholds) =
+                    effects.get(&from).map(|effect| (effect.sign(), effect.thresholds.clone())).unwrap_or_default();
+                let observable = !thresholds.is_empty();
+                let thresholds = Some(thresholds).filter(|some| observable && some.len() < self[from].max.into());
+                implied.push(Influence { from, to, sign, observable, thresholds, place: place.clone() });
+            }
+        }
+        Ok(implied)
+    }
+
+    /// Every influence that has or may have an effect, true to the rules, by target and then by source.
+    pub(crate) fn influence_graph(&self) -> Result<Vec<Influence>> {
+        let implied = self.implied_influences(&self.ids().collect_vec(), true)?;
+        let declared =
+            self.influences.iter().filter(|each| !matches!(self[each.to].behaviour, Behaviour::Input)).cloned();
+        let pair = |influence: &Influence| (influence.to, influence.from);
+        Ok(implied.into_iter().chain(declared).unique_by(pair).sorted_by_key(pair).collect())
+    }
+
+    /// The model with the rules of the named components forgotten, which makes them unknown.
+    ///
+    /// Their declared influences stay as they are. For a rule's other regulators, the thresholds,
+    /// sign and observability are worked out from the rule.
+    pub fn forget<'a>(self, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        let mut ids = Vec::new();
+        for name in names {
+            let place = Place::new("--forget", name);
+            let id = self.find(name, &place)?;
+            match self[id].behaviour {
+                Behaviour::Input => refuse!(&place, "`{name}` is an input, and has no rule to forget"),
+                _ => ids.push(id),
+            }
+        }
+        self.without_rules(&ids.into_iter().unique().collect_vec())
+    }
+
+    /// The model with every rule forgotten; see [`Self::forget`].
+    pub fn forget_all(self) -> Result<Self> {
+        let ids = self.ids().filter(|&id| !matches!(self[id].behaviour, Behaviour::Input)).collect_vec();
+        self.without_rules(&ids)
+    }
+
+    fn without_rules(mut self, ids: &[ComponentId]) -> Result<Self> {
+        self.influences.extend(self.implied_influences(ids, false)?);
+        for &id in ids {
+            (self.components[id].behaviour, self.components[id].sketch) = (Behaviour::Unknown(Table::default()), None);
+        }
+        self.lay_out_tables()?;
+        Ok(self)
+    }
+
+    /// The model with a rule in place of each table.
+    pub(crate) fn completed(&self, parameters: &[Level]) -> Self {
+        let mut model = Self { parameter_count: 0, ..self.clone() };
+        for table in self.tables() {
+            let component = &mut model.components[table.component];
+            (component.behaviour, component.sketch) = (Behaviour::Known(table.rule(parameters)), None);
+        }
+        model.constraints.retain(|constraint| !matches!(constraint.kind, Kind::Require(_)));
+        model
+    }
+}
