@@ -5,6 +5,7 @@ mod sheet;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use self::columns::{Columns, Observation, RowKind};
 use self::sheet::Sheet;
@@ -52,7 +53,7 @@ fn read_sheet(model: &Model, sheet: &Sheet, warnings: &mut Vec<Diagnostic>) -> R
         observation.experiment = experiment.clone();
         let joins =
             observation.kind == RowKind::Series || observation.kind == RowKind::Never && observation.time.is_some();
-        let key = (experiment.clone(), observation.kind, experiment.is_none().then(|| observation.fix.clone()));
+        let key = (experiment.as_deref().map(folded), observation.kind, experiment.is_none().then(|| observation.fix.clone()));
         if observation.levels.is_empty() {
             warnings.push(Diagnostic::new(&row.place, "this row measures nothing, and is left out"));
         } else if let Some(&group) = open.get(&key).filter(|_| joins) {
@@ -66,6 +67,11 @@ fn read_sheet(model: &Model, sheet: &Sheet, warnings: &mut Vec<Diagnostic>) -> R
         refuse!(&sheet.place, "the table has no observations below its header");
     }
     groups.into_iter().map(constraint).collect()
+}
+
+/// Names that differ only in how they were typed are one name.
+fn folded(name: &str) -> String {
+    name.nfkc().collect::<String>().to_lowercase().trim_end_matches('.').split_whitespace().join(" ")
 }
 
 fn constraint(mut rows: Vec<Observation>) -> Result<Constraint> {

@@ -48,6 +48,9 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Place> {
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
         refuse!(&place, "the file starts as {} text, but is not; save it as UTF-8", encoding.name());
     };
+    if encoding == WINDOWS_1252 && bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        refuse!(&place, "the file mixes UTF-8 with another encoding; save it as UTF-8");
+    }
     if text.contains('\0') {
         refuse!(&place, "this is not a text file in UTF-8, UTF-16 or Windows-1252; save it as UTF-8");
     }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::sheet::{Row, Sheet};
 use crate::error::{Diagnostic, Result, refuse};
@@ -128,7 +129,7 @@ impl<'a> Columns<'a> {
                 continue;
             }
             match column {
-                Column::Component(id) => read.levels.push((id, self.level(id, text).map_err(|why| wrong(&why))?)),
+                Column::Component(id) => read.levels.push((id, self.level(id, &text.nfkc().collect::<String>()).map_err(|why| wrong(&why))?)),
                 Column::Experiment => read.experiment = Some(text.clone()),
                 Column::Time => {
                     read.time =

@@ -26,6 +26,7 @@ fn rows_become_series_steady_states_and_prohibitions() {
 fn a_table_reads_the_same_as_people_save_it() {
     for variant in [
         CSV.replace(',', ";").replace(";1;1", ";1,0;1.0"),
+        CSV.replace("\n,2", "\nＵＰ.,2"),
         CSV.replace(',', "\t").replace('\n', "\r\n\r\n"),
         format!("\u{feff}sep=,\nMy data, May\n,,,,,\n{CSV},,,,,\n"),
         CSV.replace("time,kind,perturbation,a,b", " Time (h) ,KIND,\"Perturbation\",A,B")

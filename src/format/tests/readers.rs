@@ -140,4 +140,5 @@ fn the_content_tells_the_format_however_the_file_is_named_and_saved() {
         ("3".into(), "2".into())
     );
     assert_eq!(Model::from_bytes("m.sif", b"caf\xe9 1 b").unwrap().component_names().next(), Some("café"));
+    assert!(Model::from_bytes("m.sif", b"caf\xe9 1 caf\xc3\xa9").unwrap_err().to_string().contains("mixes UTF-8"));
 }
