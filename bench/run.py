@@ -176,6 +176,16 @@ def first_solution(synth: Synth, questions: list[Question]) -> None:
     print(f"\nThe slowest first solution of {len(questions)}: {duration(seconds)}, on {name}")
 
 
+def insight(synth: Synth, questions: list[Question]) -> None:
+    excess = max(synth.run(each, command="summary").seconds - 2 * synth.count(each).seconds for each in questions)
+    print(f"\nsummary takes at most twice the time of --count, plus {duration(max(excess, 0))}")
+    mapk = next(each for each in questions if each.name == "mapk-series-10-1")
+    unknown = ",".join(each["name"] for each in mapk.model["components"] if not {"rule", "input"} & set(each))
+    for question, flags in [(lambda_phage(), ()), (mapk, ("--measure", unknown))]:
+        times = [synth.run(question, *flags, *bound, command="suggest").seconds for bound in (("--bound", "20"), ())]
+        print(f"\nsuggest on {question.name}: {duration(times[0])} with bound 20, {duration(times[1])} with none")
+
+
 def peers(synth: Synth, folder: Path) -> None:
     """The folder's own script times the peers beside `synth`."""
     import matplotlib.pyplot as plt
@@ -216,6 +226,7 @@ def main() -> None:
         parts |= {
             "first": lambda: first_solution(synth, known + unknown),
             "reduction": lambda: reduction(synth, published(folder, "bounded")),
+            "insight": lambda: insight(synth, published(folder, "bounded")),
             "engines": lambda: engines(synth, known),
             "hard": lambda: hard(synth, unknown),
             "peers": lambda: peers(synth, folder),

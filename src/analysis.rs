@@ -1,13 +1,19 @@
 //! What can be said about a question beside its set of solutions.
 
+mod explain;
+mod fit;
 mod reduction;
 mod sizes;
+mod suggest;
 #[cfg(test)]
 mod tests;
 mod traces;
 
+pub(crate) use self::explain::{Explanation, Remedy};
+pub(crate) use self::fit::Fit;
 pub(crate) use self::reduction::Reduction;
 pub(crate) use self::sizes::Sizes;
+pub(crate) use self::suggest::{Design, Suggestion, Suggestions};
 pub(crate) use self::traces::{MinimalTrace, MinimalTraces, Reducing};
 use crate::error::{Result, refuse};
 use crate::model::{Demand, Search};

@@ -4,11 +4,13 @@ mod answer;
 mod args;
 mod convert;
 mod encode;
+mod fit;
 mod info;
+mod insight;
 mod messages;
-mod numbers;
 mod output;
 mod reduce;
+mod report;
 mod solution;
 mod solve;
 mod traces;
@@ -35,21 +37,38 @@ type Outcome = anyhow::Result<Option<Stop>>;
 
 /// Runs the `synth` command with these arguments, the program's name first, and returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = match Cli::try_parse_from(arguments) {
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let cli = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         Err(error) => {
             let _ = error.print();
             return if error.use_stderr() { BAD_INPUT } else { ANSWERED };
         }
     };
-    exit_status(stack::deep(|| Ok(run(&cli))).unwrap_or_else(|error| Err(error.into())))
+    exit_status(stack::deep(|| Ok(run(&cli, &arguments))).unwrap_or_else(|error| Err(error.into())))
 }
 
-fn run(cli: &Cli) -> Outcome {
+fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
     match &cli.command {
         None => ask(&cli.solve.question, |synthesis, out| solve::run(&cli.solve, synthesis, out)),
         Some(Command::Reduce(args)) => ask(&args.question, |synthesis, out| reduce::run(args.format, synthesis, out)),
         Some(Command::Traces(args)) => ask(&args.question, |synthesis, out| traces::run(args, synthesis, out)),
+        Some(Command::Summary(args)) => {
+            ask(&args.question, |synthesis, out| insight::summary(args.format, synthesis, out))
+        }
+        Some(Command::Explain(args)) => {
+            ask(&args.question, |synthesis, out| insight::explain(args.format, synthesis, out))
+        }
+        Some(Command::Fit(args)) => ask(&args.question, |synthesis, out| solve::run_fit(args, synthesis, out)),
+        Some(Command::Predict(args)) => {
+            ask(&args.plain.question, |synthesis, out| insight::predict(args.plain.format, &args.ask, synthesis, out))
+        }
+        Some(Command::Suggest(args)) => {
+            ask_with_free_bound(&args.plain.question, |synthesis, out| insight::suggest(args, synthesis, out))
+        }
+        Some(Command::Report(args)) => {
+            ask_with_free_bound(&args.question, |synthesis, _| report::run(args, arguments, synthesis))
+        }
         Some(Command::Encode(args)) => ask(&args.question, |synthesis, out| encode::run(args, synthesis, out)),
         Some(Command::Info(args)) => ask(&args.question, |synthesis, out| info::run(args.format, synthesis, out)),
         Some(Command::Convert(args)) => convert::run(args, &mut io::stdout()),
@@ -68,6 +87,15 @@ fn print(text: &[u8]) -> Outcome {
 
 /// Reads the question, and runs a command on it under the limits, with progress shown.
 fn ask(args: &QuestionArgs, command: impl FnOnce(&Synthesis<'_>, &mut dyn Write) -> Outcome) -> Outcome {
+    args.check_bound()?;
+    ask_with_free_bound(args, command)
+}
+
+/// As [`ask`], for a command that has a use for `--bound` with no goal.
+fn ask_with_free_bound(
+    args: &QuestionArgs,
+    command: impl FnOnce(&Synthesis<'_>, &mut dyn Write) -> Outcome,
+) -> Outcome {
     let budget = args.budget();
     let (question, options) = (args.question()?, args.options());
     question.warnings().iter().for_each(messages::warn);

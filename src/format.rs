@@ -22,7 +22,9 @@ mod xml;
 
 use std::path::Path;
 
+pub(crate) use self::json::constraint_json;
 use self::writing::Losses;
+pub(crate) use self::xml::escaped;
 use crate::error::{Diagnostic, Result};
 use crate::model::{Model, Question};
 use crate::place::Place;

@@ -30,12 +30,14 @@ mod model;
 mod options;
 mod place;
 mod reduction;
+mod report;
 mod semantics;
 mod solutions;
 mod stack;
 mod synthesis;
 #[cfg(test)]
 mod testing;
+mod wording;
 
 pub use num_bigint::BigUint;
 

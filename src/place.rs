@@ -68,7 +68,7 @@ impl Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.source.text.is_empty() {
+        if self.source.text.is_empty() || self.name().starts_with("--") && self.text() == self.source.text {
             return f.write_str(self.name());
         }
         let before = &self.source.text[..self.span.start];

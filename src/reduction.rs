@@ -23,7 +23,7 @@ pub(crate) use self::limits::{Limits, Tally};
 pub(crate) use self::objective::Objectives;
 use self::validity::Reachable;
 use crate::model::{Behaviour, ComponentId, Formula, Level, Model, Search, StateTest};
-use crate::semantics::Bounds;
+use crate::semantics::{Bound, Bounds};
 
 /// How much of the reduction is applied. The answer is the same with each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -185,6 +185,26 @@ impl Transitions {
         };
         let one_way = !self.moves.iter().tuple_windows().any(turns);
         self.bound.into_iter().chain(one_way.then_some(self.moves.len())).min()
+    }
+
+    /// No shortest trace is longer, since it is in no state twice between two stops.
+    pub fn longest_without_loops(&self) -> usize {
+        self.ranges
+            .iter()
+            .map(|(lowest, highest)| usize::from(highest - lowest) + 1)
+            .fold(self.stops.len(), usize::saturating_mul)
+    }
+
+    /// With every bound that `is_free` picks taken to hold, which can only add traces.
+    pub fn loosened(mut self, is_free: impl Fn(Bound) -> bool) -> Self {
+        let loosen = |literal: &Literal, _| match *literal {
+            Literal::Parameter(bound) if is_free(bound) => Formula::Constant(true),
+            other => Formula::Atom(other),
+        };
+        let conditions =
+            self.moves.iter_mut().map(|each| &mut each.guard).chain(&mut self.stops).chain([&mut self.at_start]);
+        conditions.for_each(|condition| *condition = condition.expanded(true, &loosen));
+        self
     }
 
     /// For each move, the earlier ones in the list that cannot change places with it in a trace: they

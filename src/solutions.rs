@@ -6,6 +6,7 @@
 
 mod listing;
 mod order;
+mod profile;
 mod shape;
 mod space;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 pub(crate) use self::listing::{Listing, Sampler};
+pub(crate) use self::profile::{Role, TableProfile};
 pub(crate) use self::space::Space;
 pub(crate) use self::ties::Ties;
 use self::workbench::Workbench;
@@ -54,9 +56,7 @@ impl Solutions {
         if self.is_empty() {
             return Ok(BigUint::ZERO);
         }
-        let rank = self.ranks();
-        let root = self.diagram.root();
-        let mut count = &self.diagram.counts(&rank)[root as usize] << rank(self.diagram.node(root).var);
+        let mut count = self.diagram.count(self.ranks());
         for table in self.free_tables() {
             count *= self.space.table_count(table, budget)?;
         }
@@ -66,8 +66,11 @@ impl Solutions {
     /// Sketched components are involved in every set, since a solver learns of their sketches from it.
     pub(crate) fn admissible(model: &Arc<Model>, budget: &Budget) -> Result<Self> {
         let (space, involved) = (Space::new(model, budget)?, vec![false; model.components.len()]);
-        let mut workbench =
-            Workbench::new(&Self { space, diagram: Arc::new(Diagram::constant(true)), involved }, budget)?;
+        let all = Self { space, diagram: Arc::new(Diagram::constant(true)), involved };
+        if model.sketch_groups().is_empty() {
+            return Ok(all);
+        }
+        let mut workbench = Workbench::new(&all, budget)?;
         workbench.involve(model.ids().filter(|&id| model[id].sketch.is_some()))?;
         model.sketch_groups().iter().filter(|group| group.len() > 1).try_for_each(|group| workbench.tie(group))?;
         Ok(workbench.finish(&workbench.set))
@@ -126,6 +129,15 @@ impl Solutions {
 
     pub(crate) fn minus(&self, other: &Self, budget: &Budget) -> Result<Self> {
         self.combine(other, budget, |ours, theirs| Ok(ours.minus(theirs)?))
+    }
+
+    pub(crate) fn and(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        self.combine(other, budget, |ours, theirs| Ok(ours.and(theirs)?))
+    }
+
+    /// Whether `parameters`, which must be admissible, are a member.
+    pub(crate) fn contains(&self, parameters: &[Level]) -> bool {
+        self.may_meet(&Bounds::exactly(parameters))
     }
 
     pub(crate) fn or(&self, other: &Self, budget: &Budget) -> Result<Self> {

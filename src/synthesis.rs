@@ -101,6 +101,12 @@ impl<'a> Synthesis<'a> {
         Ok(answer)
     }
 
+    /// The whole set of solutions, for work that a part of it would mislead.
+    pub fn solutions(&self) -> Result<Solutions> {
+        let answer = self.solve_with(self.engine().as_ref())?;
+        answer.stopped.map_or(Ok(answer.solutions), |stop| Err(stop.into()))
+    }
+
     fn solve_with(&self, engine: &dyn Engine) -> Result<Answer> {
         let order = [self.positions(is_requirement), self.positions(|demand| !is_requirement(demand))].concat();
         let mut answer = self.funnel(engine, &order)?;
@@ -146,8 +152,15 @@ impl<'a> Synthesis<'a> {
 
     /// The parametrisations of `within` that meet `demand`.
     pub fn meeting(&self, within: &Solutions, demand: &Demand) -> Result<Solutions> {
-        let found = self.narrow_with(self.engine().as_ref(), within, demand)?;
-        found.stopped.map_or(Ok(found.set), |stop| Err(stop.into()))
+        let whole = |engine: &dyn Engine| {
+            let found = self.narrow_with(engine, within, demand)?;
+            found.stopped.map_or(Ok(found.set), |stop| Err(Error::from(stop)))
+        };
+        let set = whole(self.engine().as_ref())?;
+        if self.options.verify {
+            self.compare(&set, &whole(&Exact)?)?;
+        }
+        Ok(set)
     }
 
     /// As [`Self::meeting`]; if stopped, with those that were shown to meet `demand`.
@@ -181,9 +194,13 @@ impl<'a> Synthesis<'a> {
     fn verify(&self, found: &Solutions, order: &[usize]) -> Result<()> {
         let exact = self.funnel(&Exact, order)?;
         exact.stopped.map_or(Ok(()), Err)?;
+        self.compare(found, &exact.solutions)
+    }
+
+    fn compare(&self, found: &Solutions, exact: &Solutions) -> Result<()> {
         for (one, other, verdict) in [
-            (found, &exact.solutions, "was found, but the exact engine rejects it"),
-            (&exact.solutions, found, "was missed, but the exact engine accepts it"),
+            (found, exact, "was found, but the exact engine rejects it"),
+            (exact, found, "was missed, but the exact engine accepts it"),
         ] {
             if let Some(parameters) = one.minus(other, self.budget)?.example(self.budget)? {
                 return Err(Error::Mismatch(format!(

@@ -1,1 +1,2 @@
+mod insight;
 mod traces;

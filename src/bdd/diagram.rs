@@ -56,6 +56,42 @@ impl Diagram {
         counts
     }
 
+    /// The satisfying assignments to the variables that count; see [`Self::counts`].
+    pub fn count(&self, rank: impl Fn(Var) -> u32) -> BigUint {
+        &self.counts(&rank)[self.root as usize] << rank(self.node(self.root).var)
+    }
+
+    /// For each variable that counts, by its `rank`, the satisfying assignments in which it is true.
+    pub fn true_counts(&self, rank: impl Fn(Var) -> u32) -> Vec<BigUint> {
+        let (counts, rank_of) = (self.counts(&rank), |id: NodeId| rank(self.node(id).var) as usize);
+        let mut trues = vec![BigUint::ZERO; rank(Var::MAX) as usize];
+        // Half of what passes along an edge has each skipped variable true: a sum that begins and ends at ranks.
+        let (mut begins, mut ends) = (vec![BigUint::ZERO; trues.len() + 1], vec![BigUint::ZERO; trues.len() + 1]);
+        let mut arrivals = vec![BigUint::ZERO; self.nodes.len()];
+        let mut pass = |ways: &BigUint, from: usize, child: NodeId, arrivals: &mut [BigUint]| {
+            let ways = ways << (rank_of(child) - from);
+            let passing = &ways * &counts[child as usize];
+            if rank_of(child) > from {
+                begins[from] += &passing >> 1;
+                ends[rank_of(child)] += &passing >> 1;
+            }
+            arrivals[child as usize] += ways;
+            passing
+        };
+        pass(&BigUint::from(1u8), 0, self.root, &mut arrivals);
+        for id in (2..self.nodes.len() as NodeId).rev() {
+            let (ways, at) = (std::mem::take(&mut arrivals[id as usize]), rank_of(id));
+            pass(&ways, at + 1, self.node(id).low, &mut arrivals);
+            trues[at] += pass(&ways, at + 1, self.node(id).high, &mut arrivals);
+        }
+        let mut skipping = BigUint::ZERO;
+        for (count, (begun, ended)) in trues.iter_mut().zip(begins.into_iter().zip(ends)) {
+            skipping = skipping + begun - ended;
+            *count += &skipping;
+        }
+        trues
+    }
+
     /// For each of the variables `0..vars`, whether it is false, and whether it is true, in some
     /// satisfying assignment.
     pub fn possible_values(&self, vars: Var) -> Vec<[bool; 2]> {

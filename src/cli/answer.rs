@@ -5,15 +5,15 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::messages::without_controls;
-use super::numbers::{counted, readable, share};
 use crate::analysis::Reduction;
 use crate::model::Demand;
 use crate::reduction::Tally;
 use crate::synthesis::{Checker, STATE_LIMIT, Synthesis};
+use crate::wording::without_controls;
+use crate::wording::{self, counted, readable, share};
 use crate::{Answer, BigUint, Budget, Error, Question, Result, Solutions, Stages};
 
-const LONGEST_DESCRIPTION: usize = 64;
+pub(super) const LONGEST_DESCRIPTION: usize = 64;
 
 /// An answer with its sets counted. A count is `Err` with the reason where it is out of reach.
 pub(super) struct Counted<'a> {
@@ -32,9 +32,7 @@ impl<'a> Counted<'a> {
             other => other.map(Ok),
         };
         let mut changes: Option<Tally> = None;
-        for (row, before) in
-            answer.rows.iter().zip([&answer.admissible].into_iter().chain(answer.rows.iter().map(|row| &row.left)))
-        {
+        for (row, before) in answer.rows_with_candidates() {
             let reduced =
                 synthesis.options.stages != Stages::None && row.effort.engines.iter().any(|&engine| engine != "exact");
             if let (true, None, Demand::Trace { search, .. }) =
@@ -88,6 +86,9 @@ impl<'a> Counted<'a> {
                 without_controls(&question.label(row.position))
             )?;
         }
+        if stopped.is_none() && self.answer.solutions.is_empty() {
+            writeln!(out, "`synth explain` with the same arguments tells why, and what would help.")?;
+        }
         if question.goal_holds_at_start() {
             writeln!(out, "The goal already holds at the start, so it rules nothing out.")?;
         }
@@ -107,7 +108,7 @@ impl<'a> Counted<'a> {
         let Answer { question, rows, verified, .. } = self.answer;
         let digits = |count: &Result<BigUint, _>| count.as_ref().ok().map(BigUint::to_string);
         let funnel = rows.iter().zip(&self.rows).map(|(row, count)| {
-            let part = if row.position < question.constraints.len() { json!(row.position) } else { json!("goal") };
+            let part = part_json(question, row.position);
             json!({"constraint": part, "name": question.label(row.position), "count": digits(count), "effort": row.effort})
         });
         json!({
@@ -171,13 +172,12 @@ pub(super) fn write_heading(question: &Question, out: &mut dyn Write) -> io::Res
 }
 
 fn part_line(question: &Question, position: usize) -> String {
-    let Some(part) = question.parts().nth(position) else { return String::new() };
-    let mut description = part.describe(&question.model);
-    if let Some((cut, _)) = description.char_indices().nth(LONGEST_DESCRIPTION) {
-        description.replace_range(cut.., "…");
-    }
-    let horizon = part.horizon().map_or(String::new(), |horizon| format!(", {horizon}"));
-    format!("{}: {description}{horizon}", without_controls(&question.label(position)))
+    wording::part_line(question, position, LONGEST_DESCRIPTION)
+}
+
+/// A constraint's number, or `"goal"`.
+pub(super) fn part_json(question: &Question, position: usize) -> Value {
+    if position < question.constraints.len() { json!(position) } else { json!("goal") }
 }
 
 /// For which traces the answer holds.

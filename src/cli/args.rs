@@ -6,6 +6,9 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
+use crate::analysis::Design;
+use crate::error::refuse;
+use crate::place::Place;
 use crate::synthesis::Encoding;
 use crate::{Budget, Model, ModelFormat, Options, Question, Result, Stages};
 
@@ -27,6 +30,18 @@ pub(super) enum Command {
     Reduce(PlainArgs),
     /// List the minimal traces to the goal, each with the parameter bounds it needs
     Traces(TracesArgs),
+    /// Show what the solutions share, and where they differ
+    Summary(PlainArgs),
+    /// Show why there is no solution, and what would help
+    Explain(PlainArgs),
+    /// Find the parametrisations that break the least total weight of constraints
+    Fit(SolveArgs),
+    /// Give the share of solutions under which each further constraint holds
+    Predict(PredictArgs),
+    /// Rank experiments by how well they would split the solutions
+    Suggest(SuggestArgs),
+    /// Write all of this as one HTML page
+    Report(ReportArgs),
     /// Write the bounded question for another solver
     Encode(EncodeArgs),
     /// Show the components, their parameters, and which of them make the space large
@@ -74,8 +89,8 @@ pub(super) struct QuestionArgs {
     /// A formula that some trace must reach, such as "a=1 & b>=2"
     #[arg(long, value_name = "FORMULA", help_heading = "Question")]
     goal: Option<String>,
-    /// The most steps to the goal [default: any number]
-    #[arg(long, value_name = "N", requires = "goal", help_heading = "Question")]
+    /// The most steps to the goal and to a suggested read-out [default: any number]
+    #[arg(long, value_name = "N", help_heading = "Question")]
     bound: Option<usize>,
     /// Start levels on the way to the goal, such as a=1,b=*
     #[arg(long, value_name = "LEVELS", requires = "goal", help_heading = "Question")]
@@ -117,6 +132,17 @@ impl QuestionArgs {
 
     pub fn options(&self) -> Options {
         Options { stages: if self.no_reduce { Stages::None } else { self.options.stages }, ..self.options.clone() }
+    }
+
+    /// Refuses a bound that nothing would use.
+    pub fn check_bound(&self) -> Result<()> {
+        if self.bound.is_some() && self.goal.is_none() {
+            refuse!(
+                &Place::named("--bound"),
+                "this bounds the trace to --goal, and there is none; a constraint has a `bound` of its own"
+            );
+        }
+        Ok(())
     }
 
     pub fn question(&self) -> Result<Question> {
@@ -237,4 +263,62 @@ pub(super) struct ConvertArgs {
     /// The format [default: by the file's name, else json]
     #[arg(long, value_enum, help_heading = "Output")]
     pub format: Option<ModelFormat>,
+}
+
+#[derive(Args)]
+pub(super) struct PredictArgs {
+    #[command(flatten)]
+    pub plain: PlainArgs,
+    /// A file of the constraints to predict
+    #[arg(long, value_name = "FILE", required = true, help_heading = "Question")]
+    pub ask: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Experiments")]
+pub(super) struct DesignArgs {
+    /// What can be perturbed: a for its knock-out and forced expression, a=0 for one level, or none [default: all]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    perturb: Vec<String>,
+    /// What can be measured [default: all]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    measure: Vec<String>,
+}
+
+impl DesignArgs {
+    pub fn is_given(&self) -> bool {
+        !self.perturb.is_empty() || !self.measure.is_empty()
+    }
+
+    pub fn design(&self, model: &Model, question: &QuestionArgs) -> Result<Design> {
+        Design::new(model, &self.perturb, &self.measure, question.bound)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct SuggestArgs {
+    #[command(flatten)]
+    pub plain: PlainArgs,
+    #[command(flatten)]
+    pub design: DesignArgs,
+    /// List the N best experiments
+    #[arg(long, value_name = "N", default_value_t = 5, help_heading = "Output")]
+    pub limit: usize,
+    /// List every experiment whose outcome is open
+    #[arg(long, conflicts_with = "limit", help_heading = "Output")]
+    pub all: bool,
+}
+
+#[derive(Args)]
+pub(super) struct ReportArgs {
+    #[command(flatten)]
+    pub question: QuestionArgs,
+    /// The page to write
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: PathBuf,
+    /// Suggest experiments too; --perturb and --measure imply this
+    #[arg(long, help_heading = "Experiments")]
+    pub suggest: bool,
+    #[command(flatten)]
+    pub design: DesignArgs,
 }

@@ -9,11 +9,11 @@ use serde_json::json;
 use super::Outcome;
 use super::answer::write_heading;
 use super::args::PlainFormat;
-use super::numbers::readable;
 use crate::BigUint;
 use crate::analysis::Sizes;
 use crate::model::{Behaviour, Component};
 use crate::synthesis::Synthesis;
+use crate::wording::readable;
 
 const LARGEST_NAMED: usize = 5;
 

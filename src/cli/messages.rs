@@ -8,6 +8,7 @@ use std::time::Duration;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::wording::without_controls;
 use crate::{Budget, Diagnostic, Error};
 
 const QUIET_AT_FIRST: Duration = Duration::from_millis(500);
@@ -46,11 +47,6 @@ fn show(level: Level<'static>, Diagnostic { place, message, help }: &Diagnostic)
     }
     let coloured = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     note(&if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[group]));
-}
-
-/// The user's text, unable to steer a terminal or to break a line.
-pub(super) fn without_controls(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 /// Standard output, with a spinner on standard error for as long as the two do not get in each other's way.

@@ -7,10 +7,10 @@ use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use super::args::Format;
-use super::messages::without_controls;
 use crate::engine::Witness;
 use crate::model::{Constraint, Demand, Formula, Kind, Search, Table};
 use crate::semantics::Trace;
+use crate::wording::without_controls;
 use crate::{Model, Question, Solution};
 
 /// The most rules and witnesses of a solution in the answer that fits one screen.
@@ -42,6 +42,7 @@ impl Witnessed {
 }
 
 pub(super) struct SolutionWriter<'a> {
+    question: &'a Question,
     model: &'a Model,
     format: Format,
     brief: bool,
@@ -60,7 +61,7 @@ impl<'a> SolutionWriter<'a> {
         };
         let mut parts: Vec<_> = question.parts().enumerate().filter_map(witnessed).collect();
         parts.sort_by_key(|part| part.constraint);
-        Self { model: &question.model, format, brief, parts, row: Vec::new(), written: 0 }
+        Self { question, model: &question.model, format, brief, parts, row: Vec::new(), written: 0 }
     }
 
     /// Whether a solution takes so few lines that several fit on a screen.
@@ -128,6 +129,13 @@ impl<'a> SolutionWriter<'a> {
         {
             writeln!(out, "  {}: {}", part.label, part.text(model, &witness.trace))?;
         }
+        if !solution.broken.is_empty() {
+            writeln!(
+                out,
+                "  breaks {}",
+                solution.broken.iter().map(|&part| without_controls(&self.question.label(part))).join(", ")
+            )?;
+        }
         if tables.len() > most_rules || self.parts.len() > most_witnesses {
             writeln!(out, "  (cut short; --limit N shows solutions in full)")?;
         }
@@ -151,6 +159,9 @@ impl<'a> SolutionWriter<'a> {
                 entry["start"] = start;
             }
         }
+        if !solution.broken.is_empty() {
+            object["broken"] = json!(solution.broken);
+        }
         if !witnesses.is_empty() {
             object["witnesses"] = witnesses.into();
         }
@@ -165,7 +176,10 @@ impl<'a> SolutionWriter<'a> {
             self.row.extend([b'0' + level % 10, b',']);
         }
         for part in &mut self.parts {
-            let Some(witness) = part.of(solution) else { continue };
+            let Some(witness) = part.of(solution) else {
+                self.row.extend(b"broken,");
+                continue;
+            };
             let last = part.last.take().filter(|(last, _)| Arc::ptr_eq(last, witness));
             let last = last.unwrap_or_else(|| (witness.clone(), csv_cell(&part.text(self.model, &witness.trace))));
             self.row.extend(last.1.as_bytes());

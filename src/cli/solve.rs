@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 use super::answer::{Counted, unchecked, write_checks, write_heading};
 use super::args::{Format, SolveArgs};
 use super::convert::Exporter;
-use super::numbers::counted;
 use super::solution::SolutionWriter;
-use super::{Outcome, messages};
+use super::{Outcome, fit, messages};
+use crate::analysis::Fit;
 use crate::synthesis::{Checker, Synthesis};
-use crate::{Answer, Budget, Error, Solution, Stop};
+use crate::wording::counted;
+use crate::{Answer, Budget, Error, Solution, SolutionIter, Stop};
 
 /// After a stop, the time left to count and to list what was found.
 const GRACE: Duration = Duration::from_millis(350);
@@ -36,43 +37,57 @@ pub(super) fn run(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Wri
         }
         return Ok(answer.stopped);
     }
-    let unasked = args.limit.is_none() && args.sample.is_none() && !args.all;
-    let writer = SolutionWriter::new(synthesis.question, args.format, unasked);
-    let few = if args.format != Format::Text { DEFAULT_LIMIT } else { 1 + usize::from(writer.is_short()) };
-    let limit = args.limit.or(args.sample).unwrap_or(if args.all { usize::MAX } else { few });
-    let export = args.export.zip(args.output.as_deref());
-    let exporter = export.map(|(format, folder)| Exporter::new(format, folder, synthesis.model())).transpose()?;
-    let mut page = Page { synthesis, format: args.format, writer, exporter, out };
-
-    let needs_no_count = args.limit.is_some() || unasked && matches!(args.format, Format::Jsonl | Format::Csv);
+    let mut page = Page::new(args, synthesis, out)?;
+    let needs_no_count =
+        args.limit.is_some() || args.is_unasked() && matches!(args.format, Format::Jsonl | Format::Csv);
     if needs_no_count && !synthesis.options.verify {
         page.begin(None)?;
-        return page.list_first(limit, None);
+        return page.list_first(None);
     }
     let answer = match synthesis.solve() {
         Err(Error::OutOfReach(reason)) if args.sample.is_none() && !synthesis.options.verify => {
             messages::note(&format!("warning: the count is out of reach: {reason}"));
             page.begin(None)?;
-            return page.list_first(limit, None);
+            return page.list_first(None);
         }
         answer => with_grace(answer?),
     };
-    let solutions = if args.sample.is_some() { answer.sample(args.seed) } else { answer.list() };
-    let mut solutions = match solutions {
+    let solutions = match args.solutions_of(&answer) {
         Err(Error::OutOfReach(_)) if args.sample.is_none() => {
             page.begin(Some(&answer))?;
-            return page.list_first(limit, Some(&answer));
+            return page.list_first(Some(&answer));
         }
         solutions => solutions?,
     };
     page.begin(Some(&answer))?;
-    let listed = solutions.by_ref().take(limit).try_for_each(|solution| {
-        if page.writer.written % (1 << 16) == 1 {
-            synthesis.budget.report(format!("{} listed", counted(page.writer.written, "solution")));
-        }
-        page.write(&solution?)
-    });
-    page.end(Some(&answer), &solutions.checker, listed)
+    page.list(&answer, solutions)
+}
+
+/// `synth fit`, whose best parametrisations are listed like any solutions.
+pub(super) fn run_fit(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
+    let mut page = Page::new(args, synthesis, out)?;
+    let fit = Fit::new(synthesis)?;
+    let count = fit.answer.solutions.count_within(synthesis.budget)?;
+    if args.count {
+        return Ok(writeln!(page.out, "{count}").map(|()| None)?);
+    }
+    let solutions = args.solutions_of(&fit.answer)?;
+    match args.format {
+        Format::Text => fit::write_text(&fit, &count, page.out)?,
+        Format::Json => page.open_json(fit::json(&fit, &count))?,
+        Format::Jsonl | Format::Csv => page.begin(None)?,
+    }
+    page.list(&fit.answer, solutions)
+}
+
+impl SolveArgs {
+    fn is_unasked(&self) -> bool {
+        self.limit.is_none() && self.sample.is_none() && !self.all
+    }
+
+    fn solutions_of(&self, answer: &Answer) -> crate::Result<SolutionIter> {
+        if self.sample.is_some() { answer.sample(self.seed) } else { answer.list() }
+    }
 }
 
 fn with_grace(mut answer: Answer) -> Answer {
@@ -86,12 +101,38 @@ fn with_grace(mut answer: Answer) -> Answer {
 struct Page<'a> {
     synthesis: &'a Synthesis<'a>,
     format: Format,
+    limit: usize,
     writer: SolutionWriter<'a>,
     exporter: Option<Exporter>,
     out: &'a mut dyn Write,
 }
 
-impl Page<'_> {
+impl<'a> Page<'a> {
+    fn new(args: &SolveArgs, synthesis: &'a Synthesis<'a>, out: &'a mut dyn Write) -> anyhow::Result<Self> {
+        let writer = SolutionWriter::new(synthesis.question, args.format, args.is_unasked());
+        let few = if args.format != Format::Text { DEFAULT_LIMIT } else { 1 + usize::from(writer.is_short()) };
+        let limit = args.limit.or(args.sample).unwrap_or(if args.all { usize::MAX } else { few });
+        let export = args.export.zip(args.output.as_deref());
+        let exporter = export.map(|(format, folder)| Exporter::new(format, folder, synthesis.model())).transpose()?;
+        Ok(Self { synthesis, format: args.format, limit, writer, exporter, out })
+    }
+
+    /// Writes `fields` as an object that stays open for the solutions to stream into.
+    fn open_json(&mut self, fields: Value) -> std::io::Result<()> {
+        let fields = fields.to_string();
+        write!(self.out, r#"{},"solutions":["#, &fields[..fields.len() - 1])
+    }
+
+    fn list(&mut self, answer: &Answer, mut solutions: SolutionIter) -> Outcome {
+        let listed = solutions.by_ref().take(self.limit).try_for_each(|solution| {
+            if self.writer.written % (1 << 16) == 1 {
+                self.synthesis.budget.report(format!("{} listed", counted(self.writer.written, "solution")));
+            }
+            self.write(&solution?)
+        });
+        self.end(Some(answer), &solutions.checker, listed)
+    }
+
     fn begin(&mut self, answer: Option<&Answer>) -> anyhow::Result<()> {
         let Synthesis { question, options, .. } = self.synthesis;
         let counted = || answer.map(|answer| Counted::new(self.synthesis, answer, &answer.budget)).transpose();
@@ -109,8 +150,8 @@ impl Page<'_> {
             },
             Format::Json => {
                 let uncounted = || json!({"engines": [self.synthesis.listing_engine().name()]});
-                let fields = counted()?.map_or_else(uncounted, |counted| counted.json()).to_string();
-                write!(self.out, r#"{},"solutions":["#, &fields[..fields.len() - 1])?;
+                let fields = counted()?.map_or_else(uncounted, |counted| counted.json());
+                self.open_json(fields)?;
             }
             Format::Jsonl | Format::Csv => self.writer.begin(self.out)?,
         }
@@ -122,8 +163,8 @@ impl Page<'_> {
         Ok(self.writer.write(solution, self.out)?)
     }
 
-    fn list_first(&mut self, limit: usize, answer: Option<&Answer>) -> Outcome {
-        let synthesis = self.synthesis;
+    fn list_first(&mut self, answer: Option<&Answer>) -> Outcome {
+        let (synthesis, limit) = (self.synthesis, self.limit);
         let (mut checker, mut written) = (Checker::new(synthesis.question), Ok(()));
         let mut write = |solution: Solution| {
             written = self.write(&solution);

@@ -8,26 +8,24 @@ use serde_json::json;
 use super::Outcome;
 use super::answer::write_heading;
 use super::args::{PlainFormat, TracesArgs};
-use super::numbers::{counted, readable};
 use super::solution::{start_json, steps_json, trace_text};
 use crate::analysis::{MinimalTrace, MinimalTraces, Reducing};
 use crate::model::Search;
 use crate::semantics::Bound;
 use crate::synthesis::Synthesis;
+use crate::wording::{counted, readable};
 use crate::{Error, Model, Stages};
 
 pub(super) fn run(args: &TracesArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
     let search = MinimalTraces::accept(synthesis)?;
-    let answer = synthesis.solve()?;
-    // Counts against part of the solutions would be of no use.
-    answer.stopped.map_or(Ok(()), |stop| Err(Error::Stopped(stop)))?;
+    let solutions = synthesis.solutions()?;
     let reducing = match synthesis.options.stages {
         Stages::None => Reducing::Never,
         _ if args.reduce_once => Reducing::AtStart,
         _ => Reducing::OnTheWay,
     };
-    let mut traces = MinimalTraces::new(synthesis, &answer.solutions, reducing)?;
-    let (json, count) = (args.format == PlainFormat::Json, answer.solutions.count_within(synthesis.budget)?);
+    let mut traces = MinimalTraces::new(synthesis, &solutions, reducing)?;
+    let (json, count) = (args.format == PlainFormat::Json, solutions.count_within(synthesis.budget)?);
     if json {
         write!(out, r#"{{"count":"{count}","traces":["#)?;
     } else {

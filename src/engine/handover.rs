@@ -24,7 +24,9 @@ pub(super) struct Handover {
 
 impl Handover {
     pub fn new(engine: Engine, search: &Transitions, worker: usize, workers: usize) -> Self {
-        let rates = match (search.longest(), engine) {
+        // A bound that no shortest trace can reach is no bound.
+        let bound = search.longest().filter(|&longest| longest < search.longest_without_loops());
+        let rates = match (bound, engine) {
             (None, _) => (0.05, 2.0),
             // Steady states come one to a box, but all at once from a diagram.
             (Some(0), Engine::Auto) => (1.0, 1.0),
@@ -59,7 +61,18 @@ impl Handover {
         let preparation = self.resumed.elapsed();
         let turn = &setting.budget.child(Some(self.earned));
         let found = left.bounds(turn).and_then(|bounds| {
-            exact::with_reduced_trace(Setting { budget: turn, ..setting }, &setting.reduce(search, &bounds), left)
+            let (setting, reduced, space) =
+                (Setting { budget: turn, ..setting }, setting.reduce(search, &bounds), left.space());
+            match exact::with_reduced_trace(setting, &reduced, left) {
+                // If nothing arrives even when the large tables allow every step, nothing arrives.
+                Err(Error::OutOfReach(reason)) => {
+                    let is_large =
+                        |bound| setting.model.table(space.owner(bound)).is_some_and(|table| !space.is_small(table));
+                    let loose = exact::with_reduced_trace(setting, &reduced.loosened(is_large), left)?;
+                    if loose.set.is_empty() { Ok(loose) } else { Err(Error::OutOfReach(reason)) }
+                }
+                found => found,
+            }
         });
         (self.next_turn, self.earned) = (self.earned.max(preparation) * 2, Duration::ZERO);
         match found {

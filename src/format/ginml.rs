@@ -48,6 +48,12 @@ impl Interactions {
         self.all.iter().filter(move |(from, _)| *from == source).map(|(_, threshold)| *threshold)
     }
 
+    /// As GINsim does, tries the name without a suffix too.
+    fn find(&self, name: &str) -> Option<(ComponentId, u64)> {
+        let stems = [':', '#'].into_iter().filter_map(|mark| Some(name.rsplit_once(mark)?.0));
+        [name].into_iter().chain(stems).find_map(|name| self.named.get(name).copied())
+    }
+
     fn active(&self, model: &Model, (source, threshold): (ComponentId, u64)) -> Expression {
         let next = self.thresholds(source).filter(|&other| other > threshold).min().unwrap_or(u64::MAX);
         expression::among(model, source, |level| (threshold..next).contains(&level))
@@ -66,12 +72,18 @@ impl Interactions {
         Formula::all(active.iter().map(|&each| self.active(model, each)).chain(silent.map(below)))
     }
 
-    /// `B` is any interaction from B, and `B:2` the one with threshold 2.
+    /// `B` is any interaction from B, and `B:2` the one with threshold 2; older files have `B#2` for the second.
     fn meaning(&self, model: &Model, word: &str) -> Option<Expression> {
         if let Some((source, lowest)) =
             model.id_of(word).and_then(|source| Some((source, self.thresholds(source).min()?)))
         {
             return Some(expression::among(model, source, |level| level >= lowest));
+        }
+        if let Some((source, number)) =
+            word.rsplit_once('#').and_then(|(name, number)| Some((model.id_of(name)?, whole_number(number)?)))
+        {
+            let threshold = self.thresholds(source).sorted().nth((number as usize).checked_sub(1)?)?;
+            return Some(self.active(model, (source, threshold)));
         }
         let by_threshold =
             word.rsplit_once(':').and_then(|(name, level)| Some((model.id_of(name)?, whole_number(level)?)));
@@ -140,13 +152,15 @@ fn rule(builder: &mut Builder, id: ComponentId, node: Element<'_>, interactions:
     }
     for parameter in node.below(&["parameter"]) {
         let names = parameter.get("idActiveInteractions").unwrap_or_default().split_whitespace();
-        match names.map(|name| interactions.named.get(name).copied().ok_or(name)).collect::<Result<Vec<_>, _>>() {
-            Ok(active) => {
-                parameters.extend([(active.into_iter().sorted().dedup().collect(), level(builder, parameter)?)])
-            }
-            Err(name) => builder
-                .warn(&parameter.place(), format!("this parameter is left out, as no edge `{name}` leads to its node")),
+        let (active, stale): (Vec<_>, Vec<_>) =
+            names.map(|name| interactions.find(name).ok_or(name)).partition_result();
+        for name in stale {
+            builder.warn(
+                &parameter.place(),
+                format!("no edge `{name}` leads to this node, so the parameter is read without it"),
+            );
         }
+        parameters.insert(active.into_iter().sorted().dedup().collect(), level(builder, parameter)?);
     }
     let parameters = by_level(
         parameters.into_iter().map(|(active, level)| (level, interactions.exactly(builder, &active))).collect(),
@@ -164,11 +178,14 @@ fn rule(builder: &mut Builder, id: ComponentId, node: Element<'_>, interactions:
                 let meaning = interactions.meaning(builder, word).filter(|_| arguments.is_none());
                 stranger = stranger.take().or(meaning.is_none().then(|| word.to_owned()));
                 Ok(meaning.unwrap_or(Formula::Constant(false)))
-            })?;
-            match stranger {
-                Some(word) => builder
+            });
+            match (formula, stranger) {
+                (Ok(formula), None) => expressions.push((level(builder, value)?, formula)),
+                (Ok(_), Some(word)) => builder
                     .warn(&place, format!("this expression is left out, as no interaction `{word}` leads to its node")),
-                None => expressions.push((level(builder, value)?, formula)),
+                (Err(_), _) => {
+                    builder.warn(&place, "this expression cannot be read, and is left out, as GINsim leaves it out")
+                }
             }
         }
     }

@@ -5,6 +5,7 @@ mod value;
 mod write;
 
 use self::value::Json;
+pub(crate) use self::write::constraint as constraint_json;
 pub(super) use self::write::write;
 use crate::error::{Diagnostic, Result, refuse};
 use crate::model::{Builder, ComponentId, Constraint, Influence, Level, Model, Sign, Sketch};

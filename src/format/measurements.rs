@@ -53,7 +53,11 @@ fn read_sheet(model: &Model, sheet: &Sheet, warnings: &mut Vec<Diagnostic>) -> R
         observation.experiment = experiment.clone();
         let joins =
             observation.kind == RowKind::Series || observation.kind == RowKind::Never && observation.time.is_some();
-        let key = (experiment.as_deref().map(folded), observation.kind, experiment.is_none().then(|| observation.fix.clone()));
+        let key = (
+            experiment.as_deref().map(folded),
+            observation.kind,
+            experiment.is_none().then(|| observation.fix.clone()),
+        );
         if observation.levels.is_empty() {
             warnings.push(Diagnostic::new(&row.place, "this row measures nothing, and is left out"));
         } else if let Some(&group) = open.get(&key).filter(|_| joins) {

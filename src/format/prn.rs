@@ -2,7 +2,7 @@
 
 use super::edges::{Edge, Edges};
 use super::text::{content_lines, whole_number};
-use crate::error::{Result, refuse};
+use crate::error::{Diagnostic, Result, refuse};
 use crate::model::{Builder, Comparison, ComponentId, Constraint, Formula, Kind, Level, Model, ParameterTest, Sign};
 use crate::place::Place;
 
@@ -23,10 +23,7 @@ pub(super) fn read(file: &Place) -> Result<Model> {
             let mut edge = edge(flags, file)?;
             edge.place = file.around(line);
             if let Some(text) = threshold {
-                let level @ 1.. = level(&builder, from, text, file)? else {
-                    refuse!(&file.around(text), "a threshold is 1 or more")
-                };
-                edge.thresholds.push(level.into());
+                edge.thresholds.push(level(&builder, from, text, file)?.into());
             }
             edges.add(from, to, edge);
         } else {
@@ -42,13 +39,25 @@ pub(super) fn read(file: &Place) -> Result<Model> {
     let mut model = edges.build(builder)?;
     for (line, (target, rest)) in bounds {
         let test = parameter_test(&model, target, rest, file)?;
+        let below_top = |&(id, level): &(ComponentId, Level)| {
+            let mut regulators = model.table(test.component).into_iter().flat_map(|table| &table.regulators);
+            regulators.any(|each| {
+                each.component == id && each.thresholds.len() < each.max.into() && (1..each.max).contains(&level)
+            })
+        };
+        if test.regulators.iter().any(below_top) {
+            let doubt = "this bound is applied at the levels that it gives; across a threshold, Pawn knows only 0 and the highest level";
+            model.warnings.push(Diagnostic::new(&file.around(line), doubt));
+        }
         model.constraints.push(Constraint::new(Kind::Require(Formula::Atom(test)), &file.around(line)));
     }
     Ok(model)
 }
 
+/// A node can also be given by its position, from 0.
 fn find(model: &Model, name: &str, file: &Place) -> Result<ComponentId> {
-    model.find(name.trim(), &file.around(name))
+    let by_number = whole_number(name).and_then(|number| model.ids().nth(number as usize));
+    model.find(name.trim(), &file.around(name)).or_else(|error| by_number.ok_or(error))
 }
 
 fn level(model: &Model, id: ComponentId, text: &str, file: &Place) -> Result<Level> {
@@ -67,7 +76,7 @@ fn edge(flags: &str, file: &Place) -> Result<Edge> {
     Ok(Edge { observable: flags.contains(['o', 'O']), ..Edge::new(sign, &place) })
 }
 
-/// A listed regulator is just active unless a level follows; the others are at 0. `<` and `>` include the level.
+/// A listed regulator is at 1 unless a level follows; the others are at 0. `<` and `>` include the level.
 fn parameter_test(model: &Model, target: &str, rest: &str, file: &Place) -> Result<ParameterTest> {
     let component = find(model, target, file)?;
     let Some(table) = model.table(component) else {
@@ -83,8 +92,7 @@ fn parameter_test(model: &Model, target: &str, rest: &str, file: &Place) -> Resu
         let Some(position) = regulators.iter().position(|&(each, _)| each == id) else {
             refuse!(&file.around(name), "`{name}` does not regulate `{target}`");
         };
-        regulators[position].1 =
-            given.map_or(Ok(table.regulators[position].thresholds[0]), |text| level(model, id, text, file))?;
+        regulators[position].1 = given.map_or(Ok(1), |text| level(model, id, text, file))?;
     }
     let comparison = match &rest[at..=at] {
         "=" => Comparison::Equal,

@@ -115,7 +115,7 @@ fn read_transition<'a>(
     let mut locals = FxHashMap::default();
     for input in transition.below(&["listOfInputs", "input"]) {
         let (from, threshold) = (species(input, "none")?, input.number("thresholdLevel")?);
-        locals.extend(input.get("id").map(|id| (id, threshold.map_or(Operand::Species(from), Operand::Number))));
+        locals.extend(input.get("id").map(|id| (id, Operand::Input(from, threshold))));
         // AEON marks observability on the input itself.
         let marks = note(input).unwrap_or(input);
         let listed =

@@ -47,5 +47,5 @@ const GINML: &str = r#"<?xml version="1.0"?><!DOCTYPE gxl SYSTEM "GINML_2_2.dtd"
 const AEON: &str = "a -> c\nb -|? c\na -?? d\nb -? d\n#position:a:1,2\n$c: a & f(b, k)\n$d: f(a, true) ^ b\n$a: true\n";
 const BNET: &str = "Targets,Factors,\n# two constants\na, 1\nb,\t0\nc, maj(a, b, 9x) | sumgt(a, b, 1) &!c\n";
 const SIF: &str = "a 1 b c\nb -1 c\nlone\na\tactivates\tand1\nb\t-1\tand1\nand1\t1\td\n";
-const PRN: &str = "a:1/2\nb:0\nc:0/1\n\na>2;b:o+\nc;b:-\nb;a:+\n\nb|a;c=1\na|b<1\n";
+const PRN: &str = "a:1/2\nb:0\nc:0/1\n\na>2;b:o+\n2>0;1:-\nb;a:+\n\nb|a:2;c=1\na|b<1\n";
 const CSV: &str = "experiment,time,kind,perturbation,a,b\nup,0,,b=1,0,NA\n,2,,b=1,1,\nrest,,steady state,,1,1\n";

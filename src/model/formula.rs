@@ -225,6 +225,16 @@ pub(crate) enum StateTest {
     Resting(ComponentId),
 }
 
+impl StateTest {
+    /// The one component that it is about, if there is one.
+    pub fn component(&self) -> Option<ComponentId> {
+        match *self {
+            Self::Level(LevelTest { component, .. }) | Self::Resting(component) => Some(component),
+            Self::Steady => None,
+        }
+    }
+}
+
 /// `K[a | b=1] >= 1`: the comparison holds in every context that has the given regulator levels.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ParameterTest {

@@ -127,6 +127,18 @@ impl Model {
         Ok(self)
     }
 
+    /// The model without the sign of one influence, or else without its observability.
+    pub(crate) fn relaxed(&self, influence: usize, sign: bool) -> Result<Self> {
+        let mut model = self.clone();
+        let influence = &mut model.influences[influence];
+        if sign {
+            influence.sign = None
+        } else {
+            influence.observable = false
+        }
+        model.lay_out_tables().map(|()| model)
+    }
+
     /// The model with a rule in place of each table.
     pub(crate) fn completed(&self, parameters: &[Level]) -> Self {
         let mut model = Self { parameter_count: 0, ..self.clone() };

@@ -82,6 +82,24 @@ impl Question {
         self.constraints.iter().chain(&self.goal)
     }
 
+    /// The question with only the parts at `positions`, which must be in order.
+    pub(crate) fn only(&self, positions: &[usize]) -> Self {
+        let constraints = positions.iter().filter_map(|&position| self.constraints.get(position).cloned()).collect();
+        let goal = self.goal.clone().filter(|_| positions.contains(&self.constraints.len()));
+        Self { model: self.model.clone(), goal, constraints, warnings: Vec::new() }
+    }
+
+    /// The question with another bound on each `reach` at `positions`.
+    pub(crate) fn with_bound(&self, positions: &[usize], new: impl Fn(usize) -> Option<usize>) -> Self {
+        let mut question = self.clone();
+        for (position, part) in question.constraints.iter_mut().chain(&mut question.goal).enumerate() {
+            if let (Kind::Reach(reach), true) = (&mut part.kind, positions.contains(&position)) {
+                reach.bound = reach.bound.and_then(&new);
+            }
+        }
+        question
+    }
+
     /// What messages call the part at `position`.
     pub(crate) fn label(&self, position: usize) -> String {
         match self.constraints.get(position) {

@@ -18,7 +18,7 @@ use crate::semantics::Bound;
 /// Up to this many variables, a table's diagram takes about a millisecond whatever its signs.
 const SMALL_TABLE: usize = 16;
 
-const LISTING_HELPS: &str = "; or list solutions with --limit N, which needs no count";
+const LISTING_HELPS: &str = "; --limit N needs no count, if no `ctl` or unbounded `never` depends on it";
 
 /// Levels are in the order encoding (see `semantics::bounds`). A table's variables stand together.
 pub(crate) struct Space {

@@ -19,6 +19,8 @@ pub struct Answer {
     pub(crate) rows: Vec<Row>,
     pub(crate) stopped: Option<Stop>,
     pub(crate) verified: bool,
+    /// As [`Checker::meeting`].
+    pub(crate) meeting: Vec<Solutions>,
     /// For listing.
     pub(crate) budget: Budget,
 }
@@ -33,7 +35,16 @@ pub(crate) struct Row {
 impl Answer {
     pub(crate) fn new(question: &Question, admissible: Solutions, budget: &Budget) -> Self {
         let (question, solutions, budget) = (question.clone(), admissible.clone(), budget.clone());
-        Self { question, admissible, solutions, rows: Vec::new(), stopped: None, verified: false, budget }
+        Self {
+            question,
+            admissible,
+            solutions,
+            rows: Vec::new(),
+            stopped: None,
+            verified: false,
+            meeting: Vec::new(),
+            budget,
+        }
     }
 
     /// All solutions; or, if [`Self::stopped`], some of them.
@@ -57,8 +68,15 @@ impl Answer {
         Ok(self.checked(Source::Sampler(Box::new(Sampler::new(&self.solutions, seed, &self.budget)?))))
     }
 
+    /// Each row with the set that it narrowed.
+    pub(crate) fn rows_with_candidates(&self) -> impl Iterator<Item = (&Row, &Solutions)> {
+        self.rows.iter().zip([&self.admissible].into_iter().chain(self.rows.iter().map(|row| &row.left)))
+    }
+
     fn checked(&self, source: Source) -> SolutionIter {
-        SolutionIter { source, checker: Checker::new(&self.question), budget: self.budget.clone() }
+        let mut checker = Checker::new(&self.question);
+        checker.meeting = self.meeting.clone();
+        SolutionIter { source, checker, budget: self.budget.clone() }
     }
 }
 
@@ -94,6 +112,8 @@ pub struct Solution {
     /// For each constraint, its trace or steady state if it has one.
     pub(crate) witnesses: Vec<Option<Arc<Witness>>>,
     pub(crate) to_goal: Option<Arc<Witness>>,
+    /// In a fit, the constraints that it breaks.
+    pub(crate) broken: Vec<usize>,
 }
 
 impl Solution {

@@ -16,6 +16,7 @@ use crate::reduction::{CoverSets, Stages, Subject};
 use crate::semantics::{
     Bounds, Explored, Network, Parametrisation, Trace, fits_sketches, holds_by_search, is_admissible,
 };
+use crate::solutions::Solutions;
 
 /// The most states that plain search visits to check a constraint that has no witness.
 pub(crate) const STATE_LIMIT: usize = 10_000;
@@ -29,6 +30,8 @@ pub(crate) struct Checker {
     /// For each part, the witnesses so far, the last one used first.
     witnesses: Vec<Vec<Arc<Witness>>>,
     covers: CoverSets,
+    /// For a fit, the parametrisations that meet each constraint; the others are to break it.
+    pub meeting: Vec<Solutions>,
     pub checked: u64,
     /// For each part, the solutions for which it was too large to check.
     pub unchecked: Vec<u64>,
@@ -46,6 +49,7 @@ impl Checker {
             demands,
             witnesses,
             covers: CoverSets::default(),
+            meeting: Vec::new(),
             checked: 0,
             unchecked,
             has_sketches,
@@ -72,16 +76,19 @@ impl Checker {
             }
             outcome => self.unchecked_sketches += u64::from(outcome == Explored::TooManyStates),
         }
-        let mut witnesses = Vec::with_capacity(self.demands.len());
+        let (mut witnesses, mut broken) = (Vec::with_capacity(self.demands.len()), Vec::new());
         for position in 0..self.demands.len() {
-            let witness = self.witness(position, &parameters, budget)?;
+            let holds = self.meeting.get(position).is_none_or(|set| set.contains(&parameters));
+            broken.extend((!holds).then_some(position));
+            let witness = if holds { self.witness(position, &parameters, budget)? } else { None };
             let verdict = match (&self.demands[position], &witness) {
                 (Demand::Trace { search, .. }, Some(witness)) => {
                     witness.trace.replay(Network::new(&model, &parameters, search), search)
                 }
-                (Demand::Trace { wanted: true, .. }, None) => Err("it has no trace"),
+                (Demand::Trace { wanted: true, .. }, None) if holds => Err("it has no trace"),
                 (demand, _) => match holds_by_search(&model, &parameters, demand, STATE_LIMIT) {
-                    Explored::Done(false) => Err("it does not hold"),
+                    Explored::Done(false) if holds => Err("it does not hold"),
+                    Explored::Done(true) if !holds => Err("it holds where it was to be broken"),
                     outcome => {
                         self.unchecked[position] += u64::from(outcome == Explored::TooManyStates);
                         Ok(())
@@ -94,7 +101,7 @@ impl Checker {
         }
         self.checked += 1;
         let to_goal = self.question.goal.as_ref().and_then(|_| witnesses.pop()?);
-        Ok(Solution { model, parameters, witnesses, to_goal })
+        Ok(Solution { model, parameters, witnesses, to_goal, broken })
     }
 
     fn witness(&mut self, position: usize, parameters: &[Level], budget: &Budget) -> Result<Option<Arc<Witness>>> {
@@ -123,8 +130,8 @@ impl Checker {
             match finder.find()? {
                 Finding::Some(_, mut traces) => return Ok(traces.pop()),
                 Finding::None => break,
-                // With no bound, deepening alone would never expose a parametrisation that has no trace.
-                Finding::NoneYet if search.bound.is_none() && round.is_power_of_two() => {
+                // Plain search is quicker on a very long trace, and ends where there is none.
+                Finding::NoneYet if round.is_power_of_two() => {
                     if let Explored::Done(trace) = by_search(WITNESS_STATE_LIMIT * round) {
                         return Ok(trace);
                     }

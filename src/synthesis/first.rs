@@ -7,17 +7,17 @@ use std::time::{Duration, Instant};
 
 use super::{Checker, Solution, Synthesis};
 use crate::budget::Budget;
-use crate::engine::Witness;
 use crate::engine::asp::Asp;
 use crate::engine::finder::{Finding, Problem, Solver, outside, tables_read};
 use crate::engine::sat::Sat;
+use crate::engine::{Witness, all_boxes};
 use crate::error::{Error, Result};
 use crate::model::{Demand, Formula};
 use crate::options::{Engine, Options};
 use crate::semantics::{Bound, Bounds, Parametrisation};
 use crate::solutions::{Listing, Solutions};
 
-/// With no bound, longer traces may bring nothing for this long before the whole set is worked out instead.
+/// Longer traces may bring nothing for this long before the whole set is worked out instead.
 const PATIENCE: Duration = Duration::from_millis(400);
 
 const LAST_MINUTE: Duration = Duration::from_millis(250);
@@ -90,18 +90,22 @@ impl Synthesis<'_> {
     /// Returns `false` if it cannot tell whether there are more solutions.
     fn list_from_solver(&self, solver: &dyn Solver, outlet: &mut Outlet<'_>) -> Result<bool> {
         let (model, budget) = (self.model(), self.budget);
+        // A box is listed through the diagrams of all tables. If some are large, the solver gives the
+        // solutions one by one instead.
+        let by_boxes = model.tables().all(|table| self.admissible.space().is_small(table));
         let (mut requirements, mut sought, mut others) = (Vec::new(), Vec::new(), Vec::new());
         for (position, demand) in self.demands.iter().enumerate() {
             match demand {
                 Demand::Parameters(formula) => requirements.push(Bound::formula(model, formula)),
                 Demand::Trace { search, wanted: true } => sought.push((position, search)),
+                Demand::Trace { search, wanted: false } if !by_boxes && search.bound.is_some() => {
+                    let forbidden = all_boxes(solver, self.setting(), search, &Bounds::widest(model))?;
+                    requirements.extend(forbidden.iter().map(|cube| outside(cube)));
+                }
                 _ => others.push(position),
             }
         }
-        // A box is listed through the diagrams of all tables. If some are large, the solver gives the
-        // solutions one by one instead.
-        let by_boxes = model.tables().all(|table| self.admissible.space().is_small(table));
-        let within = if by_boxes || !others.is_empty() { self.required()? } else { self.admissible() };
+        let within = if by_boxes { self.required()? } else { self.admissible() };
         let within = self.meeting_all(&within, &others)?;
         if within.is_empty() {
             return Ok(true);
@@ -120,7 +124,7 @@ impl Synthesis<'_> {
             let (parameters, traces) = match finder.find()? {
                 Finding::Some(parameters, traces) => (parameters, traces),
                 Finding::None => break,
-                Finding::NoneYet if endless && last_found.elapsed() > PATIENCE => return Ok(false),
+                Finding::NoneYet if (endless || by_boxes) && last_found.elapsed() > PATIENCE => return Ok(false),
                 Finding::NoneYet => continue,
             };
             if let Some(outside) = within.refute(&parameters, &tables) {

@@ -201,3 +201,24 @@ fn a_run_that_is_stopped_at_once_still_gives_true_solutions() {
     assert_eq!(partial.stopped(), Some(Stop::Interrupt));
     assert!(members(partial.solutions()).is_subset(&all));
 }
+
+/// A ring that never has all three high, beside a component with too many regulators for a diagram.
+#[test]
+fn large_bounds_and_large_tables_do_not_stall_a_small_proof() {
+    let ring = [("a", "!c"), ("b", "!a"), ("c", "!b")].map(|(name, rule)| json!({"name": name, "rule": rule}));
+    let sources = (0..8).map(|at| json!({"name": format!("r{at}"), "rule": "a"}));
+    let influences: Vec<_> = (0..8).map(|at| json!({"from": format!("r{at}"), "to": "t", "sign": "+"})).collect();
+    let components: Vec<_> = ring.into_iter().chain(sources).chain([json!({"name": "t"})]).collect();
+    let question =
+        Question::new(model(json!({"components": components, "influences": influences, "initial": {"a": 1}})));
+    let (options, budget) = (Options { engine: Choice::Sat, ..Options::default() }, Budget::unlimited());
+    for (goal, bound) in [("a & b & c", Some(1_000_000)), ("a & b & c & t", None)] {
+        assert!(question.clone().goal(goal, bound).unwrap().solve(&options, &budget).unwrap().solutions().is_empty());
+    }
+    let forbidding =
+        question.constraints_from_bytes("test", br#"{"constraints": [{"never": "t", "bound": 3}]}"#).unwrap();
+    assert_eq!(
+        forbidding.require("K[t | r0=1, r1=1, r2=1] = 1").unwrap().first_solutions(2, &options, &budget).unwrap().len(),
+        2
+    );
+}

@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::run::*;
 
 /// Layers of components, each regulated by four of the layer before: far too many boxes to finish.
-fn endless(folder: &Folder) -> String {
+pub fn endless(folder: &Folder) -> String {
     let (mut components, mut influences) = (Vec::new(), Vec::new());
     for (layer, at) in (0..8).flat_map(|layer| (0..9).map(move |at| (layer, at))) {
         components.push(json!({"name": format!("v{layer}_{at}")}));

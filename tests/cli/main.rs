@@ -2,6 +2,8 @@
 
 mod answers;
 mod files;
+mod insight;
 mod limits;
 mod mistakes;
 mod run;
+mod tutorial;

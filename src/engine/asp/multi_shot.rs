@@ -149,10 +149,7 @@ impl Finder for MultiShot<'_> {
 /// because they need fewer parameters, and so give larger boxes.
 fn next_depth(search: &Transitions, depth: Option<usize>) -> usize {
     let wanted = depth.map_or(4, |depth| depth + (depth / 2).max(2));
-    // A shortest trace is in no state twice between two stops.
-    let levels = search.ranges.iter().map(|(lowest, highest)| usize::from(highest - lowest) + 1);
-    let without_loops = levels.fold(search.stops.len(), usize::saturating_mul);
-    let longest = search.longest().unwrap_or(usize::MAX).min(without_loops);
+    let longest = search.longest().unwrap_or(usize::MAX).min(search.longest_without_loops());
     if wanted + wanted / 4 >= longest { longest } else { wanted }
 }
 

@@ -87,7 +87,10 @@ impl Cadical {
 
 impl Backend for Cadical {
     fn add(&mut self, clause: &[Lit]) {
-        clause.iter().chain(&[0]).for_each(|&lit| self.solver.add(lit));
+        // Loading a large table takes seconds, and no call succeeds once the budget has ended.
+        if self.budget.check().is_ok() {
+            clause.iter().chain(&[0]).for_each(|&lit| self.solver.add(lit));
+        }
     }
 
     fn satisfy(&mut self, assumptions: &[Lit]) -> Result<bool> {

@@ -129,7 +129,9 @@ impl<'a> Columns<'a> {
                 continue;
             }
             match column {
-                Column::Component(id) => read.levels.push((id, self.level(id, &text.nfkc().collect::<String>()).map_err(|why| wrong(&why))?)),
+                Column::Component(id) => {
+                    read.levels.push((id, self.level(id, &text.nfkc().collect::<String>()).map_err(|why| wrong(&why))?))
+                }
                 Column::Experiment => read.experiment = Some(text.clone()),
                 Column::Time => {
                     read.time =

@@ -22,12 +22,14 @@ pub(super) const COMPARISONS: [(&str, Comparison); 6] = [
 pub(super) enum Operand {
     Species(ComponentId),
     Number(u64),
+    /// An input of the transition, with its threshold if it has one.
+    Input(ComponentId, Option<u64>),
 }
 
 pub(super) struct Scope<'a> {
     pub model: &'a Model,
     pub species: &'a FxHashMap<&'a str, ComponentId>,
-    /// The id of an input stands for its threshold, and that of an output for its level.
+    /// The ids of the transition's inputs, and of its outputs, which stand for their levels.
     pub locals: &'a FxHashMap<&'a str, Operand>,
 }
 
@@ -40,6 +42,7 @@ impl Scope<'_> {
             _ => Ok(match self.operand(element)? {
                 Operand::Species(id) => active(self.model, id),
                 Operand::Number(number) => Formula::Constant(number > 0),
+                Operand::Input(id, threshold) => among(self.model, id, |level| level >= threshold.unwrap_or(1)),
             }),
         }
     }
@@ -52,6 +55,11 @@ impl Scope<'_> {
         if let Some(&(_, comparison)) =
             COMPARISONS.iter().find(|(name, _)| *name == operator.name() && operands.len() > 1)
         {
+            if let &[left, right] = operands
+                && operands.iter().any(|each| !matches!(each.name(), "ci" | "cn"))
+            {
+                return compare_formulas(self.formula(left)?, comparison, self.formula(right)?, element);
+            }
             let operands: Vec<_> = operands.iter().map(|&each| self.operand(each)).try_collect()?;
             return Ok(Formula::all(operands.windows(2).map(|pair| self.compare(pair[0], comparison, pair[1]))));
         }
@@ -93,7 +101,14 @@ impl Scope<'_> {
             return self.compare(left, Comparison::Equal, right).negated();
         }
         let holds = |left: u64, right: u64| comparison.holds(Level::from(left > right), Level::from(right > left));
+        // An input stands for its threshold. With none, it is 1 beside a species, and its species beside a number.
+        let plain = |threshold: Option<u64>, id, other| match (threshold, other) {
+            (None, Operand::Number(_)) => Operand::Species(id),
+            _ => Operand::Number(threshold.unwrap_or(1)),
+        };
         match (left, right) {
+            (Operand::Input(id, threshold), _) => self.compare(plain(threshold, id, right), comparison, right),
+            (_, Operand::Input(id, threshold)) => self.compare(left, comparison, plain(threshold, id, left)),
             (Operand::Number(left), Operand::Number(right)) => Formula::Constant(holds(left, right)),
             (Operand::Species(id), Operand::Number(right)) => among(self.model, id, |level| holds(level, right)),
             (Operand::Number(left), Operand::Species(id)) => among(self.model, id, |level| holds(left, level)),
@@ -105,6 +120,23 @@ impl Scope<'_> {
             })),
         }
     }
+}
+
+/// False is less than true. AEON writes `<=>` as `eq` between formulas.
+fn compare_formulas(
+    left: Expression,
+    comparison: Comparison,
+    right: Expression,
+    element: Element<'_>,
+) -> Result<Expression> {
+    Ok(match comparison {
+        Comparison::Equal => parity(vec![left, right], &element.place())?.negated(),
+        Comparison::NotEqual => parity(vec![left, right], &element.place())?,
+        Comparison::Less => Formula::all([left.negated(), right]),
+        Comparison::AtMost => Formula::any([left.negated(), right]),
+        Comparison::Greater => Formula::all([left, right.negated()]),
+        Comparison::AtLeast => Formula::any([left, right.negated()]),
+    })
 }
 
 /// AEON's way to write an unknown function.

@@ -35,6 +35,15 @@ fn sbml_thresholds_defaults_constants_and_initial_levels() {
             .contains("the levels 1 and 3 of `default` can hold at once")
     );
 
+    let condition = "<apply><leq/><ci> theta </ci><ci>m</ci></apply>";
+    for (text, expected) in [
+        (SBML.replace(condition, "<ci>theta</ci>"), "0011"),
+        (SBML.replace(r#"q:thresholdLevel="2""#, ""), "0111"),
+        (SBML.replace(condition, &format!("<apply><eq/>{condition}<false/></apply>")), "1100"),
+    ] {
+        assert_eq!(targets(&read("m.sbml", &text), "above", 1), expected);
+    }
+
     let forgotten = model.forget(["above"]).unwrap();
     let regulator = &forgotten.tables().next().unwrap().regulators[0];
     assert_eq!((regulator.sign, &regulator.thresholds[..]), (Some(Sign::Positive), &[2][..]));
@@ -45,6 +54,7 @@ fn ginml_parameters_win_over_expressions() {
     let model = read("m.ginml", GINML);
     assert_eq!(["both", "band", "none"].map(|name| targets(&model, name, 1)), ["1120", "0110", "0000"]);
     assert_eq!((inputs(&model), warnings(&model)), (vec!["m-1"], String::new()));
+    assert_eq!(targets(&read("m.ginml", &GINML.replace("m-1:1 &amp; !(m-1:3)", "m-1#2")), "band", 1), "0001");
     // `none` keeps the influence that its rule never uses.
     assert_eq!(count(Question::new(model.forget(["none"]).unwrap())), "4");
     assert!(warnings(&read("m.ginml", &GINML.replace(" e:3", "gone"))).contains("no edge `gone`"));

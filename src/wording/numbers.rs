@@ -7,7 +7,7 @@ use crate::BigUint;
 const MOST_DIGITS: usize = 18;
 
 /// `44,676`, or `~1.23e45` if that is too long to read; `--count` and JSON have every digit.
-pub(super) fn readable(count: &BigUint) -> String {
+pub(crate) fn readable(count: &BigUint) -> String {
     let digits = count.to_string();
     if digits.len() > MOST_DIGITS {
         let leading = (digits[..4].parse().unwrap_or(0u32) + 5) / 10;
@@ -19,13 +19,13 @@ pub(super) fn readable(count: &BigUint) -> String {
 }
 
 /// `1 step`, `2 steps`.
-pub(super) fn counted(count: impl Into<BigUint>, noun: &str) -> String {
+pub(crate) fn counted(count: impl Into<BigUint>, noun: &str) -> String {
     let count = count.into();
     format!("{} {noun}{}", readable(&count), if count == BigUint::from(1u8) { "" } else { "s" })
 }
 
 /// `part` of `whole` in per cent, never rounded to all or to none.
-pub(super) fn share(part: &BigUint, whole: &BigUint) -> String {
+pub(crate) fn share(part: &BigUint, whole: &BigUint) -> String {
     if *part == BigUint::ZERO || part == whole {
         return if *part == BigUint::ZERO { "0%" } else { "100%" }.into();
     }

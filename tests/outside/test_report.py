@@ -1,0 +1,72 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+HOSTILE = "<img src=x onerror=alert(1)>&amp;</svg>"
+PROBE = """<script>document.title = JSON.stringify({
+  overflow: document.documentElement.scrollWidth > document.documentElement.clientWidth,
+  foreign: document.querySelectorAll('img, link, iframe, [src], [href], script:not(:last-child)').length,
+  headings: [...document.querySelectorAll('h2')].map(heading => heading.textContent),
+  text: document.body.textContent,
+  boxes: [...document.querySelectorAll('.node rect')].map(box => box.getBoundingClientRect()),
+})</script>"""
+
+pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs chromium on the PATH")
+
+
+def chromium(page, *flags):
+    quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    quiet += ["--disable-component-update", "--disable-sync", f"--user-data-dir={page.parent / 'profile'}"]
+    quiet += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    words = [CHROMIUM, "--headless", "--window-size=900,1200", *quiet, *flags, page.as_uri()]
+    return subprocess.run(words, capture_output=True, text=True, check=True, timeout=120).stdout
+
+
+def rendered(page):
+    """What the browser makes of the page. The copy lacks the policy that would block the probe."""
+    probed = page.with_name("probed.html")
+    probed.write_text(re.sub("<meta http-equiv[^>]*>", "", page.read_text()).replace("</body></html>\n", PROBE))
+    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", chromium(probed, "--dump-dom"))[1]))
+    assert not seen["overflow"] and seen["foreign"] == 0
+    for position, box in enumerate(seen["boxes"]):
+        for other in seen["boxes"][:position]:
+            sides = [("left", "right"), ("top", "bottom")]
+            assert not all(box[low] < other[high] and other[low] < box[high] for low, high in sides)
+    return seen
+
+
+def test_a_small_report_has_every_section_and_prints(synth, tmp_path):
+    page = tmp_path / "report.html"
+    synth("report", "models/lambda.json", "--constraints", "models/lambda-observations.csv", "--suggest", "-o", page)
+    seen = rendered(page)
+    assert seen["headings"] == ["The question", "Influences", "Parameters", "Example traces", "Experiments to do next"]
+    assert len(seen["boxes"]) == 4 and "synth report models/lambda.json" in seen["text"]
+    chromium(page, f"--print-to-pdf={tmp_path / 'report.pdf'}")
+    assert 1 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) <= 3
+
+
+def test_a_report_on_300_components_stays_readable(synth, tmp_path):
+    generator = Path(__file__).resolve().parents[2] / "bench/generate.py"
+    model = subprocess.check_output([sys.executable, generator, "1", "300", "100", "--series", "5", "--bound", "20"])
+    (tmp_path / "m.json").write_bytes(model)
+    synth("report", tmp_path / "m.json", "-o", tmp_path / "report.html")
+    assert 20 <= len(rendered(tmp_path / "report.html")["boxes"]) <= 48
+
+
+@pytest.mark.parametrize(("bound", "heading"), [(1, "Example traces"), (0, "The conflict")])
+def test_names_stay_text(synth, tmp_path, bound, heading):
+    influence = {"from": HOSTILE, "to": HOSTILE}
+    constraint = {"name": HOSTILE, "reach": f"'{HOSTILE}'", "bound": bound}
+    model = {"components": [{"name": HOSTILE}], "influences": [influence], "constraints": [constraint]}
+    (tmp_path / "<img>.json").write_text(json.dumps({"name": HOSTILE, "description": HOSTILE, **model}))
+    synth("report", tmp_path / "<img>.json", "--suggest", "-o", tmp_path / "report.html")
+    seen = rendered(tmp_path / "report.html")
+    assert heading in seen["headings"] and seen["text"].count(HOSTILE) >= 5
