@@ -1,5 +1,6 @@
-# One cargo profile and one set of features throughout, since clingo is built anew for each.
-CARGO_FLAGS := --release --locked --features asp
+# One cargo profile and one set of features throughout, since the solvers are built anew for each.
+# The workspace has the Python module, which turns on the ASP engine.
+CARGO_FLAGS := --release --locked --workspace
 VENV := .venv
 PYTHON := $(VENV)/bin/python
 SYNTH := target/release/synth
@@ -9,25 +10,35 @@ export PATH := $(PATH):$(abspath $(VENV))/bin
 # Lets cmake 4 read clingo's build files.
 export CMAKE_POLICY_VERSION_MINIMUM := 3.5
 
-.PHONY: build install test lint bench cmake
+.PHONY: build install wheel test test-installs lint bench cmake
 
 build: cmake
-	cargo build $(CARGO_FLAGS)
+	cargo build $(CARGO_FLAGS) --bins
 
 install: cmake
 	cargo install --path . --locked --features asp --target-dir target
 
-test: build $(VENV)/tools
+wheel: cmake $(VENV)/tools
+	rm -rf target/wheels
+	$(VENV)/bin/maturin build --release --interpreter $(PYTHON)
+
+test: build wheel
 	cargo test $(CARGO_FLAGS)
+	$(PYTHON) -m pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
 	$(PYTHON) -m pytest -q tests/outside
+	$(PYTHON) -m pytest -q python/tests
+
+# Each way of installing, from the last commit. It builds everything twice more.
+test-installs: wheel
+	tests/installs.sh target/wheels/*.whl
 
 lint: cmake $(VENV)/tools
-	cargo fmt --check
+	cargo fmt --check --all
 	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
-	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy $(CARGO_FLAGS) --all-targets --no-default-features -- -D warnings
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
-	$(PYTHON) -m mypy --strict bench
+	$(PYTHON) -m mypy
 
 # NETWORKS names a folder of published networks and their questions; see docs/performance.md.
 bench: build $(VENV)/tools

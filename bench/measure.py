@@ -51,20 +51,21 @@ def published(folder: Path, listing: str) -> list[Question]:
 class Synth:
     path: Path
 
-    def run(self, question: Question, *flags: str, limit: float = 60, threads: int = 1, command: str = "") -> Run:
-        """The best of three runs of the whole process; a long one is not repeated."""
+    def run(
+        self, question: Question, *flags: str, limit: float = 60, threads: int = 1, command: str = "", runs: int = 1
+    ) -> Run:
+        """The best of three runs of the whole process; a long one gets only so many `runs`."""
         with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
             json.dump(question.model, file)
             file.flush()
             words = [str(self.path), *command.split(), file.name, *question.flags, *flags]
             words += ["--timeout", str(limit), "--threads", str(threads)]
-            runs = [once(words)]
-            if runs[0].seconds < REPEAT_BELOW:
-                runs += [once(words), once(words)]
-        return min(runs, key=lambda run: run.seconds)
+            first = once(words)
+            more = [once(words) for _ in range(2 if first.seconds < REPEAT_BELOW else runs - 1)]
+        return min([first, *more], key=lambda run: run.seconds)
 
-    def count(self, question: Question, *flags: str, limit: float = 60, threads: int = 1) -> Run:
-        run = self.run(question, "--count", *flags, limit=limit, threads=threads)
+    def count(self, question: Question, *flags: str, limit: float = 60, threads: int = 1, runs: int = 1) -> Run:
+        run = self.run(question, "--count", *flags, limit=limit, threads=threads, runs=runs)
         if run.finished and question.count not in (None, run.output.strip()):
             raise SystemExit(f"{question.name} {' '.join(flags)}: counted {run.output.strip()}, not {question.count}")
         return run

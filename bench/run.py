@@ -5,13 +5,14 @@ import json
 import re
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean
 
 import generate
-from measure import Question, Run, Synth, published
+from measure import Question, Run, Synth, once, published
 
 ROOT = Path(__file__).resolve().parents[1]
 SIZES = [(10, 5), (30, 15), (100, 40), (300, 100)]
@@ -171,6 +172,29 @@ def hard(synth: Synth, questions: list[Question]) -> None:
     print(f"\nTwo threads, on those over a second: {', '.join(f'{ratio:.2f}' for ratio in speed_ups)} times one")
 
 
+def shards(synth: Synth, questions: list[Question]) -> None:
+    parts = 8
+
+    def row(question: Question) -> list[object]:
+        with tempfile.TemporaryDirectory() as folder:
+            files = [f"{folder}/{number}" for number in range(parts + 1)]
+            whole = synth.count(question, "--save", files[0], runs=3)
+            each = [
+                synth.run(question, "--count", "--shard", f"{number}/{parts}", "--save", files[number], runs=3).seconds
+                for number in range(1, parts + 1)
+            ]
+            merged = once([str(synth.path), "merge", *files[1:], "--count"])
+        if merged.output != whole.output:
+            raise SystemExit(f"{question.name}: the shards merge to {merged.output}, not {whole.output}")
+        times = [whole.seconds, max(each), sum(each), merged.seconds]
+        return [question.name, *map(duration, times), f"{max(each) / whole.seconds:.2f}"]
+
+    finished = [(run.seconds, question) for question in questions if (run := synth.count(question)).finished]
+    slowest = [question for _, question in sorted(finished, key=lambda pair: -pair[0])[:5]]
+    header = ["Question", "Whole", f"Slowest of {parts} shards", "All shards", "Merge", "Slowest / whole"]
+    table("Shards", header, map(row, slowest))
+
+
 def first_solution(synth: Synth, questions: list[Question]) -> None:
     seconds, name = max((synth.run(question, "--limit", "1").seconds, question.name) for question in questions)
     print(f"\nThe slowest first solution of {len(questions)}: {duration(seconds)}, on {name}")
@@ -229,6 +253,7 @@ def main() -> None:
             "insight": lambda: insight(synth, published(folder, "bounded")),
             "engines": lambda: engines(synth, known),
             "hard": lambda: hard(synth, unknown),
+            "shards": lambda: shards(synth, known + unknown),
             "peers": lambda: peers(synth, folder),
         }
     for name in arguments.only or parts:

@@ -1,5 +1,6 @@
 //! What can be said about a question beside its set of solutions.
 
+mod design;
 mod explain;
 mod fit;
 mod reduction;
@@ -9,11 +10,12 @@ mod suggest;
 mod tests;
 mod traces;
 
+pub use self::design::Design;
 pub(crate) use self::explain::{Explanation, Remedy};
 pub(crate) use self::fit::Fit;
 pub(crate) use self::reduction::Reduction;
 pub(crate) use self::sizes::Sizes;
-pub(crate) use self::suggest::{Design, Suggestion, Suggestions};
+pub(crate) use self::suggest::{Suggestion, Suggestions};
 pub(crate) use self::traces::{MinimalTrace, MinimalTraces, Reducing};
 use crate::error::{Result, refuse};
 use crate::model::{Demand, Search};

@@ -143,6 +143,16 @@ impl Manager {
         })
     }
 
+    /// `diagram` with its variables renamed in any way, which is far slower than [`Self::import`].
+    pub fn reorder(&self, diagram: &Diagram, rename: impl Fn(Var) -> Var) -> Outcome {
+        let mut functions = vec![self.constant(false), self.constant(true)];
+        for node in &diagram.nodes()[2..] {
+            let branch = |value| self.literal(rename(node.var), value)?.and(&functions[node.child(value) as usize]);
+            functions.push(branch(false)?.or(&branch(true)?)?);
+        }
+        Ok(functions.swap_remove(diagram.root() as usize))
+    }
+
     pub fn load(&self, diagram: &Diagram) -> Outcome {
         self.import(diagram, |var| var, &self.constant(true))
     }

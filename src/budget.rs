@@ -22,6 +22,8 @@ struct Shared {
     parent: Option<Budget>,
     /// Of a child alone; a root has a thread that watches its deadline.
     deadline: Option<Instant>,
+    /// Of a child alone, the calls of [`Budget::spend`] that are left.
+    fuel: Option<AtomicU64>,
     /// Bytes left under the memory limit when last measured, plus one; 0 until then.
     headroom: AtomicU64,
     progress: Mutex<String>,
@@ -57,6 +59,19 @@ impl Budget {
     pub(crate) fn child(&self, time: Option<Duration>) -> Self {
         let deadline = time.map(|time| Instant::now() + time);
         Self(Arc::new(Shared { parent: Some(self.clone()), deadline, ..Shared::default() }))
+    }
+
+    /// A child that ends after so many calls of [`Self::spend`], and thus at the same point on every machine.
+    pub(crate) fn fuelled(&self, calls: u64) -> Self {
+        Self(Arc::new(Shared { parent: Some(self.clone()), fuel: Some(calls.into()), ..Shared::default() }))
+    }
+
+    /// As [`Self::check`], after a small and fixed amount of work.
+    pub(crate) fn spend(&self) -> Result<(), Stop> {
+        if self.0.fuel.as_ref().is_some_and(|fuel| fuel.fetch_sub(1, Ordering::Relaxed) == 0) {
+            self.interrupt();
+        }
+        self.check()
     }
 
     pub(crate) fn check(&self) -> Result<(), Stop> {

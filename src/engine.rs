@@ -50,6 +50,8 @@ pub(crate) struct Found {
 pub(crate) struct Effort {
     /// The engines that had a part in the result.
     pub engines: Vec<&'static str>,
+    /// Whether the result was at hand, from a file or from other sets.
+    pub saved: bool,
     /// Each from a trace that was replayed.
     pub boxes: usize,
     /// The size of the solver's problem at the end.
@@ -58,6 +60,10 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
+    pub fn saved() -> Self {
+        Self { saved: true, ..Self::default() }
+    }
+
     pub fn by(engine: &'static str) -> Self {
         Self { engines: vec![engine], ..Self::default() }
     }

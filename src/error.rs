@@ -26,6 +26,9 @@ pub enum Error {
     /// A solver reported a failure.
     #[error("the solver failed: {0}")]
     Solver(String),
+    /// A file could not be written.
+    #[error("{0}")]
+    Output(String),
 }
 
 /// What ended the work early.

@@ -7,10 +7,13 @@ mod detect;
 mod dimacs;
 mod dot;
 mod edges;
+mod examples;
+mod export;
 mod expression;
 mod ginml;
 mod json;
 mod measurements;
+mod output;
 mod prn;
 mod sbml;
 mod sif;
@@ -22,7 +25,11 @@ mod xml;
 
 use std::path::Path;
 
+pub use self::examples::Example;
+pub use self::export::Exporter;
 pub(crate) use self::json::constraint_json;
+pub(crate) use self::output::{check_writable, write_file};
+pub(crate) use self::text::{SAVED_MAGIC, read_file};
 use self::writing::Losses;
 pub(crate) use self::xml::escaped;
 use crate::error::{Diagnostic, Result};
@@ -52,6 +59,15 @@ pub enum ModelFormat {
 }
 
 impl ModelFormat {
+    /// The format that the ending of a file's name stands for.
+    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let named = path.extension().and_then(|ending| clap::ValueEnum::from_str(&ending.to_string_lossy(), true).ok());
+        let unknown =
+            Diagnostic::new(&Place::named(path.display().to_string()), "this name does not tell which format to write");
+        Ok(named.ok_or(unknown.help("end it in .json, .sbml, .bnet, .aeon or .dot, or give --format"))?)
+    }
+
     /// The usual ending of a file's name.
     pub fn extension(self) -> &'static str {
         match self {
@@ -74,10 +90,17 @@ pub struct Written {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl Written {
+    /// Writes the text to a file, which is never left half written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_file(path.as_ref(), self.text.as_bytes())
+    }
+}
+
 impl Model {
     /// Reads a model file of any format, which is told by its content; the path `-` is standard input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_bytes(&text::name(path.as_ref()), &text::read_bytes(path.as_ref())?)
+        read_file(path.as_ref()).and_then(|(name, bytes)| Self::from_bytes(&name, &bytes))
     }
 
     /// As [`Self::read`], for the content of a file called `name`.
@@ -87,19 +110,19 @@ impl Model {
 
     /// Reads a model from JSON text. Messages call the text `name`.
     pub fn from_json(name: &str, text: &str) -> Result<Self> {
-        json::read_model(&Place::new(name, text))
+        stack::deep(|| json::read_model(&Place::new(name, text)))
     }
 
     /// The model in `format`, or why that cannot hold it.
     pub fn write(&self, format: ModelFormat) -> Result<Written> {
         let mut losses = Losses::new(self, format);
-        let text = match format {
-            ModelFormat::Json => json::write(self),
-            ModelFormat::Sbml => sbml::write(self, &mut losses)?,
-            ModelFormat::Bnet => bnet::write(self, &mut losses)?,
-            ModelFormat::Aeon => aeon::write(self, &mut losses)?,
-            ModelFormat::Dot => dot::write(self)?,
-        };
+        let text = stack::deep(|| match format {
+            ModelFormat::Json => Ok(json::write(self)),
+            ModelFormat::Sbml => sbml::write(self, &mut losses),
+            ModelFormat::Bnet => bnet::write(self, &mut losses),
+            ModelFormat::Aeon => aeon::write(self, &mut losses),
+            ModelFormat::Dot => dot::write(self),
+        })?;
         Ok(Written { text, warnings: losses.warnings })
     }
 }
@@ -107,18 +130,19 @@ impl Model {
 impl Question {
     /// Adds the constraints of a file: JSON, or measurements as CSV, TSV or a workbook.
     pub fn read_constraints(self, path: impl AsRef<Path>) -> Result<Self> {
-        self.constraints_from_bytes(&text::name(path.as_ref()), &text::read_bytes(path.as_ref())?)
+        read_file(path.as_ref()).and_then(|(name, bytes)| self.constraints_from_bytes(&name, &bytes))
     }
 
     /// As [`Self::read_constraints`], for the content of a file called `name`.
     pub fn constraints_from_bytes(mut self, name: &str, bytes: &[u8]) -> Result<Self> {
-        self.constraints.extend(detect::read_constraints(&self.model, name, bytes, &mut self.warnings)?);
+        let read = stack::deep(|| detect::read_constraints(&self.model, name, bytes, &mut self.warnings))?;
+        self.constraints.extend(read);
         Ok(self)
     }
 
     /// Adds a file of DIMACS clauses over the parameter variables, which `synth encode` names.
     pub fn read_clauses(mut self, path: impl AsRef<Path>) -> Result<Self> {
-        let file = text::decode(&text::name(path.as_ref()), &text::read_bytes(path.as_ref())?)?;
+        let file = read_file(path.as_ref()).and_then(|(name, bytes)| text::decode(&name, &bytes))?;
         self.constraints.push(dimacs::read_clauses(&self.model, &file)?);
         Ok(self)
     }

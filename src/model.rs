@@ -1,6 +1,7 @@
 //! A regulatory network with its unknowns, and the questions about it. Valid once built.
 
 mod builder;
+mod compare;
 mod constraint;
 mod formula;
 mod influences;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::builder::Builder;
 pub(crate) use self::constraint::{Constraint, Demand, Kind, Levels, MAX_WEIGHT, Reach, Search, Start};
 pub(crate) use self::formula::{Comparison, Ctl, Formula, LevelTest, ParameterTest, StateTest, Temporal};
+pub use self::influences::Edge;
 pub(crate) use self::lexer::is_word_character;
 pub use self::question::Question;
 pub(crate) use self::rule::Rule;
@@ -132,6 +134,11 @@ impl Model {
     /// The names of the components, in the model's order.
     pub fn component_names(&self) -> impl Iterator<Item = &str> {
         self.components.iter().map(|component| component.name.as_str())
+    }
+
+    /// The parameters as formulas spell them, such as `K[a | b=1]`, in the order of the tables.
+    pub fn parameter_names(&self) -> impl Iterator<Item = String> {
+        self.tables().flat_map(move |table| (0..table.context_count()).map(move |at| self.parameter_name(table, at)))
     }
 
     /// The model's name, or else that of its file.

@@ -1,36 +1,60 @@
 //! One HTML page with a question and all that was found out about it. It has no script and loads
 //! nothing, and every meaning is carried by text, shape or darkness rather than by hue.
 
+mod fragment;
 mod graph;
 mod tables;
+
+use std::path::Path;
 
 use itertools::Itertools;
 
 use crate::analysis::{Design, Explanation, Reduction, Suggestions};
 use crate::error::{Error, Result, Stop};
-use crate::format::escaped;
+use crate::format::{escaped, write_file};
 use crate::model::{Demand, Kind};
 use crate::reduction::Tally;
 use crate::synthesis::Synthesis;
 use crate::wording::{self, counted, readable, share};
-use crate::{Answer, BigUint};
+use crate::{Answer, BigUint, Budget, Options, Study};
 
 const STYLE: &str = include_str!("report/style.css");
 const MOST_TRACES: usize = 6;
 const MOST_SUGGESTIONS: usize = 5;
 
-/// The page, and what cut it short, if anything did.
-pub(crate) fn page(
-    synthesis: &Synthesis<'_>,
-    design: Option<&Design>,
-    command: &str,
-) -> Result<(String, Option<Stop>)> {
+/// One self-contained HTML page.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The content of the file.
+    pub html: String,
+    /// What cut the suggestions or the remedies short, if anything did.
+    pub stopped: Option<Stop>,
+}
+
+impl Report {
+    /// Writes the page to a file, which is never left half written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_file(path.as_ref(), self.html.as_bytes())
+    }
+}
+
+impl Study {
+    /// The question and all that can be said of it; with a `design`, the best experiments too.
+    /// The page's foot says that it was made with `command`.
+    pub fn report(&self, design: Option<&Design>, command: &str, options: &Options, budget: &Budget) -> Result<Report> {
+        self.run(options, budget, |synthesis| page(synthesis, design, command))
+    }
+}
+
+fn page(synthesis: &Synthesis<'_>, design: Option<&Design>, command: &str) -> Result<Report> {
+    let experiments = design.map(|design| design.experiments(synthesis.model())).transpose()?;
     let (model, answer) = (synthesis.model(), synthesis.solve()?);
     answer.stopped.map_or(Ok(()), Err)?;
-    let count = answer.solutions.count_within(synthesis.budget)?;
+    let count = answer.solutions().count(synthesis.budget)?;
     let mut sections = vec![funnel(synthesis, &answer)?, network(synthesis, &answer)?];
     let mut stopped = None;
-    if answer.solutions.is_empty() {
+    if answer.solutions().is_empty() && answer.study.scope.is_none() {
         let explanation = Explanation::new(synthesis)?;
         let part = |(heading, items): (String, Vec<String>)| format!("<p>{}</p>{}", escaped(&heading), list(items));
         sections.insert(
@@ -41,15 +65,15 @@ pub(crate) fn page(
             ),
         );
         stopped = explanation.stopped;
-    } else {
-        sections.push(match tables::parameters(synthesis, &answer.solutions, &count) {
+    } else if !answer.solutions().is_empty() {
+        sections.push(match tables::parameters(synthesis, answer.solutions(), &count) {
             Err(Error::OutOfReach(reason)) => {
                 section("Parameters", format!("<p>Out of reach: {}.</p>", escaped(&reason)))
             }
             parameters => section("Parameters", parameters?) + &traces(synthesis, &answer)?,
         });
-        if let Some(design) = design {
-            let found = Suggestions::new(synthesis, &answer.solutions, design)?;
+        if let Some(experiments) = experiments {
+            let found = Suggestions::new(synthesis, answer.solutions(), &experiments)?;
             sections.push(suggestions(synthesis, &found, &count));
             stopped = found.stopped;
         }
@@ -71,11 +95,19 @@ pub(crate) fn page(
 {}
 <footer>Made by synth {version} with <code>{}</code></footer></body></html>
 "#,
-        counted(count, "solution"),
+        headline(&answer, count),
         sections.join("\n"),
         escaped(command)
     );
-    Ok((html, stopped))
+    Ok(Report { html, stopped })
+}
+
+fn headline(answer: &Answer, count: BigUint) -> String {
+    let scope = answer.study.scope().map_or(String::new(), |scope| format!(" in {}", escaped(&scope)));
+    match answer.stopped {
+        Some(stop) => format!("Partial, stopped by {stop}: at least {}{scope}", counted(count, "solution")),
+        None => counted(count, "solution") + &scope,
+    }
 }
 
 fn section(title: &str, body: String) -> String {
@@ -98,12 +130,13 @@ fn bar(part: &BigUint, whole: &BigUint) -> String {
 }
 
 fn funnel(synthesis: &Synthesis<'_>, answer: &Answer) -> Result<String> {
-    let mut before = answer.admissible.count_within(synthesis.budget)?;
+    let mut before = answer.study.admissible.count(synthesis.budget)?;
     let mut rows =
         format!(r#"<tr><td>admissible</td><td class="number">{}</td><td></td><td></td></tr>"#, readable(&before));
-    for row in &answer.rows {
-        let (left, line) =
-            (row.left.count_within(synthesis.budget)?, wording::part_line(synthesis.question, row.position, 400));
+    let scope = answer.study.scope.iter().map(|scope| (format!("in {}", scope.name()), &scope.set));
+    let line = |position| wording::part_line(synthesis.question, position, 400);
+    for (line, set) in scope.chain(answer.study.rows.iter().map(|row| (line(row.position), &row.left))) {
+        let left = set.count(synthesis.budget)?;
         rows += &format!(
             r#"<tr><td>{}</td><td class="number">{}</td>{}</tr>"#,
             escaped(&line),
@@ -120,7 +153,7 @@ fn network(synthesis: &Synthesis<'_>, answer: &Answer) -> Result<String> {
     let (model, mut changes) = (synthesis.model(), Tally::default());
     let mut moving = vec![false; model.components.len()];
     let mut read = Vec::new();
-    for (row, before) in answer.rows_with_candidates() {
+    for (row, before) in answer.study.rows_with_candidates() {
         match &synthesis.demands[row.position] {
             Demand::Trace { search, .. } => {
                 let reduction = Reduction::new(synthesis, search, before, synthesis.budget)?;
@@ -145,7 +178,7 @@ fn network(synthesis: &Synthesis<'_>, answer: &Answer) -> Result<String> {
 }
 
 fn traces(synthesis: &Synthesis<'_>, answer: &Answer) -> Result<String> {
-    let Some(solution) = answer.sample(0)?.next().transpose()? else { return Ok(String::new()) };
+    let Some(solution) = answer.sample(0, synthesis.budget)?.next().transpose()? else { return Ok(String::new()) };
     let witnesses = solution.witnesses.iter().chain([&solution.to_goal]).zip(synthesis.question.parts()).enumerate();
     let courses = witnesses.filter(|(_, (_, part))| matches!(part.kind, Kind::Reach(_))).filter_map(
         |(position, (witness, _))| {

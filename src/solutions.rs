@@ -6,6 +6,7 @@
 
 mod listing;
 mod order;
+mod packed;
 mod profile;
 mod shape;
 mod space;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 pub(crate) use self::listing::{Listing, Sampler};
+pub(crate) use self::packed::Packed;
 pub(crate) use self::profile::{Role, TableProfile};
 pub(crate) use self::space::Space;
 pub(crate) use self::ties::Ties;
@@ -39,20 +41,16 @@ pub struct Solutions {
 }
 
 impl Solutions {
-    /// The exact number of parametrisations.
-    ///
-    /// Fails with [`Error::OutOfReach`](crate::Error::OutOfReach) if a component has too many tables to count.
-    pub fn count(&self) -> Result<BigUint> {
-        self.count_within(&Budget::unlimited())
-    }
-
     /// Whether the set has no parametrisation.
     pub fn is_empty(&self) -> bool {
         // Signs and observability alone always leave a component some table.
         self.diagram.is_false()
     }
 
-    pub(crate) fn count_within(&self, budget: &Budget) -> Result<BigUint> {
+    /// The exact number of parametrisations.
+    ///
+    /// Fails with [`Error::OutOfReach`](crate::Error::OutOfReach) if a component has too many tables to count.
+    pub fn count(&self, budget: &Budget) -> Result<BigUint> {
         if self.is_empty() {
             return Ok(BigUint::ZERO);
         }

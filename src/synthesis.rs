@@ -1,73 +1,101 @@
 //! Answering a whole question: each constraint goes to an engine with what the earlier ones left.
 
+mod algebra;
 mod answer;
 mod check;
 mod encode;
 mod first;
+mod shard;
+mod split;
+mod study;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::answer::Row;
 pub use self::answer::{Answer, Solution, SolutionIter};
 pub(crate) use self::check::{Checker, STATE_LIMIT};
-pub(crate) use self::encode::Encoding;
+pub use self::encode::Encoding;
+pub use self::shard::Shard;
+pub use self::study::Study;
+pub(crate) use self::study::{Origin, Row, Scope, Unfinished};
 use crate::budget::Budget;
 use crate::engine::asp::Asp;
 use crate::engine::exact::{self, Exact};
 use crate::engine::sat::Sat;
 use crate::engine::{Effort, Engine, Found, Setting};
 use crate::error::{Error, Result};
-use crate::model::{Demand, Model, Question};
+use crate::model::{Demand, Model, Question, Search};
 use crate::options::{self, Options};
 use crate::reduction::CoverSets;
 use crate::semantics::Bound;
 use crate::solutions::Solutions;
 use crate::stack;
 
+/// What a stopped run may still spend on having some solutions to show.
+const LAST_MINUTE: std::time::Duration = std::time::Duration::from_millis(250);
+
 impl Question {
-    /// Finds all solutions. If `budget` ends first, the answer is marked as partial.
+    /// Finds all solutions; short for [`Study::new`] and [`Study::solve`].
     pub fn solve(&self, options: &Options, budget: &Budget) -> Result<Answer> {
-        stack::deep(|| Synthesis::new(self, options, budget)?.solve())
+        Study::new(self.clone(), budget)?.solve(options, budget)
+    }
+}
+
+impl Study {
+    /// Finds all solutions. If `budget` ends first, the answer is marked as partial, and its study can be solved on.
+    pub fn solve(&self, options: &Options, budget: &Budget) -> Result<Answer> {
+        self.run(options, budget, |synthesis| synthesis.solve())
     }
 
     /// Finds up to `limit` solutions without counting them all, which can be far quicker.
     pub fn first_solutions(&self, limit: usize, options: &Options, budget: &Budget) -> Result<Vec<Solution>> {
-        stack::deep(|| {
-            let (synthesis, mut found) = (Synthesis::new(self, options, budget)?, Vec::new());
-            synthesis.first_solutions(limit, &mut Checker::new(self), &mut |solution| {
+        self.run(options, budget, |synthesis| {
+            let mut found = Vec::new();
+            synthesis.first_solutions(limit, &mut Checker::new(&self.question), &mut |solution| {
                 found.push(solution);
                 true
             })?;
             Ok(found)
         })
     }
+
+    pub(crate) fn run<T: Send>(
+        &self,
+        options: &Options,
+        budget: &Budget,
+        work: impl FnOnce(&Synthesis<'_>) -> Result<T> + Send,
+    ) -> Result<T> {
+        stack::deep(|| work(&Synthesis::resuming(self, options, budget)?))
+    }
 }
 
 /// A question that is being answered.
 pub(crate) struct Synthesis<'a> {
     pub question: &'a Question,
+    /// Of that question.
+    pub study: Study,
     pub options: &'a Options,
     pub budget: &'a Budget,
     /// One for each of the question's parts.
     pub demands: Vec<Demand>,
     pub covers: CoverSets,
-    admissible: Solutions,
 }
 
 impl<'a> Synthesis<'a> {
     pub fn new(question: &'a Question, options: &'a Options, budget: &'a Budget) -> Result<Self> {
+        let study = Study::fresh(question.clone(), Solutions::admissible(&question.model, budget)?, None);
+        Self::of(question, study, options, budget)
+    }
+
+    pub fn resuming(study: &'a Study, options: &'a Options, budget: &'a Budget) -> Result<Self> {
+        Self::of(&study.question, study.clone(), options, budget)
+    }
+
+    fn of(question: &'a Question, study: Study, options: &'a Options, budget: &'a Budget) -> Result<Self> {
         if options.engine == options::Engine::Asp {
             Asp::available()?;
         }
         let demands = question.parts().map(|part| part.demand(&question.model)).collect();
-        Ok(Self {
-            question,
-            options,
-            budget,
-            demands,
-            covers: CoverSets::default(),
-            admissible: Solutions::admissible(&question.model, budget)?,
-        })
+        Ok(Self { question, study, options, budget, demands, covers: CoverSets::default() })
     }
 
     pub fn model(&self) -> &'a Model {
@@ -79,7 +107,7 @@ impl<'a> Synthesis<'a> {
     }
 
     pub fn admissible(&self) -> Solutions {
-        self.admissible.clone()
+        self.study.admissible.clone()
     }
 
     /// The positions of the parts whose demand passes `test`.
@@ -87,16 +115,26 @@ impl<'a> Synthesis<'a> {
         (0..self.demands.len()).filter(|&position| test(&self.demands[position])).collect()
     }
 
-    /// The admissible parametrisations that meet every `require`, from which the reduction starts.
+    /// Those of [`Self::positions`] that `study` has not finished.
+    fn pending(&self, study: &Study, test: impl Fn(&Demand) -> bool) -> Vec<usize> {
+        self.positions(test).into_iter().filter(|&position| !study.has_row(position)).collect()
+    }
+
+    /// The parametrisations in scope that meet every `require`, from which the reduction starts.
     pub fn required(&self) -> Result<Solutions> {
-        self.meeting_all(&self.admissible(), &self.positions(is_requirement))
+        self.meeting_all(self.study.whole(), &self.positions(is_requirement))
+    }
+
+    /// Those of [`Self::required`] that the finished parts have left.
+    fn candidates(&self) -> Result<Solutions> {
+        self.meeting_all(self.study.left(), &self.pending(&self.study, is_requirement))
     }
 
     /// The answer, with a row for each part: the requirements, the other constraints, then the goal.
     pub fn solve(&self) -> Result<Answer> {
         let mut answer = self.solve_with(self.engine().as_ref())?;
-        if answer.stopped.is_some() && answer.solutions.is_empty() {
-            answer.solutions = self.last_minute_solutions()?.unwrap_or(answer.solutions);
+        if answer.stopped.is_some() && answer.solutions().is_empty() {
+            answer.study.solutions = self.last_minute_solutions()?.unwrap_or(answer.study.solutions);
         }
         Ok(answer)
     }
@@ -104,14 +142,13 @@ impl<'a> Synthesis<'a> {
     /// The whole set of solutions, for work that a part of it would mislead.
     pub fn solutions(&self) -> Result<Solutions> {
         let answer = self.solve_with(self.engine().as_ref())?;
-        answer.stopped.map_or(Ok(answer.solutions), |stop| Err(stop.into()))
+        answer.stopped.map_or(Ok(answer.study.solutions), |stop| Err(stop.into()))
     }
 
     fn solve_with(&self, engine: &dyn Engine) -> Result<Answer> {
-        let order = [self.positions(is_requirement), self.positions(|demand| !is_requirement(demand))].concat();
-        let mut answer = self.funnel(engine, &order)?;
+        let mut answer = self.funnel(engine, self.study.clone())?;
         if self.options.verify && answer.stopped.is_none() {
-            match self.verify(&answer.solutions, &order) {
+            match self.verify(answer.solutions()) {
                 Ok(()) => answer.verified = true,
                 Err(Error::Stopped(stop)) => answer.stopped = Some(stop),
                 Err(error) => return Err(error),
@@ -128,21 +165,28 @@ impl<'a> Synthesis<'a> {
         }
     }
 
-    fn funnel(&self, engine: &dyn Engine, order: &[usize]) -> Result<Answer> {
-        let mut answer = Answer::new(self.question, self.admissible(), self.budget);
+    fn funnel(&self, engine: &dyn Engine, mut study: Study) -> Result<Answer> {
+        let mut order = self.pending(&study, |_| true);
+        order.sort_by_key(|&position| !is_requirement(&self.demands[position]));
         for (done, &position) in order.iter().enumerate() {
-            let Found { set, stopped, effort } =
-                self.narrow_with(engine, &answer.solutions, &self.demands[position])?;
-            if stopped.is_some() {
-                // What was found so far may yet fail a later part, and is then no answer at all.
-                answer.solutions = if done + 1 == order.len() { set } else { set.emptied() };
-                answer.stopped = stopped;
-                break;
+            let (demand, earlier) = (&self.demands[position], study.unfinished.take_if(|it| it.position == position));
+            let mut traced = earlier.map_or(Vec::new(), |earlier| earlier.traced);
+            let Found { set, stopped, effort } = self.narrow_with(engine, study.left(), demand, &traced)?;
+            if stopped.is_none() {
+                study.rows.push(Row { position, left: set, effort });
+                continue;
             }
-            answer.rows.push(Row { position, left: set.clone(), effort });
-            answer.solutions = set;
+            // What was found so far may yet fail a later part, and is then no answer at all.
+            if done + 1 == order.len() && matches!(demand, Demand::Trace { wanted: true, .. }) {
+                study.solutions = united_in_haste(study.solutions, &set);
+            }
+            traced.extend((!set.is_empty()).then_some(set));
+            if !traced.is_empty() {
+                study.unfinished = Some(Unfinished { position, traced });
+            }
+            return Ok(Answer::new(study, stopped));
         }
-        Ok(answer)
+        Ok(Answer::new(study.settled(), None))
     }
 
     /// The parametrisations of `within` that meet all the parts at `positions`.
@@ -153,7 +197,7 @@ impl<'a> Synthesis<'a> {
     /// The parametrisations of `within` that meet `demand`.
     pub fn meeting(&self, within: &Solutions, demand: &Demand) -> Result<Solutions> {
         let whole = |engine: &dyn Engine| {
-            let found = self.narrow_with(engine, within, demand)?;
+            let found = self.narrow_with(engine, within, demand, &[])?;
             found.stopped.map_or(Ok(found.set), |stop| Err(Error::from(stop)))
         };
         let set = whole(self.engine().as_ref())?;
@@ -163,8 +207,14 @@ impl<'a> Synthesis<'a> {
         Ok(set)
     }
 
-    /// As [`Self::meeting`]; if stopped, with those that were shown to meet `demand`.
-    fn narrow_with(&self, engine: &dyn Engine, within: &Solutions, demand: &Demand) -> Result<Found> {
+    /// As [`Self::meeting`], given that the sets `traced` have a trace. If stopped, with others that have one.
+    fn narrow_with(
+        &self,
+        engine: &dyn Engine,
+        within: &Solutions,
+        demand: &Demand,
+        traced: &[Solutions],
+    ) -> Result<Found> {
         let complete = |set, effort| Found { set, stopped: None, effort };
         let found = match demand {
             _ if within.is_empty() => Ok(complete(within.clone(), Effort::default())),
@@ -173,14 +223,7 @@ impl<'a> Synthesis<'a> {
                 .map(|set| complete(set, Effort::default())),
             Demand::Ctl(formula, search) => exact::satisfying_ctl(self.setting(), formula, search, within)
                 .map(|set| complete(set, Effort::by("exact"))),
-            Demand::Trace { search, wanted: true } => engine.with_trace(self.setting(), search, within),
-            // Only the complement of a finished set says anything.
-            Demand::Trace { search, wanted: false } => {
-                engine.with_trace(self.setting(), search, within).and_then(|found| {
-                    found.stopped.map_or(Ok(()), Err)?;
-                    Ok(complete(within.minus(&found.set, self.budget)?, found.effort))
-                })
-            }
+            Demand::Trace { search, wanted } => self.search_with(engine, within, search, *wanted, traced),
         };
         match found {
             Err(Error::Stopped(stop)) => {
@@ -190,11 +233,33 @@ impl<'a> Synthesis<'a> {
         }
     }
 
+    fn search_with(
+        &self,
+        engine: &dyn Engine,
+        within: &Solutions,
+        search: &Search,
+        wanted: bool,
+        traced: &[Solutions],
+    ) -> Result<Found> {
+        let open = traced.iter().try_fold(within.clone(), |open, traced| open.minus(traced, self.budget))?;
+        let found = match open.is_empty() {
+            true => Found { set: open.clone(), stopped: None, effort: Effort::default() },
+            false => engine.with_trace(self.setting(), search, &open)?,
+        };
+        // Only the complement of a finished set says anything.
+        if found.stopped.is_some() || wanted && traced.is_empty() {
+            return Ok(found);
+        }
+        let untraced = open.minus(&found.set, self.budget)?;
+        Ok(Found { set: if wanted { within.minus(&untraced, self.budget)? } else { untraced }, ..found })
+    }
+
     /// Compares `found` with the exact engine's answer to the unreduced question.
-    fn verify(&self, found: &Solutions, order: &[usize]) -> Result<()> {
-        let exact = self.funnel(&Exact, order)?;
+    fn verify(&self, found: &Solutions) -> Result<()> {
+        let afresh = Study::fresh(self.question.clone(), self.admissible(), self.study.scope.clone());
+        let exact = self.funnel(&Exact, afresh)?;
         exact.stopped.map_or(Ok(()), Err)?;
-        self.compare(found, &exact.solutions)
+        self.compare(found, exact.solutions())
     }
 
     fn compare(&self, found: &Solutions, exact: &Solutions) -> Result<()> {
@@ -210,6 +275,15 @@ impl<'a> Synthesis<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// The solutions of a stopped run with those of earlier runs, or if that takes long, the earlier ones.
+fn united_in_haste(earlier: Solutions, found: &Solutions) -> Solutions {
+    if earlier.is_empty() {
+        found.clone()
+    } else {
+        earlier.or(found, &Budget::new(Some(LAST_MINUTE), None)).unwrap_or(earlier)
     }
 }
 

@@ -56,7 +56,7 @@ pub(crate) fn brute_force(question: &Question) -> Set {
 pub(crate) fn members(solutions: &Solutions) -> Set {
     let mut listing = Listing::new(solutions, &Budget::unlimited()).unwrap();
     let listed: Vec<_> = std::iter::from_fn(|| listing.advance().map(<[u8]>::to_vec)).collect();
-    assert_eq!(solutions.count().unwrap(), listed.len().into());
+    assert_eq!(solutions.count(&Budget::unlimited()).unwrap(), listed.len().into());
     assert!(listed.iter().all_unique());
     listed.into_iter().collect()
 }

@@ -43,6 +43,10 @@ pub(crate) enum Remedy {
 
 impl Explanation {
     pub fn new(synthesis: &Synthesis<'_>) -> Result<Self> {
+        synthesis.study.require_whole_space("explain")?;
+        if synthesis.study.is_finished() && !synthesis.study.solutions.is_empty() {
+            return Ok(Self::default());
+        }
         let (question, model) = (synthesis.question, synthesis.model());
         let impossible = |parts: &[usize]| {
             Result::<_>::Ok(one_solution(synthesis, &question.only(parts), synthesis.budget)?.is_none())

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use crate::error::Result;
 use crate::solutions::Solutions;
-use crate::synthesis::{Answer, Synthesis};
+use crate::synthesis::{Answer, Study, Synthesis};
 
 const MOST_PATTERNS: usize = 20;
 
@@ -22,6 +22,7 @@ pub(crate) struct Fit {
 
 impl Fit {
     pub fn new(synthesis: &Synthesis<'_>) -> Result<Self> {
+        synthesis.study.require_whole_space("fit")?;
         let (question, budget) = (synthesis.question, synthesis.budget);
         let (soft, goal) = synthesis.demands.split_at(question.constraints.len());
         let candidates = goal.iter().try_fold(synthesis.admissible(), |all, goal| synthesis.meeting(&all, goal))?;
@@ -55,12 +56,14 @@ impl Fit {
         let all_patterns = patterns.len() <= MOST_PATTERNS;
         patterns.sort_by(|(_, one), (_, other)| other.cmp(one));
         patterns.truncate(MOST_PATTERNS);
-        let answer = Answer {
-            solutions,
-            meeting,
-            verified: synthesis.options.verify,
-            ..Answer::new(question, synthesis.admissible(), budget)
-        };
+        let mut kept = Vec::new();
+        for (position, set) in meeting.iter().enumerate() {
+            kept.extend(solutions.minus(set, budget)?.is_empty().then_some(position));
+        }
+        kept.push(meeting.len());
+        let study = Study::derived(question.only(&kept), synthesis.admissible(), solutions, "the best fit");
+        let soft = Some((question.clone(), meeting));
+        let answer = Answer { study, stopped: None, verified: synthesis.options.verify, soft };
         Ok(Self { cost, answer, patterns, all_patterns })
     }
 }
@@ -70,7 +73,7 @@ fn patterns(synthesis: &Synthesis<'_>, best: &Solutions, meeting: &[Solutions]) 
     while let Some((set, next, broken)) = pending.pop().filter(|_| found.len() <= MOST_PATTERNS) {
         match meeting.get(next) {
             _ if set.is_empty() => {}
-            None => found.push((broken, set.count_within(synthesis.budget)?)),
+            None => found.push((broken, set.count(synthesis.budget)?)),
             Some(holding) => {
                 pending.push((set.and(holding, synthesis.budget)?, next + 1, broken.clone()));
                 pending.push((set.minus(holding, synthesis.budget)?, next + 1, [broken, vec![next]].concat()));

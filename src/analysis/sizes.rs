@@ -25,6 +25,6 @@ impl Sizes {
             .map(|table| Ok((table.component, in_reach(all.space().table_count(table, synthesis.budget))?)));
         let mut tables: Vec<_> = each.collect::<Result<_>>()?;
         tables.sort_by_key(|(_, count)| std::cmp::Reverse((count.is_none(), count.clone())));
-        Ok(Self { admissible: in_reach(all.count_within(synthesis.budget))?, tables })
+        Ok(Self { admissible: in_reach(all.count(synthesis.budget))?, tables })
     }
 }

@@ -218,7 +218,7 @@ impl<'a> MinimalTraces<'a> {
                 model.print_tables(&parameters)
             )));
         }
-        Ok(Some(MinimalTrace { trace, needs, count: allowing.count_within(budget)? }))
+        Ok(Some(MinimalTrace { trace, needs, count: allowing.count(budget)? }))
     }
 }
 

@@ -13,7 +13,7 @@ pub(crate) struct Diagram {
 }
 
 impl Diagram {
-    pub(super) fn new(nodes: Vec<Node>, root: NodeId) -> Self {
+    pub fn new(nodes: Vec<Node>, root: NodeId) -> Self {
         Self { nodes, root }
     }
 

@@ -3,17 +3,15 @@
 use std::io::Write;
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::answer::{Counted, unchecked, write_checks, write_heading};
-use super::args::{Format, SolveArgs};
-use super::convert::Exporter;
-use super::solution::SolutionWriter;
-use super::{Outcome, fit, messages};
-use crate::analysis::Fit;
+use super::args::SolveArgs;
+use super::{Outcome, messages};
+use crate::findings::{ListFormat as Format, SolutionWriter, checked, unchecked};
+use crate::saved::check_target;
 use crate::synthesis::{Checker, Synthesis};
 use crate::wording::counted;
-use crate::{Answer, Budget, Error, Solution, SolutionIter, Stop};
+use crate::{Answer, Budget, Error, Exporter, Findings, Solution, SolutionIter, Stop};
 
 /// After a stop, the time left to count and to list what was found.
 const GRACE: Duration = Duration::from_millis(350);
@@ -21,63 +19,74 @@ const GRACE: Duration = Duration::from_millis(350);
 const DEFAULT_LIMIT: usize = 10;
 
 pub(super) fn run(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
+    args.save.as_deref().map(check_target).transpose()?;
+    let solve = || synthesis.solve().and_then(|answer| args.saved(answer));
     if args.count {
         // A count that is out of reach is known at once, unless there is nothing to count.
-        if let Err(error @ Error::OutOfReach(_)) = synthesis.admissible().count_within(synthesis.budget) {
+        if let (Err(error @ Error::OutOfReach(_)), None) = (synthesis.admissible().count(synthesis.budget), &args.save)
+        {
             let mut checker = Checker::new(synthesis.question);
             synthesis.first_solutions(1, &mut checker, &mut |_| false)?;
             anyhow::ensure!(checker.checked == 0, error);
             writeln!(out, "0")?;
             return Ok(None);
         }
-        let answer = with_grace(synthesis.solve()?);
-        writeln!(out, "{}", answer.solutions.count_within(&answer.budget)?)?;
-        if answer.stopped.is_some() {
-            messages::note("the count is only a lower bound");
-        }
-        return Ok(answer.stopped);
+        return write_count(&solve()?, synthesis.budget, out);
     }
     let mut page = Page::new(args, synthesis, out)?;
+    let needs_the_set = synthesis.options.verify || args.save.is_some();
     let needs_no_count =
         args.limit.is_some() || args.is_unasked() && matches!(args.format, Format::Jsonl | Format::Csv);
-    if needs_no_count && !synthesis.options.verify {
+    if needs_no_count && !needs_the_set {
         page.begin(None)?;
         return page.list_first(None);
     }
-    let answer = match synthesis.solve() {
-        Err(Error::OutOfReach(reason)) if args.sample.is_none() && !synthesis.options.verify => {
+    let answer = match solve() {
+        Err(Error::OutOfReach(reason)) if args.sample.is_none() && !needs_the_set => {
             messages::note(&format!("warning: the count is out of reach: {reason}"));
             page.begin(None)?;
             return page.list_first(None);
         }
-        answer => with_grace(answer?),
+        answer => answer?,
     };
-    let solutions = match args.solutions_of(&answer) {
-        Err(Error::OutOfReach(_)) if args.sample.is_none() => {
-            page.begin(Some(&answer))?;
-            return page.list_first(Some(&answer));
-        }
-        solutions => solutions?,
+    let budget = &with_grace(&answer, synthesis.budget);
+    let solutions = match args.solutions_of(&answer, budget) {
+        Err(Error::OutOfReach(_)) if args.sample.is_none() => None,
+        solutions => Some(solutions?),
     };
-    page.begin(Some(&answer))?;
-    page.list(&answer, solutions)
+    let is_shown = matches!(args.format, Format::Text | Format::Json);
+    page.begin(is_shown.then(|| answer.funnel(synthesis.options, budget)).transpose()?.as_ref())?;
+    match solutions {
+        Some(solutions) => page.list(&answer, solutions),
+        None => page.list_first(Some(&answer)),
+    }
 }
 
 /// `synth fit`, whose best parametrisations are listed like any solutions.
 pub(super) fn run_fit(args: &SolveArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
+    args.save.as_deref().map(check_target).transpose()?;
     let mut page = Page::new(args, synthesis, out)?;
-    let fit = Fit::new(synthesis)?;
-    let count = fit.answer.solutions.count_within(synthesis.budget)?;
+    let (best, findings) = synthesis.study.fit(synthesis.options, synthesis.budget)?;
+    let best = args.saved(best)?;
     if args.count {
-        return Ok(writeln!(page.out, "{count}").map(|()| None)?);
+        return write_count(&best, synthesis.budget, page.out);
     }
-    let solutions = args.solutions_of(&fit.answer)?;
-    match args.format {
-        Format::Text => fit::write_text(&fit, &count, page.out)?,
-        Format::Json => page.open_json(fit::json(&fit, &count))?,
-        Format::Jsonl | Format::Csv => page.begin(None)?,
+    let solutions = args.solutions_of(&best, synthesis.budget)?;
+    page.begin(Some(&findings))?;
+    page.list(&best, solutions)
+}
+
+pub(super) fn write_count(answer: &Answer, budget: &Budget, out: &mut dyn Write) -> Outcome {
+    writeln!(out, "{}", answer.solutions().count(&with_grace(answer, budget))?)?;
+    if answer.stopped().is_some() {
+        messages::note("the count is only a lower bound");
     }
-    page.list(&fit.answer, solutions)
+    Ok(answer.stopped())
+}
+
+/// The JSON object without its closing brace, for more fields to follow.
+pub(super) fn left_open(findings: &Findings) -> &str {
+    findings.json().strip_suffix('}').unwrap_or_default()
 }
 
 impl SolveArgs {
@@ -85,16 +94,17 @@ impl SolveArgs {
         self.limit.is_none() && self.sample.is_none() && !self.all
     }
 
-    fn solutions_of(&self, answer: &Answer) -> crate::Result<SolutionIter> {
-        if self.sample.is_some() { answer.sample(self.seed) } else { answer.list() }
+    fn saved(&self, answer: Answer) -> crate::Result<Answer> {
+        self.save.iter().try_for_each(|path| answer.save(path)).map(|()| answer)
+    }
+
+    fn solutions_of(&self, answer: &Answer, budget: &Budget) -> crate::Result<SolutionIter> {
+        if self.sample.is_some() { answer.sample(self.seed, budget) } else { answer.list(budget) }
     }
 }
 
-fn with_grace(mut answer: Answer) -> Answer {
-    if answer.stopped.is_some() {
-        answer.budget = Budget::new(Some(GRACE), None);
-    }
-    answer
+fn with_grace(answer: &Answer, budget: &Budget) -> Budget {
+    if answer.stopped().is_some() { Budget::new(Some(GRACE), None) } else { budget.clone() }
 }
 
 /// The output around the solutions.
@@ -113,14 +123,8 @@ impl<'a> Page<'a> {
         let few = if args.format != Format::Text { DEFAULT_LIMIT } else { 1 + usize::from(writer.is_short()) };
         let limit = args.limit.or(args.sample).unwrap_or(if args.all { usize::MAX } else { few });
         let export = args.export.zip(args.output.as_deref());
-        let exporter = export.map(|(format, folder)| Exporter::new(format, folder, synthesis.model())).transpose()?;
+        let exporter = export.map(|(format, folder)| Exporter::new(synthesis.model(), format, folder)).transpose()?;
         Ok(Self { synthesis, format: args.format, limit, writer, exporter, out })
-    }
-
-    /// Writes `fields` as an object that stays open for the solutions to stream into.
-    fn open_json(&mut self, fields: Value) -> std::io::Result<()> {
-        let fields = fields.to_string();
-        write!(self.out, r#"{},"solutions":["#, &fields[..fields.len() - 1])
     }
 
     fn list(&mut self, answer: &Answer, mut solutions: SolutionIter) -> Outcome {
@@ -133,33 +137,27 @@ impl<'a> Page<'a> {
         self.end(Some(answer), &solutions.checker, listed)
     }
 
-    fn begin(&mut self, answer: Option<&Answer>) -> anyhow::Result<()> {
-        let Synthesis { question, options, .. } = self.synthesis;
-        let counted = || answer.map(|answer| Counted::new(self.synthesis, answer, &answer.budget)).transpose();
-        match self.format {
-            Format::Text => match counted()? {
-                Some(counted) => counted.write_text(options.stages, self.out)?,
-                None => {
-                    write_heading(question, self.out)?;
-                    writeln!(
-                        self.out,
-                        "The first solutions, uncounted. Engine: {}.",
-                        self.synthesis.listing_engine().name()
-                    )?;
-                }
-            },
-            Format::Json => {
-                let uncounted = || json!({"engines": [self.synthesis.listing_engine().name()]});
-                let fields = counted()?.map_or_else(uncounted, |counted| counted.json());
-                self.open_json(fields)?;
+    /// Writes what stands before the solutions; with no `findings`, that they are not counted.
+    fn begin(&mut self, findings: Option<&Findings>) -> std::io::Result<()> {
+        let (study, engine) = (&self.synthesis.study, self.synthesis.listing_engine().name());
+        match (self.format, findings) {
+            (Format::Text, Some(findings)) => write!(self.out, "{findings}"),
+            (Format::Text, None) => {
+                writeln!(self.out, "{study}The first solutions, uncounted. Engine: {engine}.")
             }
-            Format::Jsonl | Format::Csv => self.writer.begin(self.out)?,
+            (Format::Json, Some(findings)) => write!(self.out, r#"{},"solutions":["#, left_open(findings)),
+            (Format::Json, None) => {
+                let scope = study.scope().map_or(String::new(), |scope| format!(r#""scope":{},"#, Value::from(scope)));
+                write!(self.out, r#"{{"engines":["{engine}"],{scope}"solutions":["#)
+            }
+            (Format::Jsonl | Format::Csv, _) => self.writer.begin(self.out),
         }
-        Ok(())
     }
 
     fn write(&mut self, solution: &Solution) -> anyhow::Result<()> {
-        self.exporter.iter_mut().try_for_each(|exporter| exporter.write(solution))?;
+        if let Some(exporter) = &mut self.exporter {
+            exporter.write(&solution.model())?.iter().for_each(messages::warn);
+        }
         Ok(self.writer.write(solution, self.out)?)
     }
 
@@ -192,10 +190,10 @@ impl<'a> Page<'a> {
         };
         let stopped = answer.and_then(|answer| answer.stopped).or(cut_short);
         let verified = answer.is_some_and(|answer| answer.verified);
-        let unchecked = if verified { Vec::new() } else { unchecked(self.synthesis.question, checker) };
+        let unchecked = if verified { Vec::new() } else { unchecked(checker) };
         match self.format {
             Format::Text => {
-                write_checks(answer, checker, self.out)?;
+                checked(answer, checker).iter().try_for_each(|line| writeln!(self.out, "\n{line}"))?;
                 unchecked.iter().try_for_each(|line| writeln!(self.out, "{line}"))?;
                 stopped
                     .filter(|_| cut_short.is_some())

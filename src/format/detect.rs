@@ -24,8 +24,8 @@ pub(super) fn read_model(name: &str, bytes: &[u8]) -> Result<Model> {
             root => refuse!(&root.place(), "this XML is neither SBML nor GINML"),
         };
     }
-    type Reader = fn(&Place) -> Result<Model>;
-    let formats: [(&str, fn(&str) -> bool, Reader); 4] = [
+    type LineFormat = (&'static str, fn(&str) -> bool, fn(&Place) -> Result<Model>);
+    let formats: [LineFormat; 4] = [
         ("prn", prn::could_be, prn::read),
         ("bnet", bnet::could_be, bnet::read),
         ("sif", sif::could_be, sif::read),

@@ -11,25 +11,34 @@ use crate::place::Place;
 
 pub(super) const MAX_FILE_BYTES: u64 = 64 << 20;
 
-pub(super) fn name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
+/// How a file of saved solutions begins.
+pub(crate) const SAVED_MAGIC: &[u8] = b"synth-solutions ";
 
-/// The content of a file; `-` is standard input.
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let place = Place::named(name(path));
-    match path == Path::new("-") {
-        true => read_capped(Ok(io::stdin()), &place),
-        false => read_capped(File::open(path), &place),
-    }
+/// What messages call a file, and its content; `-` is standard input.
+pub(crate) fn read_file(path: &Path) -> Result<(String, Vec<u8>)> {
+    let (name, source): (String, io::Result<Box<dyn Read>>) = match path == Path::new("-") {
+        true => ("standard input".into(), Ok(Box::new(io::stdin()))),
+        false => (path.display().to_string(), File::open(path).map(|file| Box::new(file) as _)),
+    };
+    // Whatever was saved must open again, so solutions have no limit.
+    let bytes = read_up_to_limit(source, &Place::named(&name), |start| start.starts_with(SAVED_MAGIC))?;
+    Ok((name, bytes))
 }
 
 pub(super) fn read_capped(source: io::Result<impl Read>, place: &Place) -> Result<Vec<u8>> {
+    read_up_to_limit(source, place, |_| false)
+}
+
+fn read_up_to_limit(source: io::Result<impl Read>, place: &Place, is_exempt: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if let Err(error) = source.and_then(|source| source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)) {
+    let read = source.and_then(|mut source| {
+        source.by_ref().take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        if is_exempt(&bytes) { source.read_to_end(&mut bytes) } else { Ok(0) }
+    });
+    if let Err(error) = read {
         refuse!(place, "cannot read the file: {error}");
     }
-    if bytes.len() as u64 > MAX_FILE_BYTES {
+    if bytes.len() as u64 > MAX_FILE_BYTES && !is_exempt(&bytes) {
         refuse!(place, "the file holds more than the limit of {} MiB", MAX_FILE_BYTES >> 20);
     }
     Ok(bytes)
@@ -45,6 +54,9 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Place> {
         _ => (WINDOWS_1252, 0),
     });
     let place = Place::named(name);
+    if bytes.starts_with(SAVED_MAGIC) {
+        refuse!(&place, "this file holds saved solutions, which are not what is read here");
+    }
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
         refuse!(&place, "the file starts as {} text, but is not; save it as UTF-8", encoding.name());
     };

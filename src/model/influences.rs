@@ -13,6 +13,22 @@ use crate::place::Place;
 /// For the decision diagram from which a rule's signs are read.
 const MAX_RULE_NODES: usize = 1 << 21;
 
+/// An edge of the influence graph.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The regulator.
+    pub from: String,
+    /// The component that it acts on.
+    pub to: String,
+    /// `+` or `-`, if it has one sign.
+    pub sign: Option<char>,
+    /// Whether it must have an effect.
+    pub observable: bool,
+    /// The levels of the regulator at which its effect can change; `None` for every level.
+    pub thresholds: Option<Vec<Level>>,
+}
+
 /// Shares one manager between rules, most of which have the shape of another.
 #[derive(Default)]
 struct RuleAnalyser(Option<Manager>);
@@ -93,6 +109,15 @@ impl Model {
             self.influences.iter().filter(|each| !matches!(self[each.to].behaviour, Behaviour::Input)).cloned();
         let pair = |influence: &Influence| (influence.to, influence.from);
         Ok(implied.into_iter().chain(declared).unique_by(pair).sorted_by_key(pair).collect())
+    }
+
+    /// The influence graph: the declared influences, and those that the rules imply. Where they differ, the rule wins.
+    pub fn edges(&self) -> Result<Vec<Edge>> {
+        let edge = |Influence { from, to, sign, observable, thresholds, .. }| {
+            let sign = sign.map(|sign| if sign == Sign::Positive { '+' } else { '-' });
+            Edge { from: self[from].name.clone(), to: self[to].name.clone(), sign, observable, thresholds }
+        };
+        Ok(self.influence_graph()?.into_iter().map(edge).collect())
     }
 
     /// The model with the rules of the named components forgotten, which makes them unknown.

@@ -23,6 +23,11 @@ impl Question {
         Self { constraints: model.constraints.clone(), model: Arc::new(model), goal: None, warnings: Vec::new() }
     }
 
+    /// As [`Self::new`], but leaves out the model's own constraints.
+    pub fn about(model: Model) -> Self {
+        Self { constraints: Vec::new(), ..Self::new(model) }
+    }
+
     /// The model that the question is about.
     pub fn model(&self) -> &Model {
         &self.model

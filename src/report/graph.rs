@@ -68,7 +68,12 @@ pub(super) fn figure(model: &Model, moving: &[bool], read: &[ComponentId]) -> Re
             escaped(&label)
         )
     });
-    let legend = "Arrows activate, bars repress, and dots have no one sign. Shaded components are unknown, and bold ones are named by the question. Dashed ones have no step left.";
+    let legend = [
+        (true, "Arrows activate, bars repress, and dots have no one sign. Shaded components are unknown."),
+        (!read.is_empty(), "Bold ones are named by the question."),
+        (moving.contains(&false), "Dashed ones have no step left."),
+    ];
+    let legend = legend.iter().filter(|(applies, _)| *applies).map(|(_, sentence)| sentence).join(" ");
     let mut html = format!(
         r#"<figure><svg viewBox="0 0 {WIDTH} {height}" role="img" aria-label="influence graph">{MARKERS}{edges}{}</svg><figcaption class="small">{legend}</figcaption></figure>"#,
         nodes.format("")

@@ -83,6 +83,11 @@ impl Bounds {
         !self.implies(bound.negated())
     }
 
+    /// Whether `bound` holds in some of the set, and not in all.
+    pub fn leaves_open(&self, bound: Bound) -> bool {
+        self.allows(bound) && !self.implies(bound)
+    }
+
     pub fn narrow(&mut self, bound: Bound) {
         let at = bound.parameter as usize;
         match bound.at_least {

@@ -121,7 +121,7 @@ impl Sampler {
             later *= ways;
         }
         weighted.reverse();
-        let (counts, total) = (set.diagram.counts(set.ranks()), set.count_within(budget)?);
+        let (counts, total) = (set.diagram.counts(set.ranks()), set.count(budget)?);
         Ok(Self { set: set.clone(), blocks: weighted, counts, total, rng: ChaCha8Rng::seed_from_u64(seed) })
     }
 

@@ -31,7 +31,7 @@ pub(crate) struct Role {
 impl Solutions {
     /// A profile of each table, in the model's order.
     pub(crate) fn profiles(&self, budget: &Budget) -> Result<Vec<TableProfile>> {
-        let (space, total, rank) = (&self.space, self.count_within(budget)?, self.ranks());
+        let (space, total, rank) = (&self.space, self.count(budget)?, self.ranks());
         let manager = Manager::new(budget);
         let (set, everything) = (manager.load(&self.diagram)?, manager.constant(true));
         let involved_trues = self.diagram.true_counts(&rank);

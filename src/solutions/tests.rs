@@ -58,7 +58,7 @@ fn closing_follows_signs_and_forces_the_last_observable_pair() {
 
 #[test]
 fn large_tables_are_counted_without_a_diagram() {
-    let count = |regulators, influence| solve(&Question::new(star(regulators, influence))).count();
+    let count = |regulators, influence| solve(&Question::new(star(regulators, influence))).count(&Budget::unlimited());
     // The monotone functions that depend on all of their variables: OEIS A006126.
     for (regulators, expected) in [(4, "114"), (5, "6894"), (6, "7785062"), (7, "2414627396434")] {
         assert_eq!(count(regulators, json!({"sign": "-", "observable": true})).unwrap().to_string(), expected);
@@ -73,7 +73,10 @@ fn large_tables_are_counted_without_a_diagram() {
 fn solutions_are_listed_where_they_cannot_be_counted() {
     let question = Question::new(star(10, json!({"sign": "+", "observable": true}))).goal("hub", Some(1)).unwrap();
     let question = question.start_from("r0=1").unwrap().require("K[hub | r0=0, r1=0] = 0").unwrap();
-    let first = question.first_solutions(5, &Options::default(), &Budget::unlimited()).unwrap();
+    let first = crate::Study::new(question, &Budget::unlimited())
+        .unwrap()
+        .first_solutions(5, &Options::default(), &Budget::unlimited())
+        .unwrap();
     assert_eq!(first.into_iter().map(|solution| solution.parameters).unique().count(), 5);
 }
 

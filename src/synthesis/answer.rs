@@ -2,54 +2,40 @@
 
 use std::sync::Arc;
 
-use super::Checker;
+use super::{Checker, Study};
 use crate::budget::Budget;
-use crate::engine::{Effort, Witness};
+use crate::engine::Witness;
 use crate::error::{Result, Stop};
 use crate::model::{Level, Model, Question};
 use crate::semantics::Parametrisation;
 use crate::solutions::{Listing, Sampler, Solutions};
+use crate::stack;
 
 /// The solutions of a question, or those that were found before the work was stopped.
+#[derive(Clone)]
 pub struct Answer {
-    pub(crate) question: Question,
-    pub(crate) admissible: Solutions,
-    pub(crate) solutions: Solutions,
-    /// The parts that were finished, in the order in which they were.
-    pub(crate) rows: Vec<Row>,
+    pub(crate) study: Study,
     pub(crate) stopped: Option<Stop>,
     pub(crate) verified: bool,
-    /// As [`Checker::meeting`].
-    pub(crate) meeting: Vec<Solutions>,
-    /// For listing.
-    pub(crate) budget: Budget,
+    /// For a fit, the question whose constraints may be broken, and [`Checker::meeting`].
+    pub(crate) soft: Option<(Question, Vec<Solutions>)>,
 }
 
-/// What one part of the question left of the row before it.
-pub(crate) struct Row {
-    pub position: usize,
-    pub left: Solutions,
-    pub effort: Effort,
+impl Study {
+    /// The work so far as an answer, to save it or to send it elsewhere. Unless all is done, it counts as interrupted.
+    pub fn paused(&self) -> Answer {
+        Answer::new(self.clone(), (!self.is_finished()).then_some(Stop::Interrupt))
+    }
 }
 
 impl Answer {
-    pub(crate) fn new(question: &Question, admissible: Solutions, budget: &Budget) -> Self {
-        let (question, solutions, budget) = (question.clone(), admissible.clone(), budget.clone());
-        Self {
-            question,
-            admissible,
-            solutions,
-            rows: Vec::new(),
-            stopped: None,
-            verified: false,
-            meeting: Vec::new(),
-            budget,
-        }
+    pub(crate) fn new(study: Study, stopped: Option<Stop>) -> Self {
+        Self { study, stopped, verified: false, soft: None }
     }
 
     /// All solutions; or, if [`Self::stopped`], some of them.
     pub fn solutions(&self) -> &Solutions {
-        &self.solutions
+        &self.study.solutions
     }
 
     /// What ended the work early, if anything did.
@@ -57,26 +43,35 @@ impl Answer {
         self.stopped
     }
 
+    /// The question with the work so far, to finish it, to add to it, or to ask more of it.
+    pub fn study(&self) -> &Study {
+        &self.study
+    }
+
+    /// Whether `solution`, which may be from another answer about the same model, is among these.
+    pub fn contains(&self, solution: &Solution) -> bool {
+        let (ours, theirs) = (&self.study.question.model, &solution.question.model);
+        (Arc::ptr_eq(ours, theirs) || ours.difference(theirs).is_none())
+            && self.solutions().contains(&solution.parameters)
+    }
+
     /// Each solution once, checked, in constant memory.
-    pub fn list(&self) -> Result<SolutionIter> {
-        Ok(self.checked(Source::Listing(Listing::new(&self.solutions, &self.budget)?)))
+    pub fn list(&self, budget: &Budget) -> Result<SolutionIter> {
+        let listing = stack::deep(|| Listing::new(self.solutions(), budget))?;
+        Ok(self.checked(Source::Listing(listing), budget))
     }
 
     /// An endless stream of solutions, checked, each drawn uniformly from all of them. It depends on
     /// the set and the seed alone.
-    pub fn sample(&self, seed: u64) -> Result<SolutionIter> {
-        Ok(self.checked(Source::Sampler(Box::new(Sampler::new(&self.solutions, seed, &self.budget)?))))
+    pub fn sample(&self, seed: u64, budget: &Budget) -> Result<SolutionIter> {
+        let sampler = stack::deep(|| Sampler::new(self.solutions(), seed, budget))?;
+        Ok(self.checked(Source::Sampler(Box::new(sampler)), budget))
     }
 
-    /// Each row with the set that it narrowed.
-    pub(crate) fn rows_with_candidates(&self) -> impl Iterator<Item = (&Row, &Solutions)> {
-        self.rows.iter().zip([&self.admissible].into_iter().chain(self.rows.iter().map(|row| &row.left)))
-    }
-
-    fn checked(&self, source: Source) -> SolutionIter {
-        let mut checker = Checker::new(&self.question);
-        checker.meeting = self.meeting.clone();
-        SolutionIter { source, checker, budget: self.budget.clone() }
+    fn checked(&self, source: Source, budget: &Budget) -> SolutionIter {
+        let mut checker = Checker::new(self.soft.as_ref().map_or(&self.study.question, |(question, _)| question));
+        checker.meeting = self.soft.as_ref().map_or(Vec::new(), |(_, meeting)| meeting.clone());
+        SolutionIter { source, checker, budget: budget.clone() }
     }
 }
 
@@ -107,7 +102,7 @@ impl Iterator for SolutionIter {
 /// One parametrisation, with the evidence that it is a solution.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    pub(crate) model: Arc<Model>,
+    pub(crate) question: Arc<Question>,
     pub(crate) parameters: Parametrisation,
     /// For each constraint, its trace or steady state if it has one.
     pub(crate) witnesses: Vec<Option<Arc<Witness>>>,
@@ -120,19 +115,18 @@ impl Solution {
     /// Each unknown component with its targets. Contexts are in lexicographic order, the regulators in
     /// the model's order, the first one changing slowest.
     pub fn tables(&self) -> impl Iterator<Item = (&str, &[Level])> {
-        self.model
-            .tables()
-            .map(|table| (self.model[table.component].name.as_str(), &self.parameters[table.parameters.clone()]))
+        let model = self.question.model();
+        model.tables().map(|table| (model[table.component].name.as_str(), &self.parameters[table.parameters.clone()]))
     }
 
     /// The model with this solution's tables as rules.
     pub fn model(&self) -> Model {
-        self.model.completed(&self.parameters)
+        self.question.model.completed(&self.parameters)
     }
 
     /// The steps to the goal, if there is one: each a component and the level that it goes to.
     pub fn trace(&self) -> Option<Vec<(&str, Level)>> {
         let steps = &self.to_goal.as_ref()?.trace.steps;
-        Some(steps.iter().map(|step| (self.model[step.component].name.as_str(), step.to)).collect())
+        Some(steps.iter().map(|step| (self.question.model[step.component].name.as_str(), step.to)).collect())
     }
 }

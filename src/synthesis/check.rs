@@ -25,7 +25,7 @@ const WITNESS_STATE_LIMIT: usize = 300;
 const WITNESSES_KEPT: usize = 1000;
 
 pub(crate) struct Checker {
-    question: Question,
+    pub question: Arc<Question>,
     demands: Vec<Demand>,
     /// For each part, the witnesses so far, the last one used first.
     witnesses: Vec<Vec<Arc<Witness>>>,
@@ -45,7 +45,7 @@ impl Checker {
         let (witnesses, unchecked) = (vec![Vec::new(); demands.len()], vec![0; demands.len()]);
         let has_sketches = question.model.components.iter().any(|component| component.sketch.is_some());
         Self {
-            question: question.clone(),
+            question: Arc::new(question.clone()),
             demands,
             witnesses,
             covers: CoverSets::default(),
@@ -101,7 +101,7 @@ impl Checker {
         }
         self.checked += 1;
         let to_goal = self.question.goal.as_ref().and_then(|_| witnesses.pop()?);
-        Ok(Solution { model, parameters, witnesses, to_goal, broken })
+        Ok(Solution { question: self.question.clone(), parameters, witnesses, to_goal, broken })
     }
 
     fn witness(&mut self, position: usize, parameters: &[Level], budget: &Budget) -> Result<Option<Arc<Witness>>> {

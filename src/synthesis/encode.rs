@@ -1,17 +1,21 @@
 //! The bounded question as a file for another solver.
 
-use super::Synthesis;
+use super::{Study, Synthesis};
+use crate::budget::Budget;
 use crate::engine::all_boxes;
 use crate::engine::asp::write_program;
 use crate::engine::finder::{Problem, outside};
 use crate::engine::sat::{Sat, write_dimacs};
 use crate::error::{Diagnostic, Result, refuse};
 use crate::model::Demand;
+use crate::options::Options;
 use crate::semantics::{Bound, Bounds};
 use crate::solutions::Ties;
 
+/// A language of other solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Encoding {
+#[non_exhaustive]
+pub enum Encoding {
     /// Clauses, with the parameter variables named and a projection line
     #[value(alias = "cnf")]
     Dimacs,
@@ -20,9 +24,16 @@ pub(crate) enum Encoding {
     Lp,
 }
 
+impl Study {
+    /// A text whose models, projected on the parameters, are the solutions. Every trace must have a bound.
+    pub fn encode(&self, encoding: Encoding, options: &Options, budget: &Budget) -> Result<String> {
+        self.require_whole_space("encode")?;
+        self.run(options, budget, |synthesis| synthesis.encode(encoding))
+    }
+}
+
 impl Synthesis<'_> {
-    /// A text whose models, projected on the parameters, are the solutions.
-    pub fn encode(&self, encoding: Encoding) -> Result<String> {
+    fn encode(&self, encoding: Encoding) -> Result<String> {
         let (model, budget) = (self.model(), self.budget);
         for (position, (part, demand)) in self.question.parts().zip(&self.demands).enumerate() {
             let label = self.question.label(position);

@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Checker, Solution, Synthesis};
+use super::{Checker, LAST_MINUTE, Solution, Synthesis};
 use crate::budget::Budget;
 use crate::engine::asp::Asp;
 use crate::engine::finder::{Finding, Problem, Solver, outside, tables_read};
@@ -19,8 +19,6 @@ use crate::solutions::{Listing, Solutions};
 
 /// Longer traces may bring nothing for this long before the whole set is worked out instead.
 const PATIENCE: Duration = Duration::from_millis(400);
-
-const LAST_MINUTE: Duration = Duration::from_millis(250);
 
 /// Takes a solution, and says whether it wants another.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Solution) -> bool;
@@ -61,27 +59,25 @@ impl Synthesis<'_> {
         }
         let answer = self.solve()?;
         answer.stopped.map_or(Ok(()), Err)?;
-        outlet.list(&answer.solutions)
+        outlet.list(answer.solutions())
     }
 
     /// A run that is stopped before its last constraint has shown nothing to be a solution. This takes
     /// a moment longer to find one box in which all constraints hold, if traces are all that they ask for.
     pub(super) fn last_minute_solutions(&self) -> Result<Option<Solutions>> {
-        if !self.positions(|demand| matches!(demand, Demand::Ctl(..) | Demand::Trace { wanted: false, .. })).is_empty()
-        {
+        let has_no_witness = |demand: &Demand| matches!(demand, Demand::Ctl(..) | Demand::Trace { wanted: false, .. });
+        if !self.pending(&self.study, has_no_witness).is_empty() {
             return Ok(None);
         }
         let (budget, options) = (&Budget::new(Some(LAST_MINUTE), None), &Options::default());
-        let (demands, admissible) = (self.demands.clone(), self.admissible());
-        let hurried =
-            Synthesis { question: self.question, options, budget, demands, covers: Default::default(), admissible };
+        let hurried = Synthesis::resuming(&self.study, options, budget)?;
         let mut cube = None;
         let listed = hurried.first_solutions(1, &mut Checker::new(self.question), &mut |solution| {
             let witnesses = solution.witnesses.iter().chain([&solution.to_goal]).flatten();
             cube = Some(witnesses.flat_map(|witness| witness.needs.clone()).collect::<Vec<_>>());
             false
         });
-        match listed.and_then(|()| cube.map(|cube| hurried.required()?.inside(&cube, budget)).transpose()) {
+        match listed.and_then(|()| cube.map(|cube| hurried.candidates()?.inside(&cube, budget)).transpose()) {
             Err(Error::Stopped(_) | Error::OutOfReach(_)) => Ok(None),
             other => other,
         }
@@ -92,10 +88,10 @@ impl Synthesis<'_> {
         let (model, budget) = (self.model(), self.budget);
         // A box is listed through the diagrams of all tables. If some are large, the solver gives the
         // solutions one by one instead.
-        let by_boxes = model.tables().all(|table| self.admissible.space().is_small(table));
+        let by_boxes = model.tables().all(|table| self.study.admissible.space().is_small(table));
         let (mut requirements, mut sought, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        for (position, demand) in self.demands.iter().enumerate() {
-            match demand {
+        for position in self.pending(&self.study, |_| true) {
+            match &self.demands[position] {
                 Demand::Parameters(formula) => requirements.push(Bound::formula(model, formula)),
                 Demand::Trace { search, wanted: true } => sought.push((position, search)),
                 Demand::Trace { search, wanted: false } if !by_boxes && search.bound.is_some() => {
@@ -105,7 +101,7 @@ impl Synthesis<'_> {
                 _ => others.push(position),
             }
         }
-        let within = if by_boxes { self.required()? } else { self.admissible() };
+        let within = if by_boxes { self.candidates()? } else { self.study.left().clone() };
         let within = self.meeting_all(&within, &others)?;
         if within.is_empty() {
             return Ok(true);

@@ -6,4 +6,5 @@ mod insight;
 mod limits;
 mod mistakes;
 mod run;
+mod saved;
 mod tutorial;

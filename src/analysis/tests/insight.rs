@@ -114,7 +114,7 @@ fn the_fit_has_the_least_cost_and_all_that_have_it() {
             .filter(|each| question.goal.iter().all(|goal| meets(model, goal, each)))
             .min_set_by_key(cost);
         assert_eq!(fit.cost, best.first().map(cost), "{}", generator.file);
-        assert_eq!(members(&fit.answer.solutions).into_iter().collect_vec(), best);
+        assert_eq!(members(&fit.answer.study.solutions).into_iter().collect_vec(), best);
         let patterns = best
             .iter()
             .map(|each| broken(each))
@@ -123,7 +123,12 @@ fn the_fit_has_the_least_cost_and_all_that_have_it() {
             .map(|(broken, count)| (broken, BigUint::from(count)));
         assert_eq!(fit.patterns.iter().cloned().sorted().collect_vec(), patterns.sorted().collect_vec());
         assert!(
-            fit.answer.list().unwrap().take(5).map(Result::unwrap).all(|each| each.broken == broken(&each.parameters))
+            fit.answer
+                .list(&Budget::unlimited())
+                .unwrap()
+                .take(5)
+                .map(Result::unwrap)
+                .all(|each| each.broken == broken(&each.parameters))
         );
     });
 }
@@ -140,7 +145,13 @@ fn predictions_and_the_shares_of_suggestions_are_those_of_brute_force() {
         for constraint in &generator.question(further).constraints {
             assert_eq!(synthesis.predict(&set, constraint).unwrap(), meeting(constraint), "{}", generator.file);
         }
-        let ranked = Suggestions::new(synthesis, &set, &Design::new(model, &[], &[], Some(3)).unwrap()).unwrap().ranked;
+        let ranked = Suggestions::new(
+            synthesis,
+            &set,
+            &Design { bound: Some(3), ..Design::default() }.experiments(model).unwrap(),
+        )
+        .unwrap()
+        .ranked;
         assert!(ranked.iter().flat_map(|each| &each.outcomes).all(|(constraint, count)| *count == meeting(constraint)));
         assert!(ranked.windows(2).all(|pair| pair[0].bits >= pair[1].bits - 1e-12 && pair[0].bits <= 1.0));
         suggested += ranked.len();
@@ -154,7 +165,7 @@ fn suggested_experiments_shrink_the_set_faster_than_random_ones() {
     const SEEDS: u64 = 20;
     let (question, options, budget) = (bundled("lambda"), Options::default(), Budget::unlimited());
     let (synthesis, model) = (Synthesis::new(&question, &options, &budget).unwrap(), question.model());
-    let design = Design::new(model, &[], &[], Some(20)).unwrap();
+    let design = Design { bound: Some(20), ..Design::default() }.experiments(model).unwrap();
     let mean_left = |follow_advice: bool| {
         let mut bits = [0.0; 4];
         for seed in 0..SEEDS {
@@ -173,7 +184,8 @@ fn suggested_experiments_shrink_the_set_faster_than_random_ones() {
                     set = synthesis.meeting(&set, &seen.demand(model)).unwrap();
                 }
                 assert!(set.contains(&hidden));
-                *round += f64::from(u32::try_from(set.count().unwrap()).unwrap()).log2() / SEEDS as f64;
+                *round +=
+                    f64::from(u32::try_from(set.count(&Budget::unlimited()).unwrap()).unwrap()).log2() / SEEDS as f64;
             }
         }
         bits.map(|bits| bits.exp2().round())

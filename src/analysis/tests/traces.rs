@@ -12,7 +12,7 @@ use crate::{BigUint, Budget, Model, Options, Question};
 fn listed(question: &Question, reducing: Reducing) -> Vec<(Trace, BigUint)> {
     let (options, budget, mut found) = (Options::default(), Budget::unlimited(), Vec::new());
     let synthesis = Synthesis::new(question, &options, &budget).unwrap();
-    let solutions = synthesis.solve().unwrap().solutions;
+    let solutions = synthesis.solve().unwrap().study.solutions;
     let all = MinimalTraces::new(&synthesis, &solutions, reducing).unwrap().list(&mut |each| {
         found.push((each.trace, each.count));
         true

@@ -53,7 +53,7 @@ struct Watch(Budget);
 
 impl Terminator for Watch {
     fn terminated(&mut self) -> bool {
-        self.0.check().is_err()
+        self.0.spend().is_err()
     }
 }
 
@@ -94,7 +94,7 @@ impl Backend for Cadical {
     }
 
     fn satisfy(&mut self, assumptions: &[Lit]) -> Result<bool> {
-        self.budget.check()?;
+        self.budget.spend()?;
         assumptions.iter().for_each(|&lit| self.solver.assume(lit));
         match self.solver.solve() {
             Status::SATISFIABLE => Ok(true),

@@ -19,7 +19,13 @@ fn inputs(model: &Model) -> Vec<&str> {
 }
 
 fn count(question: Question) -> String {
-    question.solve(&Options::default(), &Budget::unlimited()).unwrap().solutions().count().unwrap().to_string()
+    question
+        .solve(&Options::default(), &Budget::unlimited())
+        .unwrap()
+        .solutions()
+        .count(&Budget::unlimited())
+        .unwrap()
+        .to_string()
 }
 
 #[test]

@@ -1,14 +1,14 @@
 //! One solution as text, JSON or a row of CSV.
 
+use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::args::Format;
 use crate::engine::Witness;
-use crate::model::{Constraint, Demand, Formula, Kind, Search, Table};
+use crate::model::{Constraint, Demand, Formula, Kind, Search};
 use crate::semantics::Trace;
 use crate::wording::without_controls;
 use crate::{Model, Question, Solution};
@@ -16,6 +16,31 @@ use crate::{Model, Question, Solution};
 /// The most rules and witnesses of a solution in the answer that fits one screen.
 const BRIEF_RULES: usize = 6;
 const BRIEF_WITNESSES: usize = 3;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum ListFormat {
+    #[default]
+    Text,
+    Json,
+    Jsonl,
+    Csv,
+}
+
+impl Solution {
+    /// The object that `--format jsonl` prints: the parameters, the trace and the witnesses.
+    pub fn json(&self) -> String {
+        SolutionWriter::new(&self.question, ListFormat::Jsonl, false).json(self).to_string()
+    }
+}
+
+/// The rules and the traces, a line each.
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (writer, mut text) = (SolutionWriter::new(&self.question, ListFormat::Text, false), Vec::new());
+        writer.write_text(self, &mut text).map_err(|_| fmt::Error)?;
+        f.write_str(&String::from_utf8_lossy(&text))
+    }
+}
 
 /// A part of the question that has witnesses.
 struct Witnessed {
@@ -41,10 +66,10 @@ impl Witnessed {
     }
 }
 
-pub(super) struct SolutionWriter<'a> {
+pub(crate) struct SolutionWriter<'a> {
     question: &'a Question,
     model: &'a Model,
-    format: Format,
+    format: ListFormat,
     brief: bool,
     parts: Vec<Witnessed>,
     row: Vec<u8>,
@@ -52,7 +77,7 @@ pub(super) struct SolutionWriter<'a> {
 }
 
 impl<'a> SolutionWriter<'a> {
-    pub fn new(question: &'a Question, format: Format, brief: bool) -> Self {
+    pub fn new(question: &'a Question, format: ListFormat, brief: bool) -> Self {
         let witnessed = |(position, part): (usize, &Constraint)| {
             let Demand::Trace { search, wanted: true } = part.demand(&question.model) else { return None };
             let constraint = (position < question.constraints.len()).then_some(position);
@@ -70,23 +95,23 @@ impl<'a> SolutionWriter<'a> {
     }
 
     pub fn begin(&self, out: &mut dyn Write) -> io::Result<()> {
-        if self.format != Format::Csv {
+        if self.format != ListFormat::Csv {
             return Ok(());
         }
-        let names =
-            |table| (0..Table::context_count(table)).map(move |context| self.model.parameter_name(table, context));
         let title = |part: &Witnessed| part.constraint.map_or("trace".into(), |_| format!("witness of {}", part.label));
-        let titles = self.model.tables().flat_map(names).chain(self.parts.iter().map(title));
+        let titles = self.model.parameter_names().chain(self.parts.iter().map(title));
         writeln!(out, "{}", titles.map(|title| csv_cell(&title)).join(","))
     }
 
     pub fn write(&mut self, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
         self.written += 1;
         match self.format {
-            Format::Text => self.write_text(solution, out),
-            Format::Json => write!(out, "{}\n{}", if self.written > 1 { "," } else { "" }, self.json(solution)),
-            Format::Jsonl => writeln!(out, "{}", self.json(solution)),
-            Format::Csv => self.write_row(solution, out),
+            ListFormat::Text => {
+                writeln!(out, "\nSolution {}", self.written).and_then(|()| self.write_text(solution, out))
+            }
+            ListFormat::Json => write!(out, "{}\n{}", if self.written > 1 { "," } else { "" }, self.json(solution)),
+            ListFormat::Jsonl => writeln!(out, "{}", self.json(solution)),
+            ListFormat::Csv => self.write_row(solution, out),
         }
     }
 
@@ -100,7 +125,6 @@ impl<'a> SolutionWriter<'a> {
             let moved = steps.map(|step| step.component).collect_vec();
             tables.sort_by_key(|table| !moved.contains(&table.component));
         }
-        writeln!(out, "\nSolution {}", self.written)?;
         let width = tables
             .iter()
             .take(most_rules)

@@ -1,0 +1,61 @@
+"""Parameter synthesis for logical regulatory networks.
+
+>>> from prn_synth import Model, Question
+>>> Question(Model.example("lambda"), goal="cI=2", bound=20).solve().count()
+44676
+"""
+
+import json
+from typing import Any
+
+from . import _native
+from ._inputs import Options
+from .errors import (
+    CrossCheckError,
+    InputError,
+    OutOfReachError,
+    OutputError,
+    PartialWarning,
+    StoppedError,
+    SynthError,
+    SynthWarning,
+)
+from .findings import Explanation, Findings, Funnel, Info, Predictions, Reduction, Suggestions, Summary, Traces
+from .model import Model
+from .question import Fit, Question
+from .solution import Solution
+from .solutions import Solutions
+
+__version__ = _native.version()
+__all__ = [
+    "CrossCheckError",
+    "Explanation",
+    "Findings",
+    "Fit",
+    "Funnel",
+    "Info",
+    "InputError",
+    "Model",
+    "Options",
+    "OutOfReachError",
+    "OutputError",
+    "PartialWarning",
+    "Predictions",
+    "Question",
+    "Reduction",
+    "Solution",
+    "Solutions",
+    "StoppedError",
+    "Suggestions",
+    "Summary",
+    "SynthError",
+    "SynthWarning",
+    "Traces",
+    "example",
+]
+
+
+def example(name: str) -> dict[str, Any]:
+    """A bundled file as a dictionary, such as the constraints `lambda-observations`; `synth example` lists them."""
+    file: dict[str, Any] = json.loads(_native.example(name))
+    return file

@@ -1,0 +1,139 @@
+//! How Python calls the library: off the GIL, within limits, stopped by Ctrl-C, and with typed exceptions.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::ValueEnum;
+use prn_synth::{Budget, Diagnostic, Error, Findings, Result, Stop};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::import_exception;
+use pyo3::prelude::*;
+
+import_exception!(prn_synth.errors, SynthError);
+import_exception!(prn_synth.errors, InputError);
+import_exception!(prn_synth.errors, StoppedError);
+import_exception!(prn_synth.errors, OutOfReachError);
+import_exception!(prn_synth.errors, CrossCheckError);
+import_exception!(prn_synth.errors, OutputError);
+
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+/// Work that takes longer than this to heed Ctrl-C is left to end by itself.
+const PATIENCE: Duration = Duration::from_secs(1);
+/// As deep as the library's own threads; only the pages that are touched take memory.
+const STACK_BYTES: usize = 256 << 20;
+
+pub fn raised(error: Error) -> PyErr {
+    let message = error.to_string();
+    match error {
+        Error::Input(_) => InputError::new_err(message),
+        Error::Stopped(_) => StoppedError::new_err(message),
+        Error::OutOfReach(_) => OutOfReachError::new_err(message),
+        Error::Mismatch(_) => CrossCheckError::new_err(message),
+        Error::Output(_) => OutputError::new_err(message),
+        _ => SynthError::new_err(message),
+    }
+}
+
+/// Runs `work` on a thread of its own, while this one, without the GIL, watches for Ctrl-C.
+pub fn within<T: Send + 'static>(
+    py: Python<'_>,
+    budget: &Budget,
+    work: impl FnOnce(&Budget) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (own, (sender, results)) = (budget.clone(), mpsc::channel());
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work(&own)).is_ok())?;
+    py.detach(move || {
+        loop {
+            match results.recv_timeout(SIGNAL_INTERVAL) {
+                Ok(result) => return result.map_err(raised),
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(PyRuntimeError::new_err("synth has failed; please report this"));
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            // There is no interpreter to ask while it shuts down.
+            if let Some(Err(signal)) = Python::try_attach(|py| py.check_signals()) {
+                budget.interrupt();
+                let _ = results.recv_timeout(PATIENCE);
+                return Err(signal);
+            }
+        }
+    })
+}
+
+/// As [`within`], with the default limits.
+pub fn call<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(&Budget) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    within(py, &Budget::new(None, None), work)
+}
+
+/// The value of an option, by its name on the command line.
+pub fn choice<T: ValueEnum>(option: &str, name: &str) -> PyResult<T> {
+    T::from_str(name, true).map_err(|_| {
+        let values = T::value_variants().iter().filter_map(T::to_possible_value);
+        let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
+        InputError::new_err(format!("{option}: `{name}` is not one of: {}", names.join(", ")))
+    })
+}
+
+pub fn messages(warnings: &[Diagnostic]) -> Vec<String> {
+    warnings.iter().map(Diagnostic::to_string).collect()
+}
+
+pub fn reason(stop: Option<Stop>) -> Option<String> {
+    stop.map(|stop| stop.to_string())
+}
+
+/// The text, the JSON, and what stopped the work.
+pub type Found = (String, String, Option<String>);
+
+pub fn found(findings: Findings) -> Found {
+    (findings.to_string(), findings.json().to_owned(), reason(findings.stopped()))
+}
+
+#[pyclass(frozen, module = "prn_synth._native")]
+pub struct Options {
+    method: prn_synth::Options,
+    timeout: Option<Duration>,
+    memory: Option<u64>,
+}
+
+#[pymethods]
+impl Options {
+    #[new]
+    #[pyo3(signature = (*, engine="auto", solver="cadical", reduction="both", verify=false, threads=0, timeout=None, memory=None))]
+    fn new(
+        engine: &str,
+        solver: &str,
+        reduction: &str,
+        verify: bool,
+        threads: usize,
+        timeout: Option<f64>,
+        memory: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<Self> {
+        let mut method = prn_synth::Options::default();
+        (method.engine, method.solver) = (choice("engine", engine)?, choice("solver", solver)?);
+        (method.stages, method.verify, method.threads) = (choice("reduction", reduction)?, verify, threads);
+        let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
+        let timeout = timeout.map_err(|_| InputError::new_err("timeout: expected a number of seconds, such as 0.5"))?;
+        let memory = memory.map(|size| size.to_string().parse::<ByteSize>()).transpose();
+        let memory = memory.map_err(|_| InputError::new_err("memory: expected bytes, or a size such as \"2GiB\""))?;
+        Ok(Self { method, timeout, memory: memory.map(|size| size.as_u64()) })
+    }
+}
+
+impl Options {
+    /// As [`within`], with these options and limits.
+    pub fn call<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&prn_synth::Options, &Budget) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let method = self.method.clone();
+        within(py, &Budget::new(self.timeout, self.memory), move |budget| work(&method, budget))
+    }
+}

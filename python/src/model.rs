@@ -1,0 +1,71 @@
+//! Models.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use prn_synth::{Level, ModelFormat};
+use pyo3::prelude::*;
+
+use crate::calls::{call, choice, messages};
+
+#[pyclass(frozen, module = "prn_synth._native")]
+pub struct Model(pub Arc<prn_synth::Model>);
+
+/// From, to, sign, observability and thresholds.
+type Influence = (String, String, Option<char>, bool, Option<Vec<Level>>);
+
+impl From<prn_synth::Model> for Model {
+    fn from(model: prn_synth::Model) -> Self {
+        Self(Arc::new(model))
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        call(py, move |_| prn_synth::Model::read(path).map(Self::from))
+    }
+
+    #[staticmethod]
+    fn parse(py: Python<'_>, name: String, content: Vec<u8>) -> PyResult<Self> {
+        call(py, move |_| prn_synth::Model::from_bytes(&name, &content).map(Self::from))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        messages(self.0.warnings())
+    }
+
+    fn write(&self, py: Python<'_>, format: Option<&str>, path: Option<PathBuf>) -> PyResult<(String, Vec<String>)> {
+        let (model, format) = (self.0.clone(), format.map(|name| choice("format", name)).transpose()?);
+        call(py, move |_| {
+            let by_name = || path.as_ref().map_or(Ok(ModelFormat::Json), ModelFormat::of_path);
+            let written = model.write(format.map_or_else(by_name, Ok)?)?;
+            path.iter().try_for_each(|path| written.save(path))?;
+            Ok((written.text, messages(&written.warnings)))
+        })
+    }
+
+    fn forget(&self, py: Python<'_>, names: Option<Vec<String>>) -> PyResult<Self> {
+        let model = self.0.clone();
+        call(py, move |_| match (Arc::unwrap_or_clone(model), names) {
+            (model, Some(names)) => model.forget(names.iter().map(String::as_str)).map(Self::from),
+            (model, None) => model.forget_all().map(Self::from),
+        })
+    }
+
+    fn influences(&self, py: Python<'_>) -> PyResult<Vec<Influence>> {
+        let model = self.0.clone();
+        let edges = call(py, move |_| model.edges())?;
+        Ok(edges.into_iter().map(|it| (it.from, it.to, it.sign, it.observable, it.thresholds)).collect())
+    }
+
+    fn parameter_names(&self) -> Vec<String> {
+        self.0.parameter_names().collect()
+    }
+
+    fn html(&self, py: Python<'_>) -> PyResult<String> {
+        let model = self.0.clone();
+        call(py, move |_| model.html())
+    }
+}

@@ -1,0 +1,209 @@
+//! Questions, and all that can be asked of them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use prn_synth::{BigUint, Budget, Design, Result};
+use pyo3::prelude::*;
+
+use crate::answer::{Answer, Solution};
+use crate::calls::{Found, Options, call, choice, found, messages, raised, reason};
+use crate::model::Model;
+
+/// Each method returns the question with one more thing.
+#[pyclass(frozen, module = "prn_synth._native")]
+pub struct Question(Arc<prn_synth::Question>);
+
+#[pymethods]
+impl Question {
+    #[new]
+    fn new(model: &Model, own_constraints: bool) -> Self {
+        let new = if own_constraints { prn_synth::Question::new } else { prn_synth::Question::about };
+        Self(Arc::new(new((*model.0).clone())))
+    }
+
+    fn goal(&self, py: Python<'_>, goal: String, bound: Option<usize>) -> PyResult<Self> {
+        self.with(py, move |question| question.goal(&goal, bound))
+    }
+
+    fn start_from(&self, py: Python<'_>, levels: String) -> PyResult<Self> {
+        self.with(py, move |question| question.start_from(&levels))
+    }
+
+    fn fix(&self, py: Python<'_>, levels: String) -> PyResult<Self> {
+        self.with(py, move |question| question.fix(&levels))
+    }
+
+    fn require(&self, py: Python<'_>, formula: String) -> PyResult<Self> {
+        self.with(py, move |question| question.require(&formula))
+    }
+
+    fn constraints(&self, py: Python<'_>, name: String, content: Vec<u8>) -> PyResult<Self> {
+        self.with(py, move |question| question.constraints_from_bytes(&name, &content))
+    }
+
+    fn read_constraints(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        self.with(py, move |question| question.read_constraints(path))
+    }
+
+    fn read_clauses(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        self.with(py, move |question| question.read_clauses(path))
+    }
+
+    fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        let question = self.0.clone();
+        call(py, move |_| Ok(messages(&question.warnings()[question.model().warnings().len()..])))
+    }
+}
+
+impl Question {
+    fn with(
+        &self,
+        py: Python<'_>,
+        change: impl FnOnce(prn_synth::Question) -> Result<prn_synth::Question> + Send + 'static,
+    ) -> PyResult<Self> {
+        let question = self.0.clone();
+        call(py, move |_| change(Arc::unwrap_or_clone(question)).map(Arc::new).map(Self))
+    }
+}
+
+/// What can be perturbed, what can be measured, and the bound.
+type PlainDesign = (Vec<String>, Vec<String>, Option<usize>);
+
+fn design(plain: PlainDesign) -> Design {
+    let mut design = Design::default();
+    (design.perturb, design.measure, design.bound) = plain;
+    design
+}
+
+#[pyclass(frozen, module = "prn_synth._native")]
+pub struct Study(pub Arc<prn_synth::Study>);
+
+#[pymethods]
+impl Study {
+    #[new]
+    fn new(py: Python<'_>, question: &Question) -> PyResult<Self> {
+        let question = question.0.clone();
+        call(py, move |budget| prn_synth::Study::new(Arc::unwrap_or_clone(question), budget).map(Arc::new).map(Self))
+    }
+
+    fn model(&self) -> Model {
+        self.0.question().model().clone().into()
+    }
+
+    fn scope(&self) -> Option<String> {
+        self.0.scope()
+    }
+
+    fn text(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn extended(&self, py: Python<'_>, more: &Question) -> PyResult<Self> {
+        let (study, more) = (self.0.clone(), more.0.clone());
+        call(py, move |_| study.and(&more).map(Arc::new).map(Self))
+    }
+
+    fn shard(&self, py: Python<'_>, shard: &str) -> PyResult<Self> {
+        let (study, shard) = (self.0.clone(), shard.parse().map_err(raised)?);
+        call(py, move |budget| study.shard(&shard, budget).map(Arc::new).map(Self))
+    }
+
+    fn paused(&self) -> Answer {
+        self.0.paused().into()
+    }
+
+    fn solve(&self, py: Python<'_>, options: &Options) -> PyResult<Answer> {
+        self.ask(py, options, prn_synth::Study::solve).map(Answer::from)
+    }
+
+    fn first(&self, py: Python<'_>, limit: usize, options: &Options) -> PyResult<Vec<Solution>> {
+        let first =
+            self.ask(py, options, move |study, options, budget| study.first_solutions(limit, options, budget))?;
+        Ok(first.into_iter().map(Solution).collect())
+    }
+
+    fn info(&self, py: Python<'_>) -> PyResult<Found> {
+        let study = self.0.clone();
+        call(py, move |budget| study.info(budget)).map(found)
+    }
+
+    fn summary(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {
+        self.ask(py, options, prn_synth::Study::summary).map(found)
+    }
+
+    fn explain(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {
+        self.ask(py, options, prn_synth::Study::explain).map(found)
+    }
+
+    fn reduce(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {
+        self.ask(py, options, prn_synth::Study::reduce).map(found)
+    }
+
+    fn fit(&self, py: Python<'_>, options: &Options) -> PyResult<(Answer, Found)> {
+        self.ask(py, options, prn_synth::Study::fit).map(|(best, findings)| (best.into(), found(findings)))
+    }
+
+    fn traces(&self, py: Python<'_>, limit: Option<usize>, options: &Options) -> PyResult<Found> {
+        let limit = limit.unwrap_or(usize::MAX);
+        self.ask(py, options, move |study, options, budget| study.traces(limit, options, budget)).map(found)
+    }
+
+    fn predict(&self, py: Python<'_>, asked: &Question, options: &Options) -> PyResult<Found> {
+        let asked = asked.0.clone();
+        self.ask(py, options, move |study, options, budget| study.predict(&asked, options, budget)).map(found)
+    }
+
+    fn experiments(&self, py: Python<'_>, plain: PlainDesign) -> PyResult<Vec<String>> {
+        let study = self.0.clone();
+        call(py, move |_| study.experiments(&design(plain)))
+    }
+
+    /// With `counts`, each as little-endian bytes, the experiments are only ranked.
+    fn suggest(
+        &self,
+        py: Python<'_>,
+        plain: PlainDesign,
+        counts: Option<Vec<Vec<u8>>>,
+        limit: Option<usize>,
+        options: &Options,
+    ) -> PyResult<Found> {
+        let (design, limit) = (design(plain), limit.unwrap_or(usize::MAX));
+        let counts: Option<Vec<_>> = counts.map(|all| all.iter().map(|count| BigUint::from_bytes_le(count)).collect());
+        self.ask(py, options, move |study, options, budget| match counts {
+            Some(counts) => study.suggest_from(&design, &counts, limit, options, budget),
+            None => study.suggest(&design, limit, options, budget),
+        })
+        .map(found)
+    }
+
+    fn encode(&self, py: Python<'_>, encoding: &str, options: &Options) -> PyResult<String> {
+        let encoding = choice("format", encoding)?;
+        self.ask(py, options, move |study, options, budget| study.encode(encoding, options, budget))
+    }
+
+    fn report(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        plain: Option<PlainDesign>,
+        options: &Options,
+    ) -> PyResult<Option<String>> {
+        self.ask(py, options, move |study, options, budget| {
+            let report = study.report(plain.map(design).as_ref(), "prn_synth", options, budget)?;
+            report.save(path).map(|()| reason(report.stopped))
+        })
+    }
+}
+
+impl Study {
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        options: &Options,
+        work: impl FnOnce(&prn_synth::Study, &prn_synth::Options, &Budget) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let study = self.0.clone();
+        options.call(py, move |options, budget| work(&study, options, budget))
+    }
+}

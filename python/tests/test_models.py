@@ -1,0 +1,78 @@
+import pickle
+
+import networkx
+import numpy
+import pytest
+
+from prn_synth import InputError, Model, OutputError, Question, SynthWarning
+
+
+def count(model, **question):
+    return Question(model, **question).solve().count()
+
+
+def test_a_model_is_built_and_edited():
+    model = Model(["a", {"name": "b", "rule": "a"}])
+    asked_before = Question(model)
+    assert count(model) == 2
+    model.add_influence("b", "a", "-", observable=True)
+    assert count(model) == 1
+    model.add_component("c", max=2).add_influence("a", "c", "+")
+    assert count(model) == 6
+    assert count(model.copy().forget("b").remove_influence("a", "b")) == 12
+    assert count(model.set_rule("c", {1: "a", 2: "a & b"}), goal="c=2", bound=3) == 0
+    assert count(model.set_initial({"a": 1}), goal="c=2", bound=3) == 1
+    assert model.components == ["a", "b", "c"]
+    assert asked_before.solve().count() == 2
+
+
+def test_a_failed_edit_changes_nothing(phage):
+    before = phage.to_dict()
+    for edit, message in [
+        (lambda: phage.add_influence("cr0", "N"), "did you mean `cro`"),
+        (lambda: phage.add_component("N"), "already a component"),
+        (lambda: phage.set_rule("N", "cI &"), "expected"),
+        (lambda: phage.set_rule("M", "cI"), "no component `M`"),
+        (lambda: phage.remove_influence("N", "N"), "no influence"),
+        (lambda: phage.add_component("x", max=object()), "not plain data"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            edit()
+    assert phage.to_dict() == before
+
+
+def test_files_round_trip(phage, tmp_path):
+    phage.write(tmp_path / "m.json")
+    assert Model.read(tmp_path / "m.json").to_dict() == pickle.loads(pickle.dumps(phage)).to_dict() == phage.to_dict()
+    assert count(Model.parse("a, !b\nb, a\n", "m.bnet").forget_all()) == 1
+    with pytest.raises(OutputError):
+        phage.write(tmp_path / "no" / "m.json")
+    with pytest.raises(InputError, match="cannot read"):
+        Model.read(tmp_path / "missing.json")
+
+
+def test_networkx_round_trips_and_has_the_influences_of_rules(phage):
+    graph = phage.to_networkx()
+    assert graph.nodes["cro"]["max"] == 3
+    assert graph.edges["cI", "cro"] == {"sign": "-", "observable": True, "thresholds": [2]}
+    assert Question(Model.from_networkx(graph), "cI=2").solve() == Question(phage, "cI=2").solve()
+    assert list(Model(["a", {"name": "b", "rule": "!a"}]).to_networkx().edges(data="sign")) == [("a", "b", "-")]
+
+    numbered = networkx.DiGraph([(1, 2, {"sign": numpy.int64(-1), "observable": numpy.True_, "weight": 0.3})])
+    assert [each.parameters["2"] for each in Question(Model.from_networkx(numbered)).solve()] == [[1, 0], [1, 0]]
+    with pytest.raises(InputError, match="no directions"):
+        Model.from_networkx(networkx.Graph(numbered))
+
+
+def test_a_warning_points_at_the_caller():
+    with pytest.warns(SynthWarning, match="the rule wins") as caught:
+        Model(["a", {"name": "b", "rule": "!a"}], [{"from": "a", "to": "b", "sign": "+"}])
+    assert caught[0].filename == __file__
+
+
+def test_names_stay_text_in_pictures_and_levels():
+    model = Model(["<b>", 'say "a"'], [{"from": "<b>", "to": 'say "a"'}], name="<i>")
+    solutions = Question(model, goal="'say \"a\"'", start={'say "a"': 0}, fix={"<b>": 1}).solve()
+    assert solutions.count() == 4
+    for html in (model._repr_html_(), solutions._repr_html_()):
+        assert "&lt;b&gt;" in html and "<b>" not in html and "<i>" not in html

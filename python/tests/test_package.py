@@ -1,0 +1,57 @@
+import signal
+import subprocess
+import sys
+import threading
+
+import nbclient
+import nbformat
+import pytest
+from conftest import ROOT
+
+
+def test_the_command_is_installed(synth, tmp_path):
+    (tmp_path / "m.json").write_text(synth("example", "lambda").stdout)
+    assert synth(tmp_path / "m.json", "--goal", "cI=2", "--bound", 20, "--count").stdout == "44676\n"
+    assert synth(tmp_path / "m.json", "--goal", "x").returncode == 2
+
+
+def test_ctrl_c_gives_the_command_a_partial_answer():
+    words = [sys.executable, "-m", "prn_synth", "models/lambda.json", "--all", "--format", "jsonl"]
+    with subprocess.Popen(words, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert b"stopped by an interrupt" in process.communicate()[1]
+    assert process.returncode == 3
+
+
+def test_a_long_call_frees_the_gil_and_stops_on_ctrl_c(layered, lysogeny):
+    """The timer's thread can only raise the signal if the call has let go of the GIL."""
+    endless = layered(9, 9, 30)
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt) as raised:
+        endless.solve(timeout=60)
+    assert "self._core.solve" in str(raised.traceback[-1].statement)
+    assert lysogeny.solve().count() == 44676
+
+
+def test_the_optional_packages_are_not_imported():
+    script = "import prn_synth, sys; print({'pandas', 'networkx', 'distributed'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_the_stubs_are_shipped_and_match_the_module(tmp_path):
+    subprocess.run([sys.executable, "-m", "mypy.stubtest", "prn_synth._native"], cwd=tmp_path, check=True)
+
+
+def test_the_notebook_runs_and_draws(tmp_path):
+    notebook = nbformat.read(ROOT / "python/example.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path)
+    html = "".join(
+        out.get("data", {}).get("text/html", "") for cell in notebook.cells for out in cell.get("outputs", [])
+    )
+    assert "<svg" in html and "537 solutions" in html
+    assert (tmp_path / "lambda.html").exists()
+
+
+def test_the_manual_s_first_examples_run(tmp_path):
+    subprocess.run([sys.executable, "-m", "doctest", ROOT / "docs/python.md"], cwd=tmp_path, check=True)

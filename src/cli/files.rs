@@ -1,0 +1,95 @@
+//! The commands whose result is a file.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::args::{ConvertArgs, EncodeArgs, MergeArgs, PlainFormat, ReportArgs};
+use super::{Outcome, messages, solve};
+use crate::format::{check_writable, write_file};
+use crate::saved::check_target;
+use crate::synthesis::Synthesis;
+use crate::{Answer, Budget, Encoding, Engine, Example, ModelFormat, Options};
+
+pub(super) fn convert(args: &ConvertArgs, out: &mut dyn Write) -> Outcome {
+    let path = file(args.output.as_deref());
+    let format = args.format.map_or_else(|| path.map_or(Ok(ModelFormat::Json), ModelFormat::of_path), Ok)?;
+    let model = args.model.model()?;
+    model.warnings().iter().for_each(messages::warn);
+    let written = model.write(format)?;
+    written.warnings.iter().for_each(messages::warn);
+    deliver(&written.text, path, out)
+}
+
+pub(super) fn encode(args: &EncodeArgs, synthesis: &Synthesis<'_>, out: &mut dyn Write) -> Outcome {
+    let implied = match args.output.as_ref().and_then(|path| path.extension()?.to_str()) {
+        Some("lp") => Encoding::Lp,
+        None if synthesis.options.engine == Engine::Asp => Encoding::Lp,
+        _ => Encoding::Dimacs,
+    };
+    let text = synthesis.study.encode(args.format.unwrap_or(implied), synthesis.options, synthesis.budget)?;
+    deliver(&text, file(args.output.as_deref()), out)
+}
+
+pub(super) fn report(args: &ReportArgs, arguments: &[OsString], synthesis: &Synthesis<'_>) -> Outcome {
+    let design = match args.suggest || args.design.is_given() {
+        true => Some(args.design.design(&args.question)),
+        false => args.question.check_bound().map(|()| None)?,
+    };
+    let quoted = |word: &OsString| match word.to_string_lossy() {
+        word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,".contains(c)) => word.into_owned(),
+        word => format!("'{}'", word.replace('\'', r"'\''")),
+    };
+    let command = format!("synth {}", arguments.iter().skip(1).map(quoted).join(" "));
+    check_writable(&args.output)?;
+    let report = synthesis.study.report(design.as_ref(), &command, synthesis.options, synthesis.budget)?;
+    report.save(&args.output)?;
+    Ok(report.stopped)
+}
+
+pub(super) fn merge(args: &MergeArgs, budget: &Budget, out: &mut dyn Write) -> Outcome {
+    args.output.as_deref().map(check_target).transpose()?;
+    let shards: Vec<_> = args.shards.iter().map(|path| Answer::read(path, budget)).try_collect()?;
+    let merged = Answer::merge(&shards, budget)?;
+    for (path, _) in args.shards.iter().zip(&shards).filter(|(_, shard)| shard.stopped().is_some()) {
+        messages::note(&format!("warning: {0} is partial; `synth {0} --save {0}` finishes it", path.display()));
+    }
+    args.output.iter().try_for_each(|path| merged.save(path))?;
+    if args.count {
+        return solve::write_count(&merged, budget, out);
+    }
+    let funnel = merged.funnel(&Options::default(), budget)?;
+    match args.format {
+        PlainFormat::Text => write!(out, "{funnel}")?,
+        PlainFormat::Json => {
+            writeln!(out, r#"{},"partial":{}}}"#, solve::left_open(&funnel), merged.stopped().is_some())?
+        }
+    }
+    Ok(merged.stopped())
+}
+
+pub(super) fn example(name: Option<&str>, out: &mut dyn Write) -> Outcome {
+    match name {
+        Some(name) => out.write_all(Example::named(name)?.text.as_bytes())?,
+        None => {
+            Example::ALL.iter().try_for_each(|each| writeln!(out, "{:21}{}", each.name, each.summary))?;
+            writeln!(out, "\n`synth example lambda > lambda.json` writes one.")?;
+        }
+    }
+    Ok(None)
+}
+
+/// `None` for standard output.
+fn file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| *path != Path::new("-"))
+}
+
+fn deliver(text: &str, path: Option<&Path>, out: &mut dyn Write) -> Outcome {
+    match path {
+        Some(path) => write_file(path, text.as_bytes())?,
+        None => out.write_all(text.as_bytes())?,
+    }
+    Ok(None)
+}

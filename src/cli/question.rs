@@ -1,0 +1,173 @@
+//! The arguments that state a question, and the study that they make.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::Args;
+
+use super::messages;
+use crate::error::refuse;
+use crate::format::{SAVED_MAGIC, read_file};
+use crate::place::Place;
+use crate::{Answer, Budget, Model, Options, Question, Result, Stages, Study};
+
+#[derive(Args)]
+pub(super) struct ModelArgs {
+    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif or .prn, or saved solutions; - is standard input
+    #[arg(required = true)]
+    model: Option<PathBuf>,
+    /// Make components that have a rule unknown: names with commas between, or all
+    #[arg(long, value_name = "NAMES", help_heading = "Question")]
+    forget: Vec<String>,
+}
+
+impl ModelArgs {
+    pub fn model(&self) -> Result<Model> {
+        Ok(self.read(&Budget::unlimited())?.0.model().clone())
+    }
+
+    /// What the file asks beyond any saved solutions, and those.
+    fn read(&self, budget: &Budget) -> Result<(Question, Option<Answer>)> {
+        let (name, bytes) = read_file(&self.model.clone().unwrap_or_default())?;
+        if !bytes.starts_with(SAVED_MAGIC) {
+            return Ok((Question::new(self.forgetting(Model::from_bytes(&name, &bytes)?)?), None));
+        }
+        if !self.forget.is_empty() {
+            refuse!(&Place::named(name), "--forget makes another model, of which these solutions say nothing");
+        }
+        let saved = Answer::from_bytes(&name, &bytes, budget)?;
+        Ok((saved.study().question().only(&[]), Some(saved)))
+    }
+
+    fn forgetting(&self, mut model: Model) -> Result<Model> {
+        for names in &self.forget {
+            // A name can itself be `all`, or hold a comma.
+            model = match names.as_str() {
+                name if model.component_names().any(|known| known == name) => model.forget([name])?,
+                "all" => model.forget_all()?,
+                names => model.forget(names.split(',').map(|name| name.trim().trim_matches(['\'', '"'])))?,
+            };
+        }
+        Ok(model)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct QuestionArgs {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// A formula that some trace must reach, such as "a=1 & b>=2"
+    #[arg(long, value_name = "FORMULA", help_heading = "Question")]
+    goal: Option<String>,
+    /// The most steps to the goal and to a suggested read-out [default: any number]
+    #[arg(long, value_name = "N", help_heading = "Question")]
+    pub bound: Option<usize>,
+    /// Start levels on the way to the goal, such as a=1,b=*
+    #[arg(long, value_name = "LEVELS", requires = "goal", help_heading = "Question")]
+    from: Vec<String>,
+    /// Knock-outs and forced expressions on the way to the goal, such as a=0
+    #[arg(long, value_name = "LEVELS", requires = "goal", help_heading = "Question")]
+    fix: Vec<String>,
+    /// A file of further constraints: JSON, or measurements as .csv, .tsv or .xlsx
+    #[arg(long, value_name = "FILE", help_heading = "Question")]
+    constraints: Vec<PathBuf>,
+    /// A parameter formula that must hold, such as "K[a | b=1] >= 1"
+    #[arg(long, value_name = "FORMULA", help_heading = "Question")]
+    require: Vec<String>,
+    /// DIMACS clauses over the parameter variables that `synth encode` names
+    #[arg(long, value_name = "FILE", help_heading = "Question")]
+    clauses: Vec<PathBuf>,
+    /// Start from the saved solutions of this model, and do only the work that they leave
+    #[arg(long, value_name = "FILE", help_heading = "Question")]
+    resume: Option<PathBuf>,
+    /// Answer for part I of N disjoint parts of the parameter space; `synth merge` joins them
+    #[arg(long, value_name = "I/N", help_heading = "Question")]
+    shard: Option<String>,
+    #[command(flatten)]
+    options: Options,
+    /// Turn the reduction off; the answer is the same
+    #[arg(long, conflicts_with = "stages", help_heading = "Method")]
+    no_reduce: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+pub(super) struct LimitArgs {
+    /// Stop after this long, with a partial answer
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+    /// Stop at this much memory, such as 2GiB, with a partial answer [default: 3/4 of the machine's]
+    #[arg(long, value_name = "SIZE", help_heading = "Limits")]
+    memory: Option<ByteSize>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let parsed = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    parsed.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+impl LimitArgs {
+    pub fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.memory.map(|size| size.as_u64()))
+    }
+}
+
+impl QuestionArgs {
+    pub fn options(&self) -> Options {
+        Options { stages: if self.no_reduce { Stages::None } else { self.options.stages }, ..self.options.clone() }
+    }
+
+    /// Refuses a bound that nothing would use.
+    pub fn check_bound(&self) -> Result<()> {
+        if self.bound.is_some() && self.goal.is_none() {
+            refuse!(
+                &Place::named("--bound"),
+                "this bounds the trace to --goal, and there is none; a constraint has a `bound` of its own"
+            );
+        }
+        Ok(())
+    }
+
+    /// Reads the files, and shows their warnings.
+    pub fn study(&self, budget: &Budget) -> Result<Study> {
+        let shard = self.shard.as_deref().map(str::parse).transpose()?;
+        let (question, saved) = match (self.model.read(budget)?, &self.resume) {
+            ((_, Some(_)), Some(_)) => {
+                refuse!(&Place::named("--resume"), "the first file holds saved solutions already")
+            }
+            ((question, None), Some(path)) => (question, Some(Answer::read(path, budget)?)),
+            (read, None) => read,
+        };
+        let question = self.extended(question)?;
+        let study =
+            saved.as_ref().map_or_else(|| Study::new(question.clone(), budget), |it| it.study().and(&question))?;
+        study.question().warnings().iter().for_each(messages::warn);
+        if let Some(stop) = saved.and_then(|saved| saved.stopped()) {
+            messages::note(&format!("the saved solutions are partial, stopped by {stop}; the work goes on from there"));
+        }
+        match (shard, study.scope()) {
+            (Some(shard), _) => study.shard(&shard, budget),
+            (None, scope) => {
+                scope
+                    .iter()
+                    .for_each(|scope| messages::note(&format!("the saved solutions are those in {scope} alone")));
+                Ok(study)
+            }
+        }
+    }
+
+    fn extended(&self, mut question: Question) -> Result<Question> {
+        if let Some(goal) = &self.goal {
+            question = question.goal(goal, self.bound)?;
+        }
+        let (anywhere, single): (Vec<_>, Vec<_>) = self.from.iter().partition(|levels| levels.trim() == "*");
+        question =
+            single.into_iter().chain(anywhere).try_fold(question, |question, levels| question.start_from(levels))?;
+        question = self.fix.iter().try_fold(question, |question, levels| question.fix(levels))?;
+        question = self.constraints.iter().try_fold(question, Question::read_constraints)?;
+        question = self.require.iter().try_fold(question, |question, formula| question.require(formula))?;
+        self.clauses.iter().try_fold(question, Question::read_clauses)
+    }
+}

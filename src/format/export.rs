@@ -1,0 +1,51 @@
+//! Solutions as complete models, in a folder.
+
+use std::path::{Path, PathBuf};
+
+use super::ModelFormat;
+use super::output::{unwritable, write_file};
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::Model;
+use crate::place::Place;
+
+/// More files than anyone means to write.
+const MAX_EXPORTED: usize = 100_000;
+
+/// Writes models as `solution-1.sbml` and so on. No name from a model is part of a path.
+#[derive(Debug)]
+pub struct Exporter {
+    format: ModelFormat,
+    folder: PathBuf,
+    written: usize,
+}
+
+impl Exporter {
+    /// Refuses, before any solving, if `format` cannot hold the solutions of `model` or the folder has earlier ones.
+    pub fn new(model: &Model, format: ModelFormat, folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        model.completed(&vec![0; model.parameter_count()]).write(format)?;
+        let is_ours = |name: &str| name.starts_with("solution-") && name.ends_with(&format!(".{}", format.extension()));
+        if folder.read_dir().into_iter().flatten().flatten().any(|entry| is_ours(&entry.file_name().to_string_lossy()))
+        {
+            let place = Place::named(folder.display().to_string());
+            let taken = Diagnostic::new(&place, "this folder already holds exported solutions");
+            return Err(taken.help("remove them, or name another folder, so that two answers are not mixed").into());
+        }
+        std::fs::create_dir_all(folder).map_err(|error| unwritable(folder, &error))?;
+        Ok(Self { format, folder: folder.to_owned(), written: 0 })
+    }
+
+    /// Writes the next file. For the first, returns what the format could not keep.
+    pub fn write(&mut self, solution: &Model) -> Result<Vec<Diagnostic>> {
+        if self.written == MAX_EXPORTED {
+            return Err(Error::Output(format!(
+                "stopped after exporting {MAX_EXPORTED} solutions; list or sample fewer"
+            )));
+        }
+        let written = solution.write(self.format)?;
+        self.written += 1;
+        let name = format!("solution-{}.{}", self.written, self.format.extension());
+        write_file(&self.folder.join(name), written.text.as_bytes())?;
+        Ok(if self.written == 1 { written.warnings } else { Vec::new() })
+    }
+}

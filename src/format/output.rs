@@ -1,0 +1,45 @@
+//! Writing files without ever leaving half of one.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// Writes under a temporary name in the same folder, then renames.
+pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        // A rename would replace a link or a device, and not write through it.
+        let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = path.metadata().ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return std::fs::write(path, bytes);
+        }
+        let mut file = temporary_beside(path)?;
+        existing.map_or(Ok(()), |existing| file.as_file().set_permissions(existing.permissions()))?;
+        file.write_all(bytes)?;
+        file.persist(path).map(drop).map_err(|failed| failed.error)
+    };
+    write().map_err(|error| unwritable(path, &error))
+}
+
+/// Tries what is likely to make [`write_file`] fail, and changes nothing.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    let tried = match path.metadata() {
+        Ok(existing) if existing.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(existing) if !existing.is_file() => Ok(()),
+        _ => temporary_beside(&path.canonicalize().unwrap_or_else(|_| path.to_owned())).map(drop),
+    };
+    tried.map_err(|error| unwritable(path, &error))
+}
+
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile<File>> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    tempfile::Builder::new().prefix(".synth-").make_in(folder, |name| File::create_new(name))
+}
+
+pub(super) fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::Output(format!("cannot write {}: {error}", path.display()))
+}

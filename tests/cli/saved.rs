@@ -1,0 +1,101 @@
+use std::fs;
+
+use crate::run::*;
+
+const GOAL: [&str; 4] = ["--goal", "cI=2", "--bound", "20"];
+
+fn with_goal<'a>(before: &[&'a str], after: &[&'a str]) -> Vec<&'a str> {
+    [before, &GOAL, after].concat()
+}
+
+#[test]
+fn every_command_starts_from_saved_solutions() {
+    let folder = Folder::new();
+    let saved = &folder.path("goal.synth");
+    assert_eq!(count(&with_goal(&[LAMBDA], &["--save", saved])), "44676");
+    let page = &folder.path("page.html");
+    let commands: [&[&str]; 11] = [
+        &["--count"],
+        &["--constraints", OBSERVATIONS, "--count"],
+        &["--sample", "3", "--format", "jsonl"],
+        &["summary"],
+        &["explain"],
+        &["fit", "--constraints", OBSERVATIONS, "--count"],
+        &["predict", "--ask", "models/lambda-knock-outs.json"],
+        &["suggest"],
+        &["reduce"],
+        &["traces"],
+        &["encode"],
+    ];
+    for command in commands {
+        let (name, flags) = command.split_at(usize::from(!command[0].starts_with('-')));
+        let afresh = answer(&with_goal(&[name, &[LAMBDA]].concat(), flags));
+        let bound = if name == ["suggest"] { &GOAL[2..] } else { &[] };
+        assert_eq!(answer(&[name, &[saved], flags, bound].concat()), afresh, "{command:?}");
+        assert_eq!(answer(&with_goal(&[name, &[LAMBDA, "--resume", saved]].concat(), flags)), afresh, "{command:?}");
+    }
+    assert_eq!(answer(&["convert", saved]), answer(&["convert", LAMBDA]));
+    assert_eq!(json(&["info", saved])["admissible"], "82008");
+    answer(&["report", saved, "-o", page]);
+    assert_has(&fs::read_to_string(page).unwrap(), &["44,676 solutions"]);
+    assert_has(&answer(&[saved, "--require", "K[N] <= 1"]), &["Not solved again: 1 row"]);
+}
+
+#[test]
+fn what_does_not_belong_to_the_saved_solutions_is_refused() {
+    let folder = Folder::new();
+    let saved = &folder.path("goal.synth");
+    answer(&with_goal(&[LAMBDA], &["--save", saved]));
+    let edited = folder.write("edited.json", fs::read_to_string(LAMBDA).unwrap().replacen(r#""-""#, r#""+""#, 1));
+    assert_has(&refusal(&[&edited, "--resume", saved]), &["another model", "set of influences"]);
+    assert_has(&refusal(&[EXAMPLE, "--resume", saved]), &["another model"]);
+    assert_has(&refusal(&[saved, "--forget", "all"]), &["another model"]);
+    assert_has(&refusal(&[saved, "--goal", "cI=2", "--bound", "30"]), &["have a goal", "within 20 steps"]);
+    assert_has(&refusal(&[LAMBDA, "--resume", LAMBDA]), &["not a file of saved solutions"]);
+    assert_has(&refusal(&[LAMBDA, "--constraints", saved]), &["holds saved solutions"]);
+    let cut = folder.write("cut.synth", &fs::read(saved).unwrap()[..500]);
+    assert_has(&refusal(&[&cut]), &["cut.synth", "damaged", "checksum"]);
+
+    let before = fs::read(&edited).unwrap();
+    assert_has(&refusal(&[&edited, "--save", &edited]), &["something else than saved solutions"]);
+    assert_eq!(fs::read(&edited).unwrap(), before);
+    assert_has(&run(&[LAMBDA, "--save", &folder.path("no/folder")]).err, &["cannot write"]);
+}
+
+#[test]
+fn shards_merge_and_a_partial_one_keeps_the_whole_partial() {
+    let folder = Folder::new();
+    let [one, two, whole] = ["1.synth", "2.synth", "whole.synth"].map(|name| folder.path(name));
+    assert_has(&answer(&with_goal(&[LAMBDA], &["--shard", "1/2", "--save", &one])), &["solutions in shard 1/2"]);
+    assert_has(&refusal(&["merge", &one]), &["shard 2/2 is missing"]);
+    assert_has(&refusal(&["merge", &one, &one]), &["given twice"]);
+    assert_has(&refusal(&["explain", &one]), &["shard 1/2 alone"]);
+    assert_eq!(json(&["summary", &one])["scope"], "shard 1/2");
+    for bad in ["0/2", "3/2", "1", "1/0"] {
+        assert_has(&refusal(&[LAMBDA, "--shard", bad]), &["from 1 to N"]);
+    }
+    answer(&with_goal(&[LAMBDA], &["--shard", "2/2", "--save", &two]));
+    assert_eq!(count(&["merge", &two, &one, "-o", &whole]), "44676");
+    assert_eq!(count(&[&whole, "--verify"]), "44676");
+
+    let [finished, partial] = ["shard", "partial-shard"].map(|name| format!("tests/saved/format-1-{name}.synth"));
+    let merged = run(&["merge", &finished, &partial, "-o", &whole]);
+    assert_eq!(merged.status, 3);
+    assert_has(&(merged.out + &merged.err), &["PARTIAL", "partial-shard.synth is partial"]);
+    let resumed = run(&[&whole, "--count"]);
+    assert_eq!((resumed.status, resumed.out.trim()), (0, "537"));
+    assert_has(&resumed.err, &["saved solutions are partial"]);
+}
+
+#[test]
+fn the_examples_are_the_bundled_files() {
+    let listed = answer(&["example"]);
+    for file in fs::read_dir("models").unwrap().map(|entry| entry.unwrap().path()) {
+        if file.extension().unwrap() == "json" {
+            let name = file.file_stem().unwrap().to_str().unwrap();
+            assert_has(&listed, &[name]);
+            assert_eq!(answer(&["example", name]), fs::read_to_string(&file).unwrap());
+        }
+    }
+    assert_has(&refusal(&["example", "lamda"]), &["did you mean `lambda`?"]);
+}
