@@ -41,8 +41,8 @@ def test_a_job_gives_the_answer_of_one_process(client, lysogeny, submitted):
 
 
 def test_a_shard_that_runs_too_long_is_split_again(client, layered, submitted):
-    question = layered(4, 4, 9)
-    assert question.solve(client=client, shards=2, split_after=0.001) == question.solve()
+    question = layered(3, 6, 10)
+    assert question.solve(client=client, shards=2, split_after=0.002) == question.solve()
     assert {"1/2:1/2", "1/2:2/2"} <= set(submitted)
 
 
@@ -59,7 +59,7 @@ def test_mistakes_are_refused_before_any_task(client, lysogeny, submitted):
 
 
 def test_the_answer_is_the_same_if_a_worker_is_killed_half_way(client, layered, submitted):
-    question, processes = layered(4, 5, 10), client.run(os.getpid)
+    question, processes = layered(4, 5, 7), client.run(os.getpid)
     with ThreadPoolExecutor() as pool:
         job = pool.submit(question.solve, client=client, shards=16)
         while sum(future.done() for future in list(submitted.values())) < 6 and not job.done():

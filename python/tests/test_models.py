@@ -71,8 +71,8 @@ def test_a_warning_points_at_the_caller():
 
 
 def test_names_stay_text_in_pictures_and_levels():
-    model = Model(["<b>", 'say "a"'], [{"from": "<b>", "to": 'say "a"'}], name="<i>")
-    solutions = Question(model, goal="'say \"a\"'", start={'say "a"': 0}, fix={"<b>": 1}).solve()
+    model = Model(["<u>", 'say "a"'], [{"from": "<u>", "to": 'say "a"'}], name="<s>")
+    solutions = Question(model, goal="'say \"a\"'", start={'say "a"': 0}, fix={"<u>": 1}).solve()
     assert solutions.count() == 4
     for html in (model._repr_html_(), solutions._repr_html_()):
-        assert "&lt;b&gt;" in html and "<b>" not in html and "<i>" not in html
+        assert "&lt;u&gt;" in html and "<u>" not in html and "<s>" not in html
