@@ -13,7 +13,9 @@
 asked(D,Q,T) :- asked(C,Q,T), part(C,D).
 
 holds(C,Q,T) :- asked(C,Q,T), all(C), holds(D,Q,T) : part(C,D).
-holds(C,Q,T) :- asked(C,Q,T), any(C), part(C,D), holds(D,Q,T).
+% In one rule, this would have the grounder try every asked condition against each new `holds`.
+suffices(D,C,Q,T) :- asked(C,Q,T), any(C), part(C,D).
+holds(C,Q,T) :- suffices(D,C,Q,T), holds(D,Q,T).
 
 holds(high(V,L),Q,T) :- asked(high(V,L),Q,T), above(V,L,Q,T).
 holds(low(V,L),Q,T) :- asked(low(V,L),Q,T), not above(V,L,Q,T).

@@ -68,8 +68,10 @@ impl Budget {
 
     /// As [`Self::check`], after a small and fixed amount of work.
     pub(crate) fn spend(&self) -> Result<(), Stop> {
-        if self.0.fuel.as_ref().is_some_and(|fuel| fuel.fetch_sub(1, Ordering::Relaxed) == 0) {
-            self.interrupt();
+        for budget in std::iter::successors(Some(self), |budget| budget.0.parent.as_ref()) {
+            if budget.0.fuel.as_ref().is_some_and(|fuel| fuel.fetch_sub(1, Ordering::Relaxed) == 0) {
+                budget.interrupt();
+            }
         }
         self.check()
     }

@@ -15,7 +15,7 @@ use crate::error::{Result, Stop};
 use crate::model::{Model, Search};
 use crate::options::Options;
 use crate::reduction::{CoverSets, Subject, Transitions};
-use crate::semantics::Bounds;
+use crate::semantics::{Bound, Bounds};
 use crate::solutions::Solutions;
 
 /// What every piece of work on one question shares.
@@ -36,6 +36,33 @@ impl Setting<'_> {
 pub(crate) trait Engine: Sync {
     /// The parametrisations of `within`, which is not empty, under which `search` finds a trace.
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found>;
+
+    /// As [`Self::with_trace`], from where earlier runs on `within` or a larger set were stopped. If this one is
+    /// stopped too, it adds to `lead`, and its own set may lack what they had found.
+    fn resume(&self, setting: Setting<'_>, search: &Search, within: &Solutions, lead: &mut Lead) -> Result<Found> {
+        let open = lead.traced.iter().try_fold(within.clone(), |open, traced| open.minus(traced, setting.budget))?;
+        let mut found = match open.is_empty() {
+            true => Found { set: open.clone(), stopped: None, effort: Effort::default() },
+            false => self.with_trace(setting, search, &open)?,
+        };
+        if found.stopped.is_some() {
+            lead.traced.extend((!found.set.is_empty()).then(|| found.set.clone()));
+        } else if !lead.traced.is_empty() {
+            found.set = within.minus(&open.minus(&found.set, setting.budget)?, setting.budget)?;
+        }
+        Ok(found)
+    }
+}
+
+/// What stopped runs of one search have found.
+#[derive(Clone, Default)]
+pub(crate) struct Lead {
+    /// Candidates that have a trace. There may be several sets, since a stopped run has no time to unite them.
+    pub traced: Vec<Solutions>,
+    /// So has every candidate in one of these.
+    pub boxes: Vec<Vec<Bound>>,
+    /// So many of the first boxes are in `traced`.
+    pub united: usize,
 }
 
 /// What an engine found. If it was stopped, more of the candidates may have a trace.

@@ -28,7 +28,7 @@ use std::path::Path;
 pub use self::examples::Example;
 pub use self::export::Exporter;
 pub(crate) use self::json::constraint_json;
-pub(crate) use self::output::{check_writable, write_file};
+pub(crate) use self::output::{check_writable, holds_solutions, write_file};
 pub(crate) use self::text::{SAVED_MAGIC, read_file};
 use self::writing::Losses;
 pub(crate) use self::xml::escaped;

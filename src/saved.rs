@@ -3,7 +3,6 @@
 #[cfg(test)]
 mod tests;
 
-use std::io::Read;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -12,14 +11,15 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::budget::Budget;
-use crate::engine::Effort;
+use crate::engine::{Effort, Lead};
 use crate::error::{Diagnostic, Error, Result, Stop, refuse};
 use crate::format::{self, ModelFormat, SAVED_MAGIC as MAGIC, constraint_json};
 use crate::model::{Kind, Model, Question};
 use crate::place::Place;
+use crate::semantics::Bound;
 use crate::solutions::{Packed, Solutions};
 use crate::stack;
-use crate::synthesis::{Answer, Origin, Row, Scope, Study, Unfinished};
+use crate::synthesis::{Answer, Origin, Row, Scope, Study};
 
 const VERSION: u32 = 1;
 const CHECKSUM_BYTES: usize = 32;
@@ -39,9 +39,12 @@ struct Header {
     /// Where each part was stated.
     places: Vec<String>,
     scope: Option<usize>,
-    /// Each a part, and what was left after it.
-    rows: Vec<(usize, usize)>,
-    unfinished: Option<(usize, Vec<usize>)>,
+    order: Vec<usize>,
+    /// What was left after each of the first parts in that order.
+    rows: Vec<usize>,
+    /// With `united` and [`Body::boxes`], the [`Lead`] on the next part.
+    traced: Vec<usize>,
+    united: usize,
     solutions: usize,
 }
 
@@ -50,12 +53,15 @@ struct Body {
     /// For each variable of the diagrams, its number in `synth encode`, less one.
     variables: Vec<u32>,
     sets: Vec<Packed>,
+    /// Each bound as such a number, and whether the variable is true.
+    boxes: Vec<Vec<(u32, bool)>>,
 }
 
 const STOPS: [(Stop, &str); 3] = [(Stop::Timeout, "timeout"), (Stop::Memory, "memory"), (Stop::Interrupt, "interrupt")];
 
 impl Answer {
-    /// Writes the solutions with their question to a file. It replaces other saved solutions, and nothing else.
+    /// Writes the solutions with their question to a file. It replaces other saved solutions, and nothing else;
+    /// but a partial answer leaves the complete one to the same question in place.
     ///
     /// ```
     /// use prn_synth::{Answer, Budget, Model, Options, Question};
@@ -69,7 +75,12 @@ impl Answer {
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         check_target(path.as_ref())?;
-        format::write_file(path.as_ref(), &self.to_bytes()?)
+        let bytes = self.to_bytes()?;
+        if self.stopped.is_some() && completes(path.as_ref(), &bytes) {
+            Ok(())
+        } else {
+            format::write_file(path.as_ref(), &bytes)
+        }
     }
 
     /// The content of the file that [`Self::save`] writes.
@@ -91,14 +102,22 @@ impl Answer {
 
 /// Refuses a path at which saving would fail or destroy something, so that this is known before the work.
 pub(crate) fn check_target(path: &Path) -> Result<()> {
-    let mut start = Vec::new();
-    if path.is_file() {
-        let _ = std::fs::File::open(path).and_then(|file| file.take(MAGIC.len() as u64).read_to_end(&mut start));
+    let place = Place::named(path.display().to_string());
+    if path == Path::new("-") {
+        refuse!(&place, "solutions are saved to a file, and not to standard output");
     }
-    if !start.is_empty() && start != MAGIC {
-        refuse!(&Place::named(path.display().to_string()), "this file holds something else than saved solutions");
+    if path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) && !format::holds_solutions(path) {
+        refuse!(&place, "this file holds something else than saved solutions");
     }
     format::check_writable(path)
+}
+
+/// Whether the file at `path` has the complete answer to the question of the saved solutions `partial`.
+fn completes(path: &Path, partial: &[u8]) -> bool {
+    let header = |bytes: &[u8]| unseal("", bytes).ok().map(|(header, _)| header);
+    let question = |it: Header| (it.model, it.parts, it.has_goal, it.shard, it.derived);
+    let existing = path.is_file().then(|| header(&std::fs::read(path).ok()?)).flatten();
+    existing.filter(|it| it.partial.is_none()).is_some_and(|it| Some(question(it)) == header(partial).map(question))
 }
 
 fn encode(Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
@@ -125,12 +144,16 @@ fn encode(Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
         has_goal: question.goal.is_some(),
         places: question.parts().map(|part| part.place.to_string()).collect(),
         scope: study.scope.as_ref().map(|scope| number(&scope.set)),
-        rows: study.rows.iter().map(|row| (row.position, number(&row.left))).collect(),
-        unfinished: study.unfinished.as_ref().map(|it| (it.position, it.traced.iter().map(&mut number).collect())),
+        order: study.order.clone(),
+        rows: study.rows.iter().map(|row| number(&row.left)).collect(),
+        traced: study.lead.traced.iter().map(&mut number).collect(),
+        united: study.lead.united,
         solutions: number(&study.solutions),
     };
-    let body = Body { variables: study.admissible.variables(), sets: sets.iter().map(Solutions::packed).collect() };
-    seal(&header, &body)
+    let (variables, space) = (study.admissible.variables(), study.admissible.space());
+    let literal = |&bound: &Bound| (variables[space.var(bound) as usize], bound.at_least);
+    let boxes = study.lead.boxes.iter().map(|cube| cube.iter().map(literal).collect()).collect();
+    seal(&header, &Body { variables, sets: sets.iter().map(Solutions::packed).collect(), boxes })
 }
 
 fn seal(header: &Header, body: &Body) -> Result<Vec<u8>> {
@@ -190,21 +213,24 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
         (Some(at), None, Some(words)) => Some(Scope { origin: Origin::Derived(words), set: set(at)? }),
         _ => return Err(inconsistent()),
     };
-    let row = |&(position, left)| set(left).map(|left| Row { position, left, effort: Effort::saved() });
-    let unfinished = |(position, traced): (usize, Vec<usize>)| {
-        traced.into_iter().map(set).try_collect().map(|traced| Unfinished { position, traced })
+    let row = |(&position, &left)| set(left).map(|left| Row { position, left, effort: Effort::saved() });
+    let variables = question.model.parameter_variables().collect_vec();
+    let bound = |&(number, value): &(u32, bool)| {
+        let &(table, context, level) = variables.get(number as usize).ok_or_else(inconsistent)?;
+        Result::<_>::Ok(Bound::new(table.parameters.start + context, level, value))
     };
-    let study = Study {
-        rows: header.rows.iter().map(row).try_collect()?,
-        unfinished: header.unfinished.map(unfinished).transpose()?,
-        solutions: set(header.solutions)?,
-        ..Study::fresh(question, admissible.clone(), scope)
+    let lead = Lead {
+        traced: header.traced.iter().copied().map(set).try_collect()?,
+        boxes: body.boxes.iter().map(|cube| cube.iter().map(bound).try_collect()).try_collect()?,
+        united: header.united,
     };
     let stopped = STOPS.iter().find(|(_, word)| Some(*word) == header.partial.as_deref()).map(|(stop, _)| *stop);
-    let positions = study.rows.iter().map(|row| row.position).chain(study.unfinished.iter().map(|it| it.position));
-    let in_order = positions.clone().all_unique() && positions.max() < Some(study.question.parts().count());
-    if !in_order || stopped.is_none() && !study.is_finished() {
+    let (parts, finished) = (question.parts().count(), header.rows.len());
+    let has_each_part = header.order.iter().copied().sorted().eq(0..parts);
+    if !has_each_part || finished > parts || finished < parts && stopped.is_none() || lead.united > lead.boxes.len() {
         return Err(inconsistent());
     }
+    let (rows, solutions) = (header.order.iter().zip(&header.rows).map(row).try_collect()?, set(header.solutions)?);
+    let study = Study { question, admissible: admissible.clone(), scope, order: header.order, rows, lead, solutions };
     Ok(Answer::new(study.settled(), stopped))
 }

@@ -16,14 +16,14 @@ pub(crate) use self::check::{Checker, STATE_LIMIT};
 pub use self::encode::Encoding;
 pub use self::shard::Shard;
 pub use self::study::Study;
-pub(crate) use self::study::{Origin, Row, Scope, Unfinished};
+pub(crate) use self::study::{Origin, Row, Scope};
 use crate::budget::Budget;
 use crate::engine::asp::Asp;
 use crate::engine::exact::{self, Exact};
 use crate::engine::sat::Sat;
-use crate::engine::{Effort, Engine, Found, Setting};
+use crate::engine::{Effort, Engine, Found, Lead, Setting};
 use crate::error::{Error, Result};
-use crate::model::{Demand, Model, Question, Search};
+use crate::model::{Demand, Model, Question};
 use crate::options::{self, Options};
 use crate::reduction::CoverSets;
 use crate::semantics::Bound;
@@ -130,7 +130,7 @@ impl<'a> Synthesis<'a> {
         self.meeting_all(self.study.left(), &self.pending(&self.study, is_requirement))
     }
 
-    /// The answer, with a row for each part: the requirements, the other constraints, then the goal.
+    /// The answer, with a row for each part: as [`Study::order`] has them.
     pub fn solve(&self) -> Result<Answer> {
         let mut answer = self.solve_with(self.engine().as_ref())?;
         if answer.stopped.is_some() && answer.solutions().is_empty() {
@@ -166,25 +166,18 @@ impl<'a> Synthesis<'a> {
     }
 
     fn funnel(&self, engine: &dyn Engine, mut study: Study) -> Result<Answer> {
-        let mut order = self.pending(&study, |_| true);
-        order.sort_by_key(|&position| !is_requirement(&self.demands[position]));
-        for (done, &position) in order.iter().enumerate() {
-            let (demand, earlier) = (&self.demands[position], study.unfinished.take_if(|it| it.position == position));
-            let mut traced = earlier.map_or(Vec::new(), |earlier| earlier.traced);
-            let Found { set, stopped, effort } = self.narrow_with(engine, study.left(), demand, &traced)?;
+        while let Some(&position) = study.order.get(study.rows.len()) {
+            let (demand, mut lead) = (&self.demands[position], std::mem::take(&mut study.lead));
+            let Found { set, stopped, effort } = self.narrow_with(engine, study.left(), demand, &mut lead)?;
             if stopped.is_none() {
                 study.rows.push(Row { position, left: set, effort });
                 continue;
             }
             // What was found so far may yet fail a later part, and is then no answer at all.
-            if done + 1 == order.len() && matches!(demand, Demand::Trace { wanted: true, .. }) {
+            if study.order.last() == Some(&position) && matches!(demand, Demand::Trace { wanted: true, .. }) {
                 study.solutions = united_in_haste(study.solutions, &set);
             }
-            traced.extend((!set.is_empty()).then_some(set));
-            if !traced.is_empty() {
-                study.unfinished = Some(Unfinished { position, traced });
-            }
-            return Ok(Answer::new(study, stopped));
+            return Ok(Answer::new(Study { lead, ..study }, stopped));
         }
         Ok(Answer::new(study.settled(), None))
     }
@@ -197,7 +190,7 @@ impl<'a> Synthesis<'a> {
     /// The parametrisations of `within` that meet `demand`.
     pub fn meeting(&self, within: &Solutions, demand: &Demand) -> Result<Solutions> {
         let whole = |engine: &dyn Engine| {
-            let found = self.narrow_with(engine, within, demand, &[])?;
+            let found = self.narrow_with(engine, within, demand, &mut Lead::default())?;
             found.stopped.map_or(Ok(found.set), |stop| Err(Error::from(stop)))
         };
         let set = whole(self.engine().as_ref())?;
@@ -207,14 +200,8 @@ impl<'a> Synthesis<'a> {
         Ok(set)
     }
 
-    /// As [`Self::meeting`], given that the sets `traced` have a trace. If stopped, with others that have one.
-    fn narrow_with(
-        &self,
-        engine: &dyn Engine,
-        within: &Solutions,
-        demand: &Demand,
-        traced: &[Solutions],
-    ) -> Result<Found> {
+    /// As [`Self::meeting`], going on from `lead`. If stopped, with some that have a trace, wanted or not.
+    fn narrow_with(&self, engine: &dyn Engine, within: &Solutions, demand: &Demand, lead: &mut Lead) -> Result<Found> {
         let complete = |set, effort| Found { set, stopped: None, effort };
         let found = match demand {
             _ if within.is_empty() => Ok(complete(within.clone(), Effort::default())),
@@ -223,7 +210,13 @@ impl<'a> Synthesis<'a> {
                 .map(|set| complete(set, Effort::default())),
             Demand::Ctl(formula, search) => exact::satisfying_ctl(self.setting(), formula, search, within)
                 .map(|set| complete(set, Effort::by("exact"))),
-            Demand::Trace { search, wanted } => self.search_with(engine, within, search, *wanted, traced),
+            Demand::Trace { search, wanted } => engine.resume(self.setting(), search, within, lead).and_then(|found| {
+                // Only the complement of a finished set says anything.
+                match *wanted || found.stopped.is_some() {
+                    true => Ok(found),
+                    false => Ok(complete(within.minus(&found.set, self.budget)?, found.effort)),
+                }
+            }),
         };
         match found {
             Err(Error::Stopped(stop)) => {
@@ -231,27 +224,6 @@ impl<'a> Synthesis<'a> {
             }
             other => other,
         }
-    }
-
-    fn search_with(
-        &self,
-        engine: &dyn Engine,
-        within: &Solutions,
-        search: &Search,
-        wanted: bool,
-        traced: &[Solutions],
-    ) -> Result<Found> {
-        let open = traced.iter().try_fold(within.clone(), |open, traced| open.minus(traced, self.budget))?;
-        let found = match open.is_empty() {
-            true => Found { set: open.clone(), stopped: None, effort: Effort::default() },
-            false => engine.with_trace(self.setting(), search, &open)?,
-        };
-        // Only the complement of a finished set says anything.
-        if found.stopped.is_some() || wanted && traced.is_empty() {
-            return Ok(found);
-        }
-        let untraced = open.minus(&found.set, self.budget)?;
-        Ok(Found { set: if wanted { within.minus(&untraced, self.budget)? } else { untraced }, ..found })
     }
 
     /// Compares `found` with the exact engine's answer to the unreduced question.

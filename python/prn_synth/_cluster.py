@@ -1,5 +1,6 @@
 """Work spread over a Dask client. Tasks take and give saved solutions as bytes, and Dask repeats one that it loses."""
 
+import math
 import time
 import uuid
 from collections.abc import Iterator
@@ -77,10 +78,11 @@ def _predict(saved: bytes, constraints: list[str], deadline: float | None, optio
     return [each["count"].to_bytes(each["count"].bit_length() // 8 + 1, "little") for each in found]
 
 
-def _on_a_worker(options: Options, deadline: float | None, seconds: float | None = None) -> _native.Options:
+def _on_a_worker(options: Options, deadline: float | None, seconds: float = math.inf) -> _native.Options:
     """One thread by default, since Dask runs a task on each."""
-    limits = [limit for limit in (seconds, deadline and max(deadline - time.time(), 0)) if limit is not None]
-    settings: Options = {"threads": 1, **options, "timeout": min(limits, default=None)}
+    if deadline is not None:
+        seconds = min(seconds, max(deadline - time.time(), 0))
+    settings: Options = {"threads": 1, **options, "timeout": None if seconds == math.inf else seconds}
     return _native.Options(**settings)
 
 

@@ -3,8 +3,10 @@
 import json
 import operator
 import os
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Union
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, Union
 
 from . import _native
 from .errors import InputError, _warn
@@ -12,6 +14,7 @@ from .errors import InputError, _warn
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+T = TypeVar("T")
 Path: TypeAlias = str | os.PathLike[str]
 Levels: TypeAlias = str | Mapping[str, int | str]
 Constraints: TypeAlias = Union[Mapping[str, Any], Path, "DataFrame", Iterable["Constraints"]]
@@ -30,20 +33,32 @@ class Options(TypedDict, total=False):
     memory: int | str | None
 
 
-def to_json(value: object) -> bytes:
-    """A line for each entry, so that a message's line number tells which. NumPy's numbers pass as numbers."""
+def _plain(other: Any) -> object:
+    """NumPy's numbers, other mappings and other sequences as JSON's."""
+    return other.tolist() if hasattr(other, "tolist") else dict(other) if hasattr(other, "keys") else list(other)
 
-    def plain(other: Any) -> object:
-        return other.tolist() if hasattr(other, "tolist") else dict(other) if hasattr(other, "keys") else list(other)
 
+def read_json(read: Callable[[str, bytes], T], name: str, file: Mapping[str, Any]) -> T:
+    """Has the library read `file`. Each entry gets a line, so that an error can quote it in place of a line number."""
+    lines = ["{"]
     try:
-        return json.dumps(value, default=plain, ensure_ascii=False, indent=0).encode()
+        dump = partial(json.dumps, default=_plain, ensure_ascii=False)
+        for key, value in file.items():
+            entries = [f"{dump(each)}," for each in value] if isinstance(value, list) else None
+            lines += [f"{dump(key)}: {dump(value)},"] if entries is None else [f"{dump(key)}: [", *entries, "],"]
     except (TypeError, ValueError) as error:
-        raise InputError(f"this is not plain data such as a JSON file holds: {error}") from None
+        raise InputError(f"{name}: this is not plain data such as a JSON file holds: {error}") from None
+    try:
+        return read(name, "\n".join([*lines, "}"]).encode())
+    except InputError as error:
+        place = re.match(rf"{name}:(\d+):\d+", str(error))
+        if place is None or int(place[1]) > len(lines):
+            raise
+        raise InputError(f"{name}, in {lines[int(place[1]) - 1][:-1]:.200}{str(error)[place.end() :]}") from None
 
 
-def several(names: Names) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def several(names: Names | None) -> list[str]:
+    return [] if names is None else [names] if isinstance(names, str) else list(names)
 
 
 def whole(name: str, number: int | None) -> int | None:
@@ -52,21 +67,36 @@ def whole(name: str, number: int | None) -> int | None:
     return number
 
 
-def _levels(levels: Levels) -> str:
-    if isinstance(levels, str):
-        return levels
-    return ",".join(f"'{name}'={at}" if '"' in name else f'"{name}"={at}' for name, at in levels.items())
+def _levels(levels: Levels | None) -> str:
+    def entry(name: str, level: Any) -> str:
+        quote = "'" if '"' in name else '"'
+        return f"{quote}{name}{quote}={int(level) if level in range(100) else level}"
+
+    if levels is None or isinstance(levels, str):
+        return levels or ""
+    return ",".join(entry(name, level) for name, level in levels.items())
+
+
+def _table(frame: "DataFrame") -> bytes:
+    if frame.columns.nlevels > 1:
+        raise InputError("DataFrame: the columns have several levels, and measurements have one title for each")
+    named_index = any(name is not None for name in frame.index.names)
+    titles = {str(title).lower() for title in frame.columns}
+    if not named_index and list(frame.index) != list(range(len(frame))) and not titles & {"time", "experiment"}:
+        _warn(["DataFrame: the index has no name, so it is not read; name it `time` or `experiment` if it is that"])
+    return frame.to_csv(index=named_index).encode()
 
 
 def _constrained(question: _native.Question, constraints: Any) -> _native.Question:
+    if constraints is None:
+        return question
     if isinstance(constraints, str | os.PathLike):
         return question.read_constraints(constraints)
-    if hasattr(constraints, "to_csv"):
-        named_index = any(name is not None for name in constraints.index.names)
-        return question.constraints("DataFrame", constraints.to_csv(index=named_index).encode())
+    if hasattr(constraints, "columns"):
+        return question.constraints("DataFrame", _table(constraints))
     if isinstance(constraints, Mapping):
         file = constraints if "constraints" in constraints else {"constraints": [constraints]}
-        return question.constraints("constraints", to_json(file))
+        return read_json(question.constraints, "constraints", file)
     entries = list(constraints)
     if all(isinstance(each, Mapping) and "constraints" not in each for each in entries):
         return _constrained(question, {"constraints": entries})
@@ -79,21 +109,19 @@ def stated(
     question: _native.Question,
     goal: str | None = None,
     bound: int | None = None,
-    start: Levels = "",
-    fix: Levels = "",
-    constraints: Constraints = (),
-    require: Names = (),
+    start: Levels | None = None,
+    fix: Levels | None = None,
+    constraints: Constraints | None = None,
+    require: Names | None = None,
     clauses: Path | None = None,
 ) -> _native.Question:
     if goal is not None:
         question = question.goal(goal, whole("bound", bound))
     elif bound is not None:
         raise InputError("bound: this bounds the trace to the goal, and there is none; a constraint has its own")
-    question = question.start_from(_levels(start)) if start else question
-    question = question.fix(_levels(fix)) if fix else question
+    question = question.start_from(levels) if (levels := _levels(start)) else question
+    question = question.fix(levels) if (levels := _levels(fix)) else question
     question = _constrained(question, constraints)
     for formula in several(require):
         question = question.require(formula)
-    question = question if clauses is None else question.read_clauses(clauses)
-    _warn(question.warnings())
-    return question
+    return question if clauses is None else question.read_clauses(clauses)

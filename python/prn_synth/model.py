@@ -1,11 +1,14 @@
 """Regulatory networks. A model is read and checked by the library; an edit changes its JSON and has it read again."""
 
 import json
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import isnan
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 from . import _native
-from ._inputs import Path, to_json
+from ._inputs import Names, Path, read_json, several
 from .errors import InputError, _warn
 from .findings import Info
 
@@ -14,28 +17,44 @@ if TYPE_CHECKING:
 
 Format: TypeAlias = Literal["json", "sbml", "bnet", "aeon", "dot"]
 Rule: TypeAlias = str | Mapping[int, str]
+_NUMBERS: dict[str, dict[int, object]] = {"sign": {1: "+", -1: "-", 0: None}, "observable": {1: True, 0: False}}
 
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value is not None}
+    """Without `None`, and without the NaN that stands for it in pandas."""
+    return {key: it for key, it in fields.items() if it is not None and not (isinstance(it, float) and isnan(it))}
+
+
+def _influence(entry: Mapping[str, Any] | Sequence[Any]) -> dict[str, Any]:
+    """As the model file has it, from the ways in which tables and graphs spell signs and flags."""
+    if isinstance(entry, str) or not isinstance(entry, Mapping) and len(entry) not in (2, 3):
+        raise InputError(f"an influence is a dictionary, or (source, target) with a sign or without, not {entry!r}")
+    fields = _given(entry if isinstance(entry, Mapping) else dict(zip(("from", "to", "sign"), entry, strict=False)))
+    for key, spellings in _NUMBERS.items():
+        if isinstance(fields.get(key), Real):
+            fields[key] = spellings.get(fields[key], fields[key])
+    return _given(fields)
 
 
 class Model:
     """A network whose rules may be unknown.
 
-    An edit changes the model in place and returns it; one that fails changes nothing. Questions that were already
-    asked keep the model as it was.
+    An edit changes the model in place, or if it fails, not at all. A question keeps the model as it was when asked.
     """
 
     def __init__(
         self,
         components: Iterable[str | Mapping[str, Any]],
-        influences: Iterable[Mapping[str, Any]] = (),
+        influences: Iterable[Mapping[str, Any] | Sequence[Any]] = (),
         **fields: Any,
     ) -> None:
-        """Takes the keys of the model file. A component can be just its name."""
+        """Takes the keys of the model file. A component can be just its name, an influence `("a", "b", "+")`."""
+        if isinstance(components, str | bytes | os.PathLike | Mapping) or hasattr(components, "edges"):
+            others = "Model.read(path), Model.parse(text), Model(**file) or Model.from_networkx(graph)"
+            raise InputError(f"components: expected a list; for anything else there is {others}")
         listed = [{"name": each} if isinstance(each, str) else each for each in components]
-        self._core = _native.Model.parse("model", to_json({"components": listed, "influences": influences, **fields}))
+        file = {"components": listed, "influences": list(map(_influence, influences)), **fields}
+        self._core = read_json(_native.Model.parse, "model", file)
         _warn(self._core.warnings())
 
     @classmethod
@@ -73,11 +92,11 @@ class Model:
             return _given({key: attributes.get(key) for key in keys})
 
         def influence(source: object, target: object, data: Mapping[str, Any]) -> dict[str, Any]:
-            sign = {1: "+", -1: "-", 0: None}.get(data.get("sign", 0), data.get("sign"))
-            return _given({"from": str(source), "to": str(target), "sign": sign}) | chosen(
-                data, "observable", "thresholds"
-            )
+            return {"from": str(source), "to": str(target), **chosen(data, "sign", "observable", "thresholds")}
 
+        present = {str(key) for *_, data in graph.edges(data=True) for key in data}
+        if present and "sign" not in present:
+            _warn([f"no edge has a `sign`; of {', '.join(sorted(present))}, only observable and thresholds are read"])
         nodes = graph.nodes(data=True)
         return cls(
             [{"name": str(node), **chosen(data, "max", "input", "rule")} for node, data in nodes],
@@ -129,25 +148,25 @@ class Model:
         """A model that can be edited apart from this one."""
         return self._of(self._core)
 
-    def add_component(self, name: str, *, max: int = 1, rule: Rule | None = None, input: bool = False) -> Self:
+    def add_component(self, name: str, *, max: int = 1, rule: Rule | None = None, input: bool = False) -> None:
         """Adds a component, which is unknown unless it has a rule or is an input."""
         entry = _given({"name": name, "max": max, "rule": rule, "input": input})
-        return self._edit(lambda file: file["components"].append(entry))
+        self._edit(lambda file: file["components"].append(entry))
 
     def add_influence(
         self,
         source: str,
         target: str,
-        sign: Literal["+", "-"] | None = None,
+        sign: Literal["+", "-", 1, -1] | None = None,
         *,
         observable: bool = False,
         thresholds: Sequence[int] | None = None,
-    ) -> Self:
+    ) -> None:
         """Declares that `source` influences `target`."""
         entry = _given({"from": source, "to": target, "sign": sign, "observable": observable, "thresholds": thresholds})
-        return self._edit(lambda file: file.setdefault("influences", []).append(entry))
+        self._edit(lambda file: file.setdefault("influences", []).append(entry))
 
-    def remove_influence(self, source: str, target: str) -> Self:
+    def remove_influence(self, source: str, target: str) -> None:
         """Removes a declared influence. A rule that names `source` stays as it is."""
 
         def remove(file: dict[str, Any]) -> None:
@@ -156,9 +175,9 @@ class Model:
             if len(file["influences"]) == len(declared):
                 raise InputError(f"the model declares no influence of `{source}` on `{target}`")
 
-        return self._edit(remove)
+        self._edit(remove)
 
-    def set_rule(self, name: str, rule: Rule) -> Self:
+    def set_rule(self, name: str, rule: Rule) -> None:
         """Gives a component a rule: one formula, or one for each level."""
 
         def replace(file: dict[str, Any]) -> None:
@@ -167,27 +186,27 @@ class Model:
                 raise InputError(f"the model has no component `{name}`")
             entry.update(rule=rule, input=False)
 
-        return self._edit(replace)
+        self._edit(replace)
 
-    def set_initial(self, levels: Mapping[str, int | Literal["*"]]) -> Self:
+    def set_initial(self, levels: Mapping[str, int | Literal["*"]]) -> None:
         """Changes single levels of the initial state."""
-        return self._edit(lambda file: file.setdefault("initial", {}).update(levels))
+        self._edit(lambda file: file.setdefault("initial", {}).update(levels))
 
-    def forget(self, *names: str) -> Self:
+    def forget(self, *names: Names) -> None:
         """Makes components that have a rule unknown, with the influences that the rule implies."""
-        self._core = self._core.forget(list(names))
-        return self
+        self._core = self._core.forget([name for group in names for name in several(group)])
 
-    def forget_all(self) -> Self:
+    def forget_all(self) -> None:
         """Forgets every rule."""
         self._core = self._core.forget(None)
-        return self
 
-    def _edit(self, change: Callable[[dict[str, Any]], object]) -> Self:
+    def _edit(self, change: Callable[[dict[str, Any]], object]) -> None:
         file = self.to_dict()
         change(file)
         self._core = Model(**file)._core
-        return self
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_dict() == other.to_dict() if isinstance(other, Model) else NotImplemented
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self).parse, (self.to_text(),)

@@ -1,10 +1,11 @@
 """A model with a goal and constraints, and what can be asked of it."""
 
+import operator
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from . import _cluster, _native
 from ._inputs import Constraints, Levels, Names, Options, Path, stated, whole
-from .errors import InputError
+from .errors import InputError, _warn
 from .findings import Explanation, Findings, Found, Json, Reduction, Traces, _counted, _number
 from .model import Model
 from .solution import Solution
@@ -34,18 +35,21 @@ class Question:
         goal: str | None = None,
         *,
         bound: int | None = None,
-        start: Levels = "",
-        fix: Levels = "",
-        constraints: Constraints = (),
-        require: Names = (),
+        start: Levels | None = None,
+        fix: Levels | None = None,
+        constraints: Constraints | None = None,
+        require: Names | None = None,
         clauses: Path | None = None,
     ) -> None:
         """The arguments are the flags of the command line, with `start` for `--from`.
 
         `constraints` is a constraint as a dictionary, a file's path, a DataFrame of measurements, or a list of these.
         """
+        if not isinstance(model, Model):
+            raise TypeError("model: expected a Model, such as Model.read(path) gives")
         blank = _native.Question(model._core, True)
         self._core = _native.Study(stated(blank, goal, bound, start, fix, constraints, require, clauses))
+        _warn(self._core.warnings())
 
     @classmethod
     def _of(cls, core: _native.Study) -> Self:
@@ -60,17 +64,20 @@ class Question:
 
     def extend(
         self,
-        constraints: Constraints = (),
+        constraints: Constraints | None = None,
         *,
-        require: Names = (),
+        require: Names | None = None,
         goal: str | None = None,
         bound: int | None = None,
-        start: Levels = "",
-        fix: Levels = "",
+        start: Levels | None = None,
+        fix: Levels | None = None,
     ) -> Self:
         """The question with these as well, and with any work that was done on it."""
         blank = _native.Question(self._core.model(), False)
-        return self._of(self._core.extended(stated(blank, goal, bound, start, fix, constraints, require)))
+        study = self._core.extended(stated(blank, goal, bound, start, fix, constraints, require))
+        known = self._core.warnings()
+        _warn(warning for warning in study.warnings() if warning not in known)
+        return self._of(study)
 
     def shard(self, shard: str) -> Self:
         """The question on one of several disjoint parts of the parameter space, such as `"3/8"`."""
@@ -98,7 +105,9 @@ class Question:
 
     def first(self, limit: int = 1, **options: Unpack[Options]) -> list[Solution]:
         """Up to `limit` solutions straight from the solver, also where counting is out of reach."""
-        return list(map(Solution, self._core.first(whole("limit", limit) or 0, _native.Options(**options))))
+        return list(
+            map(Solution, self._core.first(whole("limit", operator.index(limit)) or 0, _native.Options(**options)))
+        )
 
     def explain(self, **options: Unpack[Options]) -> Explanation:
         """Why there is no solution, and what would help."""

@@ -1,16 +1,42 @@
 """One parametrisation."""
 
 import json
+from collections import deque
+from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any
 
 from . import _native
+from .errors import _warn
 from .model import Model
+
+
+class _Copy:
+    """What a native solution gives, in a form that can be pickled."""
+
+    def __init__(self, core: "_native.Solution | _Copy") -> None:
+        self._parts = core.tables(), core.trace(), Model._of(core.model()), core.json(), core.text()
+
+    def tables(self) -> list[tuple[str, list[int]]]:
+        return deepcopy(self._parts[0])
+
+    def trace(self) -> list[tuple[str, int]] | None:
+        return deepcopy(self._parts[1])
+
+    def model(self) -> _native.Model:
+        return self._parts[2]._core
+
+    def json(self) -> str:
+        return self._parts[3]
+
+    def text(self) -> str:
+        return self._parts[4]
 
 
 class Solution:
     """A parametrisation that was checked under the plain semantics, with its evidence."""
 
-    def __init__(self, core: _native.Solution) -> None:
+    def __init__(self, core: _native.Solution | _Copy) -> None:
         self._core = core
 
     @property
@@ -38,5 +64,28 @@ class Solution:
     def __hash__(self) -> int:
         return hash(frozenset((name, *targets) for name, targets in self._core.tables()))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Solution, (_Copy(self._core),)
+
     def __repr__(self) -> str:
         return "Solution\n" + self._core.text().rstrip("\n")
+
+
+class Listing(Iterator[Solution]):
+    """Fetches solutions in batches. Unlike a generator, it does not seem to have ended after Ctrl-C."""
+
+    def __init__(self, core: _native.Listing, limit: int | None) -> None:
+        self._core, self._left, self._warned = core, limit, 0
+        self._fetched: deque[_native.Solution] = deque()
+
+    def __next__(self) -> Solution:
+        if not self._fetched:
+            batch, unchecked = self._core.batch(self._left)
+            self._fetched.extend(batch)
+            self._left = None if self._left is None else self._left - len(batch)
+            if len(unchecked) > self._warned:
+                self._warned = len(unchecked)
+                _warn(unchecked)
+        if not self._fetched:
+            raise StopIteration
+        return Solution(self._fetched.popleft())

@@ -1,6 +1,8 @@
 """Sets of solutions."""
 
-from collections.abc import Iterable, Iterator
+import operator
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Unpack
 
 from . import _cluster, _native
@@ -8,7 +10,7 @@ from ._inputs import Constraints, Levels, Names, Options, Path, several, stated,
 from .errors import InputError, StoppedError, SynthError, _warn, _warn_if_stopped
 from .findings import Funnel, Predictions, Suggestions, Summary
 from .model import Format, Model
-from .solution import Solution
+from .solution import Listing, Solution
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -70,13 +72,13 @@ class Solutions:
 
     def refine(
         self,
-        constraints: Constraints = (),
+        constraints: Constraints | None = None,
         *,
-        require: Names = (),
+        require: Names | None = None,
         goal: str | None = None,
         bound: int | None = None,
-        start: Levels = "",
-        fix: Levels = "",
+        start: Levels | None = None,
+        fix: Levels | None = None,
         **options: Unpack[Options],
     ) -> "Solutions":
         """Those that also meet these. Short for `question.extend(...).solve()`, so only what is new is solved."""
@@ -85,46 +87,48 @@ class Solutions:
 
     def __iter__(self) -> Iterator[Solution]:
         """Each solution once, lazily."""
-        return self._listed(None, None)
+        _warn_if_stopped(self._core.stopped())
+        return Listing(self._core.listing(None), None)
 
-    def sample(self, count: int = 1, *, seed: int = 0) -> list[Solution]:
-        """Independent uniform draws, so one may repeat. The set and the seed decide them."""
-        return list(self._listed(count, seed))
+    def sample(self, n: int = 1, *, seed: int | None = None) -> list[Solution]:
+        """Independent uniform draws, so one may repeat. With a `seed`, they are those of `synth --sample`."""
+        amount, seed = self._choice(None, operator.index(n), seed)
+        return list(Listing(self._core.listing(seed), amount))
 
-    def _listed(self, limit: int | None, seed: int | None) -> Iterator[Solution]:
-        listing, left, warned = self._core.listing(whole("seed", seed)), whole("limit", limit), 0
-        while True:
-            batch, unchecked = listing.batch(left)
-            if len(unchecked) > warned:
-                _warn(unchecked)
-                warned = len(unchecked)
-            if not batch:
-                return
-            left = None if left is None else left - len(batch)
-            yield from map(Solution, batch)
+    def to_pandas(self, limit: int | None = 1000, *, sample: int | None = None, seed: int | None = None) -> "DataFrame":
+        """A column for each parameter, and a row for each of the first `limit` solutions, or of `sample` draws.
 
-    def to_pandas(self, limit: int | None = 1000, *, seed: int | None = None) -> "DataFrame":
-        """A column for each parameter, and a row for each of the first `limit` solutions, or with a `seed` draws.
-
-        `limit=None` gives them all. A table that is cut short comes with a warning.
+        `limit=None` gives them all. If a limit leaves some out, there is a warning.
         """
         from pandas import DataFrame
 
-        listed = self._listed(self._amount(limit, seed), seed)
+        amount, seed = self._choice(limit, sample, seed)
+        listed = Listing(self._core.listing(seed), amount)
         rows = [[level for targets in each.parameters.values() for level in targets] for each in listed]
-        if seed is None and len(rows) == limit and self.count() > limit:
-            _warn([f"the table has only the first {limit} solutions; give a seed for a fair sample, or limit=None"])
         return DataFrame(rows, columns=self._core.study().model().parameter_names())
 
-    def export(self, folder: Path, format: Format, limit: int | None = 10, *, seed: int | None = None) -> None:
-        """Writes solutions as complete models, `solution-1.sbml` and so on; `limit` and `seed` as in `to_pandas`."""
-        _warn(self._core.export(format, folder, self._amount(limit, seed), whole("seed", seed)))
+    def export(
+        self,
+        folder: Path,
+        format: Format,
+        limit: int | None = 10,
+        *,
+        sample: int | None = None,
+        seed: int | None = None,
+    ) -> None:
+        """Writes solutions as complete models, `solution-1.sbml` and so on. They are chosen as in `to_pandas`."""
+        _warn(self._core.export(format, folder, *self._choice(limit, sample, seed)))
 
-    @staticmethod
-    def _amount(limit: int | None, seed: int | None) -> int | None:
-        if limit is None and seed is not None:
-            raise InputError("limit: draws never end, so a seed needs a limit")
-        return whole("limit", limit)
+    def _choice(self, limit: int | None, sample: int | None, seed: int | None) -> tuple[int | None, int | None]:
+        """How many solutions to take, and the seed if they are drawn."""
+        _warn_if_stopped(self._core.stopped())
+        if sample is not None:
+            return whole("sample", sample), secrets.randbits(64) if seed is None else whole("seed", seed)
+        if seed is not None:
+            raise InputError("seed: this is for drawing solutions, and `sample` does not say how many")
+        if limit is not None and self.count() > limit >= 0:
+            _warn([f"these are only the first {limit} solutions; there is also `sample=`, or `limit=None` for all"])
+        return whole("limit", limit), None
 
     def funnel(self) -> Funnel:
         """The admissible count, and what is left after each constraint."""
@@ -139,13 +143,14 @@ class Solutions:
         """For each further constraint, the solutions under which it holds."""
         study = self._complete()
         asked = stated(_native.Question(study.model(), False), constraints=constraints)
+        _warn(asked.warnings())
         return Predictions(study.predict(asked, _native.Options(**options)))
 
     def suggest(
         self,
         *,
-        perturb: Names = (),
-        measure: Names = (),
+        perturb: Names | None = None,
+        measure: Names | None = None,
         bound: int | None = None,
         limit: int | None = 5,
         client: "Client | None" = None,
@@ -162,8 +167,8 @@ class Solutions:
         path: Path,
         *,
         suggest: bool = False,
-        perturb: Names = (),
-        measure: Names = (),
+        perturb: Names | None = None,
+        measure: Names | None = None,
         bound: int | None = None,
         **options: Unpack[Options],
     ) -> None:
@@ -194,10 +199,25 @@ class Solutions:
         return self <= other and not other <= self if isinstance(other, Solutions) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
-        return self is other or self <= other <= self if isinstance(other, Solutions) else NotImplemented
+        if self is other or not isinstance(other, Solutions):
+            return self is other
+        self._complete()
+        other._complete()
+        try:
+            return self <= other <= self
+        except InputError:
+            # They are of different models.
+            return False
 
-    def __contains__(self, solution: object) -> bool:
-        return isinstance(solution, Solution) and self._core.contains(solution._core)
+    def __contains__(self, solution: Solution | Mapping[str, Iterable[int]]) -> bool:
+        """Takes a solution, or its `parameters`."""
+        tables = solution.parameters if isinstance(solution, Solution) else solution
+        if not isinstance(tables, Mapping):
+            raise TypeError("expected a Solution, or its parameters")
+        found = self._core.contains([(name, list(targets)) for name, targets in tables.items()])
+        if not found:
+            self._complete()
+        return found
 
     def __bool__(self) -> bool:
         return not self._core.is_empty()

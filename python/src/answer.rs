@@ -69,8 +69,8 @@ impl Answer {
         self.ask(py, |answer, budget| Ok(answer.solutions().count(budget)?.to_bytes_le()))
     }
 
-    fn contains(&self, solution: &Solution) -> bool {
-        self.0.contains(&solution.0)
+    fn contains(&self, tables: Vec<(String, Vec<Level>)>) -> bool {
+        self.0.contains(tables.iter().map(|(name, targets)| (name.as_str(), &targets[..])))
     }
 
     fn funnel(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {

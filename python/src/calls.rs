@@ -19,8 +19,6 @@ import_exception!(prn_synth.errors, CrossCheckError);
 import_exception!(prn_synth.errors, OutputError);
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
-/// Work that takes longer than this to heed Ctrl-C is left to end by itself.
-const PATIENCE: Duration = Duration::from_secs(1);
 /// As deep as the library's own threads; only the pages that are touched take memory.
 const STACK_BYTES: usize = 256 << 20;
 
@@ -45,9 +43,10 @@ pub fn within<T: Send + 'static>(
     let (own, (sender, results)) = (budget.clone(), mpsc::channel());
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work(&own)).is_ok())?;
     py.detach(move || {
+        let mut interrupt = None;
         loop {
             match results.recv_timeout(SIGNAL_INTERVAL) {
-                Ok(result) => return result.map_err(raised),
+                Ok(result) => return interrupt.map_or_else(|| result.map_err(raised), Err),
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(PyRuntimeError::new_err("synth has failed; please report this"));
                 }
@@ -56,8 +55,10 @@ pub fn within<T: Send + 'static>(
             // There is no interpreter to ask while it shuts down.
             if let Some(Err(signal)) = Python::try_attach(|py| py.check_signals()) {
                 budget.interrupt();
-                let _ = results.recv_timeout(PATIENCE);
-                return Err(signal);
+                // clingo cannot be stopped while it grounds. A second Ctrl-C leaves it to end by itself.
+                if let Some(first) = interrupt.replace(signal) {
+                    return Err(first);
+                }
             }
         }
     })
@@ -120,7 +121,9 @@ impl Options {
         (method.stages, method.verify, method.threads) = (choice("reduction", reduction)?, verify, threads);
         let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
         let timeout = timeout.map_err(|_| InputError::new_err("timeout: expected a number of seconds, such as 0.5"))?;
-        let memory = memory.map(|size| size.to_string().parse::<ByteSize>()).transpose();
+        let memory = memory
+            .map(|size| size.extract().map(|bytes: f64| ByteSize(bytes as u64)).or_else(|_| size.to_string().parse()))
+            .transpose();
         let memory = memory.map_err(|_| InputError::new_err("memory: expected bytes, or a size such as \"2GiB\""))?;
         Ok(Self { method, timeout, memory: memory.map(|size| size.as_u64()) })
     }

@@ -99,6 +99,10 @@ impl Study {
         self.0.to_string()
     }
 
+    fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        Question(Arc::new(self.0.question().clone())).warnings(py)
+    }
+
     fn extended(&self, py: Python<'_>, more: &Question) -> PyResult<Self> {
         let (study, more) = (self.0.clone(), more.0.clone());
         call(py, move |_| study.and(&more).map(Arc::new).map(Self))

@@ -17,11 +17,17 @@ def test_a_model_is_built_and_edited():
     assert count(model) == 2
     model.add_influence("b", "a", "-", observable=True)
     assert count(model) == 1
-    model.add_component("c", max=2).add_influence("a", "c", "+")
+    model.add_component("c", max=2)
+    model.add_influence("a", "c", 1)
     assert count(model) == 6
-    assert count(model.copy().forget("b").remove_influence("a", "b")) == 12
-    assert count(model.set_rule("c", {1: "a", 2: "a & b"}), goal="c=2", bound=3) == 0
-    assert count(model.set_initial({"a": 1}), goal="c=2", bound=3) == 1
+    forgetful = model.copy()
+    forgetful.forget(["b"])
+    forgetful.remove_influence("a", "b")
+    assert count(forgetful) == 12 and forgetful != model == model.copy()
+    model.set_rule("c", {1: "a", 2: "a & b"})
+    assert count(model, goal="c=2", bound=3) == 0 and count(model, goal="c=2", bound=3, fix={"a": True}) == 1
+    model.set_initial({"a": 1})
+    assert count(model, goal="c=2", bound=3) == 1
     assert model.components == ["a", "b", "c"]
     assert asked_before.solve().count() == 2
 
@@ -29,7 +35,7 @@ def test_a_model_is_built_and_edited():
 def test_a_failed_edit_changes_nothing(phage):
     before = phage.to_dict()
     for edit, message in [
-        (lambda: phage.add_influence("cr0", "N"), "did you mean `cro`"),
+        (lambda: phage.add_influence("cr0", "N"), r'in {"from": "cr0".*did you mean `cro`'),
         (lambda: phage.add_component("N"), "already a component"),
         (lambda: phage.set_rule("N", "cI &"), "expected"),
         (lambda: phage.set_rule("M", "cI"), "no component `M`"),
@@ -41,10 +47,18 @@ def test_a_failed_edit_changes_nothing(phage):
     assert phage.to_dict() == before
 
 
+def test_what_is_no_list_of_components_is_refused(phage):
+    for other in ("abc", {"a": "b"}, phage.to_dict(), phage.to_networkx()):
+        with pytest.raises(InputError, match="expected a list"):
+            Model(other)
+
+
 def test_files_round_trip(phage, tmp_path):
     phage.write(tmp_path / "m.json")
     assert Model.read(tmp_path / "m.json").to_dict() == pickle.loads(pickle.dumps(phage)).to_dict() == phage.to_dict()
-    assert count(Model.parse("a, !b\nb, a\n", "m.bnet").forget_all()) == 1
+    ring = Model.parse("a, !b\nb, a\n", "m.bnet")
+    ring.forget_all()
+    assert ring.info().json["parameters"] == 4
     with pytest.raises(OutputError):
         phage.write(tmp_path / "no" / "m.json")
     with pytest.raises(InputError, match="cannot read"):
@@ -58,6 +72,9 @@ def test_networkx_round_trips_and_has_the_influences_of_rules(phage):
     assert Question(Model.from_networkx(graph), "cI=2").solve() == Question(phage, "cI=2").solve()
     assert list(Model(["a", {"name": "b", "rule": "!a"}]).to_networkx().edges(data="sign")) == [("a", "b", "-")]
 
+    edges = networkx.from_pandas_edgelist(networkx.to_pandas_edgelist(graph), edge_attr=True, create_using=type(graph))
+    assert count(Model.from_networkx(networkx.compose(graph, edges))) == 82008
+
     numbered = networkx.DiGraph([(1, 2, {"sign": numpy.int64(-1), "observable": numpy.True_, "weight": 0.3})])
     assert [each.parameters["2"] for each in Question(Model.from_networkx(numbered)).solve()] == [[1, 0], [1, 0]]
     with pytest.raises(InputError, match="no directions"):
@@ -66,7 +83,7 @@ def test_networkx_round_trips_and_has_the_influences_of_rules(phage):
 
 def test_a_warning_points_at_the_caller():
     with pytest.warns(SynthWarning, match="the rule wins") as caught:
-        Model(["a", {"name": "b", "rule": "!a"}], [{"from": "a", "to": "b", "sign": "+"}])
+        Model(["a", {"name": "b", "rule": "!a"}], [("a", "b", "+")])
     assert caught[0].filename == __file__
 
 

@@ -63,6 +63,8 @@ def test_set_operations_are_those_of_sets():
     assert one - other <= one < one | other and one != other and (one | other) - other == one - other
     assert {each for each in one | other if each in one} == ours
     assert (one | other).summary().count == len(ours | theirs)
+    assert next(iter(one)).parameters in one and {"a": [1] * 8} not in one
+    assert one != Question(Model.example("cortex")).solve()
     with pytest.raises(InputError, match="another model"):
         one & Question(Model.example("cortex")).solve()
 
@@ -74,6 +76,22 @@ def test_measurements_come_from_a_data_frame(phage):
     assert Question(phage, constraints=[frame.set_index("experiment").convert_dtypes()]).solve() == expected
     with pytest.raises(InputError, match="discretis"):
         Question(phage, constraints=pandas.DataFrame({"cI": [0.37]}))
+
+
+def test_an_index_is_not_dropped_in_silence(phage):
+    frame = pandas.DataFrame({"cI": [2, 0]}, index=[0, 10])
+    with pytest.warns(SynthWarning, match="index has no name"):
+        Question(phage, constraints=frame)
+    with pytest.raises(InputError, match="several levels"):
+        Question(phage, constraints=pandas.concat({"wild type": frame}, axis=1))
+
+
+def test_draws_with_no_seed_are_fresh_and_can_be_pickled(lysogeny):
+    solutions = lysogeny.solve()
+    drawn = solutions.sample(20)
+    assert drawn != solutions.sample(20)
+    copy = pickle.loads(pickle.dumps(drawn[0]))
+    assert copy in solutions and (copy.to_dict(), copy.model()) == (drawn[0].to_dict(), drawn[0].model())
 
 
 def test_tables_go_to_a_data_frame(phage):
@@ -106,7 +124,7 @@ def test_saved_solutions_go_to_the_command_and_back(lysogeny, synth, tmp_path):
 
 
 def test_exported_solutions_are_complete_models_that_reach_the_goal(lysogeny, tmp_path):
-    lysogeny.solve().export(tmp_path, "sbml", 3, seed=1)
+    lysogeny.solve().export(tmp_path, "sbml", sample=3, seed=1)
     models = [Model.read(path) for path in tmp_path.iterdir()] + [each.model() for each in lysogeny.first(2)]
     assert [Question(model, "cI=2", bound=20).solve().count() for model in models] == [1] * 5
     lysogeny.solve().report(tmp_path / "page.html", bound=5)

@@ -10,6 +10,7 @@ use super::messages;
 use crate::error::refuse;
 use crate::format::{SAVED_MAGIC, read_file};
 use crate::place::Place;
+use crate::wording::without_controls;
 use crate::{Answer, Budget, Model, Options, Question, Result, Stages, Study};
 
 #[derive(Args)]
@@ -78,7 +79,7 @@ pub(super) struct QuestionArgs {
     /// DIMACS clauses over the parameter variables that `synth encode` names
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     clauses: Vec<PathBuf>,
-    /// Start from the saved solutions of this model, and do only the work that they leave
+    /// Saved solutions of this question, or of some of its constraints; only the work that they leave is done
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     resume: Option<PathBuf>,
     /// Answer for part I of N disjoint parts of the parameter space; `synth merge` joins them
@@ -124,7 +125,7 @@ impl QuestionArgs {
         if self.bound.is_some() && self.goal.is_none() {
             refuse!(
                 &Place::named("--bound"),
-                "this bounds the trace to --goal, and there is none; a constraint has a `bound` of its own"
+                "this bounds the trace to --goal, and no --goal is given; a constraint has a `bound` of its own"
             );
         }
         Ok(())
@@ -141,21 +142,21 @@ impl QuestionArgs {
             (read, None) => read,
         };
         let question = self.extended(question)?;
-        let study =
-            saved.as_ref().map_or_else(|| Study::new(question.clone(), budget), |it| it.study().and(&question))?;
+        let study = match &saved {
+            None => Study::new(question, budget)?,
+            Some(saved) if self.resume.is_some() => saved.study().towards(&question)?,
+            Some(saved) => saved.study().and(&question)?,
+        };
         study.question().warnings().iter().for_each(messages::warn);
         if let Some(stop) = saved.and_then(|saved| saved.stopped()) {
             messages::note(&format!("the saved solutions are partial, stopped by {stop}; the work goes on from there"));
         }
-        match (shard, study.scope()) {
-            (Some(shard), _) => study.shard(&shard, budget),
-            (None, scope) => {
-                scope
-                    .iter()
-                    .for_each(|scope| messages::note(&format!("the saved solutions are those in {scope} alone")));
-                Ok(study)
-            }
-        }
+        let study = shard.map_or_else(|| Ok(study.clone()), |shard| study.shard(&shard, budget))?;
+        study
+            .scope()
+            .iter()
+            .for_each(|scope| messages::note(&format!("this is about {} alone", without_controls(scope))));
+        Ok(study)
     }
 
     fn extended(&self, mut question: Question) -> Result<Question> {

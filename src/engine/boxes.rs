@@ -8,7 +8,7 @@ use super::covered::Covered;
 use super::finder::{Finding, Problem, Solver, tables_read};
 use super::handover::Handover;
 use super::shorten::shorten;
-use super::{Effort, Engine, Found, Setting};
+use super::{Effort, Engine, Found, Lead, Setting};
 use crate::error::{Error, Result};
 use crate::model::{Level, Model, Search};
 use crate::semantics::{Bound, Bounds, Network, Trace};
@@ -40,6 +40,10 @@ impl Witness {
 
 impl<S: Solver> Engine for S {
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
+        self.resume(setting, search, within, &mut Lead::default())
+    }
+
+    fn resume(&self, setting: Setting<'_>, search: &Search, within: &Solutions, lead: &mut Lead) -> Result<Found> {
         let bounds = within.bounds(setting.budget)?;
         let searches = [setting.reduce(search, &bounds)];
         let tables = tables_read(setting.model, &searches, &[]);
@@ -48,8 +52,8 @@ impl<S: Solver> Engine for S {
         let problem =
             Problem { model: setting.model, bounds: &bounds, tables: &tables, searches: &searches, budget: &race };
         let threads = setting.options.thread_count();
-        let job =
-            Job { solver: self, setting, search, within, problem, threads, covered: Covered::new(within, threads) };
+        let covered = Covered::new(within, threads, lead, setting.budget)?;
+        let job = Job { solver: self, setting, search, within, problem, threads, covered, earlier: lead.boxes.len() };
 
         let finished = job.run().and_then(|(late, mut effort)| {
             let found = job.covered.all(setting.budget)?;
@@ -59,10 +63,13 @@ impl<S: Solver> Engine for S {
         });
         let (set, stopped, effort) = match finished {
             Ok((set, effort)) => (set, None, effort),
-            Err(Error::Stopped(stop)) => (job.covered.so_far(), Some(stop), Effort::by(self.name())),
+            Err(Error::Stopped(stop)) => {
+                *lead = job.covered.lead();
+                (job.covered.so_far(), Some(stop), Effort::by(self.name()))
+            }
             Err(error) => return Err(error),
         };
-        Ok(Found { set, stopped, effort: Effort { boxes: job.covered.box_count(), ..effort } })
+        Ok(Found { set, stopped, effort: Effort { boxes: job.covered.box_count() - job.earlier, ..effort } })
     }
 }
 
@@ -75,6 +82,8 @@ struct Job<'a> {
     problem: Problem<'a>,
     threads: usize,
     covered: Covered<'a>,
+    /// So many of the boxes are from earlier runs.
+    earlier: usize,
 }
 
 /// A worker's proof that the boxes are all; or, with the solutions that they lack, the exact engine's.
@@ -117,10 +126,14 @@ impl Job<'_> {
         let mut finder = self.solver.finder(*problem)?;
         finder.vary(number);
         let mut handover = Handover::new(setting.options.engine, &problem.searches[0], number, self.threads);
-        let mut blocked = 0;
+        let (mut blocked, mut is_read) = (0, vec![false; problem.model.parameter_count()]);
+        problem.tables.iter().for_each(|table| is_read[table.parameters.clone()].fill(true));
         let late = loop {
             for cube in covered.since(blocked) {
-                finder.block(&cube)?;
+                // A box from a run on more candidates may name a table that this solver does not have.
+                if blocked >= self.earlier || cube.iter().all(|bound| is_read[bound.parameter as usize]) {
+                    finder.block(&cube)?;
+                }
                 blocked += 1;
             }
             handover.resume();

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
+use super::Lead;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::semantics::{Bound, Bounds};
@@ -37,9 +38,17 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Covered<'a> {
-    pub fn new(within: &'a Solutions, threads: usize) -> Self {
-        let union = Mutex::new(Union { set: within.emptied(), boxes: 0, due_after: FIRST_BATCH });
-        Self { within, threads, began: Instant::now(), boxes: Mutex::default(), union }
+    pub fn new(within: &'a Solutions, threads: usize, lead: &Lead, budget: &Budget) -> Result<Self> {
+        let set =
+            lead.traced.iter().try_fold(within.emptied(), |all, set| all.or(&set.and(within, budget)?, budget))?;
+        let union = Mutex::new(Union { set, boxes: lead.united, due_after: FIRST_BATCH });
+        Ok(Self { within, threads, began: Instant::now(), boxes: Mutex::new(lead.boxes.clone()), union })
+    }
+
+    /// All that a later run needs to go on from here.
+    pub fn lead(&self) -> Lead {
+        let union = lock(&self.union);
+        Lead { traced: vec![union.set.clone()], boxes: self.since(0), united: union.boxes }
     }
 
     pub fn age(&self) -> Duration {

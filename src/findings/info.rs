@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::heading::scoped;
 use super::{Findings, Text, heading};
 use crate::analysis::Sizes;
 use crate::model::{Behaviour, Component, ComponentId};
@@ -18,7 +19,7 @@ impl Study {
         let (model, sizes, mut out) =
             (self.question.model(), self.run(&Options::default(), budget, Sizes::new)?, heading(self));
         write_text(model, &sizes, &mut out);
-        Ok(Findings::new(out, &object(model, &sizes)))
+        Ok(Findings::new(out, &scoped(self, object(model, &sizes))))
     }
 }
 

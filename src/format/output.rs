@@ -1,15 +1,20 @@
 //! Writing files without ever leaving half of one.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result};
+use super::SAVED_MAGIC;
+use crate::error::{Error, Result, refuse};
+use crate::place::Place;
 
 /// Writes under a temporary name in the same folder, then renames.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    if holds_solutions(path) && !bytes.starts_with(SAVED_MAGIC) {
+        refuse!(&Place::named(path.display().to_string()), "this file holds saved solutions, which would be lost");
+    }
     let write = || -> io::Result<()> {
         // A rename would replace a link or a device, and not write through it.
         let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -33,6 +38,11 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
         _ => temporary_beside(&path.canonicalize().unwrap_or_else(|_| path.to_owned())).map(drop),
     };
     tried.map_err(|error| unwritable(path, &error))
+}
+
+pub(crate) fn holds_solutions(path: &Path) -> bool {
+    let mut start = [0; SAVED_MAGIC.len()];
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == SAVED_MAGIC
 }
 
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile<File>> {

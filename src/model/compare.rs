@@ -15,7 +15,10 @@ impl Model {
             ("highest level", |model, id| model[id].max.to_string()),
             ("initial level", |model, id| format!("{:?}", model[id].initial)),
             ("rule", |model, id| match model.written_rule(id) {
-                Some(rule) => rule.iter().map(|(level, formula)| format!("{level}:{}", model.print(formula))).join(";"),
+                Some(rule) => {
+                    let cases = rule.iter().map(|(level, formula)| (level, model.print(formula)));
+                    format!("{:?}", cases.filter(|(_, formula)| formula != "false").collect_vec())
+                }
                 None => matches!(model[id].behaviour, Behaviour::Input).to_string(),
             }),
             ("set of influences", |model, id| {

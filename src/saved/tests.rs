@@ -54,16 +54,18 @@ fn any_damage_is_refused() {
 
 #[test]
 fn a_good_checksum_on_nonsense_is_refused() {
-    let faults: [fn(&mut Header, &mut Body); 10] = [
+    let faults: [fn(&mut Header, &mut Body); 12] = [
         |header, _| header.solutions = 99,
-        |header, _| header.rows[0].0 = 2,
-        |header, _| header.rows[1].0 = header.rows[0].0,
+        |header, _| header.order[0] = 2,
+        |header, _| header.order[1] = header.order[0],
         |header, _| header.rows.truncate(1),
         |header, _| header.scope = Some(0),
         |_, body| body.variables[0] = body.variables[1],
         |_, body| body.sets[0].involved.clear(),
         |_, body| body.sets[0].nodes[0][1] = 7,
         |_, body| body.sets[0].nodes.last_mut().unwrap()[0] = body.variables.len() as u32 - 1,
+        |header, _| header.united = 1,
+        |_, body| body.boxes.push(vec![(999, true)]),
         |_, body| body.sets[0].root = u32::MAX,
     ];
     let bytes = lambda().to_bytes().unwrap();
@@ -82,7 +84,8 @@ fn the_order_of_variables_in_the_file_need_not_be_ours() {
     for (variables, nodes) in [([0, 1], [[1, 1, 0], [0, 0, 2]]), ([1, 0], [[1, 0, 1], [0, 2, 0]])] {
         let (header, _) = unseal("saved", &answer.to_bytes().unwrap()).unwrap();
         let sets = vec![Packed { involved: vec![0, 1], nodes: nodes.to_vec(), root: 2 }];
-        let reread = read(&seal(&header, &Body { variables: variables.to_vec(), sets }).unwrap()).unwrap();
+        let reread =
+            read(&seal(&header, &Body { variables: variables.to_vec(), sets, boxes: Vec::new() }).unwrap()).unwrap();
         assert_eq!(members(reread.solutions()), [vec![1, 0]].into());
     }
 }
@@ -98,4 +101,13 @@ fn files_of_format_1_open() {
     let resumed = partial.study().solve(&Options::default(), &budget).unwrap();
     let merged = Answer::merge(&[finished, resumed], &budget).unwrap();
     assert_eq!(merged.solutions().count(&budget).unwrap(), 537u32.into());
+}
+
+#[test]
+fn a_saved_model_is_the_model_that_it_was_saved_from() {
+    let never_on = crate::testing::model(json!({"components": [{"name": "a", "rule": {}}]}));
+    for model in (0..100).map(|seed| Generator::new(seed, 5).model()).chain([never_on]) {
+        let reloaded = read(&solved(&Question::new(model.clone())).to_bytes().unwrap()).unwrap();
+        assert_eq!(reloaded.study.question.model.difference(&model), None);
+    }
 }

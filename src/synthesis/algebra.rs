@@ -64,9 +64,9 @@ impl Answer {
 impl Study {
     /// A finished study of `set` alone, all of which is known to meet `question`.
     pub(crate) fn derived(question: Question, admissible: Solutions, set: Solutions, name: &str) -> Self {
-        let row = |position| Row { position, left: set.clone(), effort: Effort::saved() };
-        let rows = (0..question.parts().count()).map(row).collect();
         let scope = Some(Scope { origin: Origin::Derived(name.into()), set: set.clone() });
-        Self { question, admissible, scope, rows, unfinished: None, solutions: set }
+        let study = Self::fresh(question, admissible, scope);
+        let row = |&position| Row { position, left: set.clone(), effort: Effort::saved() };
+        Self { rows: study.order.iter().map(row).collect(), ..study }.settled()
     }
 }

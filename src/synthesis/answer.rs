@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Checker, Study};
 use crate::budget::Budget;
 use crate::engine::Witness;
 use crate::error::{Result, Stop};
 use crate::model::{Level, Model, Question};
-use crate::semantics::Parametrisation;
+use crate::semantics::{Parametrisation, is_admissible};
 use crate::solutions::{Listing, Sampler, Solutions};
 use crate::stack;
 
@@ -48,11 +50,19 @@ impl Answer {
         &self.study
     }
 
-    /// Whether `solution`, which may be from another answer about the same model, is among these.
-    pub fn contains(&self, solution: &Solution) -> bool {
-        let (ours, theirs) = (&self.study.question.model, &solution.question.model);
-        (Arc::ptr_eq(ours, theirs) || ours.difference(theirs).is_none())
-            && self.solutions().contains(&solution.parameters)
+    /// Whether the parametrisation with these tables, as [`Solution::tables`] gives them, is among the solutions.
+    pub fn contains<'a>(&self, tables: impl IntoIterator<Item = (&'a str, &'a [Level])>) -> bool {
+        let (model, mut given) = (self.study.question.model(), tables.into_iter().collect::<FxHashMap<_, _>>());
+        let mut parameters = Vec::new();
+        for table in model.tables() {
+            let targets = given.remove(model[table.component].name.as_str()).unwrap_or_default();
+            parameters.extend(targets);
+            let fits = targets.len() == table.context_count() && targets.iter().all(|&level| level <= table.max);
+            if !fits || !is_admissible(table, &parameters) {
+                return false;
+            }
+        }
+        given.is_empty() && self.solutions().contains(&parameters)
     }
 
     /// Each solution once, checked, in constant memory.

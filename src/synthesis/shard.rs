@@ -86,7 +86,7 @@ impl Study {
                 set = cut(&set, &part)?;
                 cube = cube.zip(part).map(|(cube, part)| [cube, part].concat());
             }
-            let traced = study.unfinished.iter_mut().flat_map(|each| &mut each.traced);
+            let traced = &mut study.lead.traced;
             for known in study.rows.iter_mut().map(|row| &mut row.left).chain(traced).chain([&mut study.solutions]) {
                 *known = cut(known, &cube)?;
             }
@@ -106,8 +106,7 @@ impl Answer {
             let place = Place::named(study.question.model.place.name());
             first.require_model_of(&study.question)?;
             let parts = |study: &Study| study.question.parts().map(|part| first.identity(part)).collect_vec();
-            let same_order = study.rows.iter().zip(&first.rows).all(|(one, other)| one.position == other.position);
-            if parts(study) != parts(first) || !same_order {
+            if parts(study) != parts(first) || study.order != first.order {
                 refuse!(&place, "this answers another question than {}", first.question.model.place.name());
             }
             let Some(Scope { origin: Origin::Shard(shard), .. }) = &study.scope else {
@@ -131,6 +130,7 @@ impl Answer {
                 return Err(split_otherwise());
             }
             let mut study = Study::fresh(first.question.clone(), first.admissible.clone(), None);
+            study.order.clone_from(&first.order);
             for at in 0..shards.iter().map(|shard| shard.study.rows.len()).min().unwrap_or(0) {
                 budget.report(format!("merging the shards of constraint {} of {}", at + 1, first.rows.len()));
                 let left = unite(&|study| &study.rows[at].left)?;

@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::Shard;
 use crate::budget::Budget;
-use crate::engine::Effort;
+use crate::engine::{Effort, Lead};
 use crate::error::{Diagnostic, Result, refuse};
-use crate::model::{Constraint, Question};
+use crate::model::{Constraint, Kind, Question};
 use crate::place::Place;
 use crate::solutions::Solutions;
 use crate::stack;
@@ -30,9 +30,13 @@ pub struct Study {
     pub(crate) question: Question,
     pub(crate) admissible: Solutions,
     pub(crate) scope: Option<Scope>,
-    /// The parts that are finished, in the order in which they were.
+    /// The positions of the parts, in the order of the work. It does not depend on how far that has got when a part
+    /// is added, so that shards can always be merged.
+    pub(crate) order: Vec<usize>,
+    /// One for each of the first parts in that order, which are finished.
     pub(crate) rows: Vec<Row>,
-    pub(crate) unfinished: Option<Unfinished>,
+    /// On the next part.
+    pub(crate) lead: Lead,
     /// Shown to meet every part. If each has a row, these are all that do.
     pub(crate) solutions: Solutions,
 }
@@ -59,14 +63,6 @@ pub(crate) struct Row {
     pub effort: Effort,
 }
 
-/// A search that was stopped.
-#[derive(Clone)]
-pub(crate) struct Unfinished {
-    pub position: usize,
-    /// Parametrisations that have a trace. Each run adds a set, since one that is stopped has no time to unite them.
-    pub traced: Vec<Solutions>,
-}
-
 impl Scope {
     pub fn name(&self) -> String {
         match &self.origin {
@@ -84,8 +80,8 @@ impl Study {
     }
 
     pub(crate) fn fresh(question: Question, admissible: Solutions, scope: Option<Scope>) -> Self {
-        let solutions = admissible.emptied();
-        Self { question, admissible, scope, rows: Vec::new(), unfinished: None, solutions }.settled()
+        let (solutions, order) = (admissible.emptied(), usual_order(&question).collect());
+        Self { question, admissible, scope, order, rows: Vec::new(), lead: Lead::default(), solutions }.settled()
     }
 
     /// What is asked.
@@ -109,6 +105,14 @@ impl Study {
             _ => true,
         };
         study.question.constraints.extend(more.constraints.iter().filter(is_new).cloned());
+        for added in &study.question.constraints[ours.constraints.len()..] {
+            if let Some(name) = added.name.as_ref().filter(|_| ours.constraints.iter().any(|it| it.name == added.name))
+            {
+                let message = format!("these solutions have another constraint `{name}`, and both apply");
+                let help = "to replace one, start again from the model";
+                study.question.warnings.push(Diagnostic::new(&added.place, message).help(help));
+            }
+        }
         study.question.warnings.extend(more.warnings.iter().cloned());
         match (&ours.goal, &more.goal) {
             (Some(goal), Some(other)) if self.identity(goal) != self.identity(other) => {
@@ -119,16 +123,30 @@ impl Study {
             (None, goal) => study.question.goal = goal.clone(),
             _ => {}
         }
-        let positions = study.rows.iter_mut().map(|row| &mut row.position);
-        for position in positions.chain(study.unfinished.as_mut().map(|each| &mut each.position)) {
+        for position in study.rows.iter_mut().map(|row| &mut row.position).chain(&mut study.order) {
             if *position == ours.constraints.len() {
                 *position = study.question.constraints.len();
             }
         }
+        let added = usual_order(&study.question).filter(|position| !study.order.contains(position)).collect_vec();
+        study.order.extend(added);
         if study.question.parts().count() > ours.parts().count() {
             study.solutions = study.solutions.emptied();
         }
         Ok(study)
+    }
+
+    /// As [`Self::and`], but refuses if `whole` lacks any part of the study, so the answer is that of `whole`.
+    pub(crate) fn towards(&self, whole: &Question) -> Result<Self> {
+        self.require_model_of(whole)?;
+        let stated = |part: &Constraint| whole.parts().any(|other| self.identity(part) == self.identity(other));
+        if let Some(position) = self.question.parts().position(|part| !stated(part)) {
+            let (file, label) = (Place::named(self.question.model.place.name()), self.question.label(position));
+            let message =
+                format!("these solutions were narrowed by `{label}`, which this question lacks or has changed");
+            return Err(Diagnostic::new(&file, message).help("state it as it was, or leave out --resume").into());
+        }
+        self.and(whole)
     }
 
     pub(crate) fn require_model_of(&self, other: &Question) -> Result<()> {
@@ -150,7 +168,7 @@ impl Study {
         let Some(scope) = &self.scope else { return Ok(()) };
         let message = format!("this needs the whole parameter space, and was given {} alone", scope.name());
         let confined = Diagnostic::new(&Place::named(format!("synth {command}")), message);
-        Err(confined.help("start from the model, or from all shards merged").into())
+        Err(confined.help("start from the model, or from a set that was solved whole or merged").into())
     }
 
     /// The parametrisations that the study is about.
@@ -180,4 +198,10 @@ impl Study {
     pub(crate) fn rows_with_candidates(&self) -> impl Iterator<Item = (&Row, &Solutions)> {
         self.rows.iter().zip([self.whole()].into_iter().chain(self.rows.iter().map(|row| &row.left)))
     }
+}
+
+/// The requirements come first, since each reduction starts from the bounds that they leave.
+fn usual_order(question: &Question) -> impl Iterator<Item = usize> + use<> {
+    let is_late = question.parts().map(|part| !matches!(part.kind, Kind::Require(_))).collect_vec();
+    (0..is_late.len()).sorted_by_key(|&position| is_late[position])
 }

@@ -53,6 +53,7 @@ fn what_does_not_belong_to_the_saved_solutions_is_refused() {
     assert_has(&refusal(&[saved, "--goal", "cI=2", "--bound", "30"]), &["have a goal", "within 20 steps"]);
     assert_has(&refusal(&[LAMBDA, "--resume", LAMBDA]), &["not a file of saved solutions"]);
     assert_has(&refusal(&[LAMBDA, "--constraints", saved]), &["holds saved solutions"]);
+    assert_has(&refusal(&[LAMBDA, "--resume", saved]), &["narrowed by `goal`"]);
     let cut = folder.write("cut.synth", &fs::read(saved).unwrap()[..500]);
     assert_has(&refusal(&[&cut]), &["cut.synth", "damaged", "checksum"]);
 
@@ -60,6 +61,23 @@ fn what_does_not_belong_to_the_saved_solutions_is_refused() {
     assert_has(&refusal(&[&edited, "--save", &edited]), &["something else than saved solutions"]);
     assert_eq!(fs::read(&edited).unwrap(), before);
     assert_has(&run(&[LAMBDA, "--save", &folder.path("no/folder")]).err, &["cannot write"]);
+
+    let before = fs::read(saved).unwrap();
+    for command in ["report", "encode"] {
+        assert_has(&refusal(&[command, saved, "-o", saved]), &["would be lost"]);
+    }
+    run(&with_goal(&[LAMBDA], &["--timeout", "0", "--save", saved]));
+    assert_eq!(fs::read(saved).unwrap(), before);
+}
+
+#[test]
+fn a_corrected_measurement_does_not_join_the_old_one_in_silence() {
+    let folder = Folder::new();
+    let (saved, table) = (&folder.path("old.synth"), fs::read_to_string("models/lambda-observations.csv").unwrap());
+    answer(&[LAMBDA, "--constraints", &folder.write("data.csv", &table), "--save", saved]);
+    let corrected = &folder.write("data.csv", table.replace("lysis,3,0,0,3,0", "lysis,3,0,0,1,0"));
+    assert_has(&refusal(&[LAMBDA, "--constraints", corrected, "--resume", saved]), &["narrowed by `lysis`"]);
+    assert_has(&run(&[saved, "--constraints", corrected]).err, &["another constraint `lysis`, and both apply"]);
 }
 
 #[test]

@@ -2,6 +2,7 @@ use itertools::Itertools;
 
 use super::super::*;
 use crate::Stop;
+use crate::model::Search;
 use crate::testing::{Generator, Set, admissible, brute_force, bundled, members};
 
 fn study(question: &Question) -> Study {
@@ -115,9 +116,45 @@ fn a_partial_set_stays_partial_and_can_be_resumed_split_and_merged() {
         assert!(members(merged.solutions()).is_subset(&expected));
         assert_eq!(members(solved(&reloaded(&merged).study).solutions()), expected);
         assert_eq!(members(Answer::merge(&[solved(&first), solved(&second)], &budget).unwrap().solutions()), expected);
-        answer.study.unfinished.is_some()
+        !answer.study.lead.traced.is_empty()
     });
     assert!(resumed_inside_a_search.count() > 50);
+}
+
+/// The solver is stopped after a number of its steps, which is the same on every run.
+#[test]
+fn a_resumed_solver_keeps_its_boxes() {
+    let options = Options { engine: crate::Engine::Sat, threads: 1, ..Options::default() };
+    let with_boxes = (0..300).filter(|&seed| {
+        let mut generator = Generator::new(seed, 4);
+        let mut search = generator.search(["reach", "never"][seed as usize % 2]);
+        search["bound"] = 5.into();
+        let question = generator.question(vec![search]);
+        let (whole, budget) = (study(&question), Budget::unlimited());
+        let stopped = |study: &Study, steps| reloaded(&study.solve(&options, &budget.fuelled(steps)).unwrap()).study;
+        let (once, expected) = (stopped(&whole, 1 + seed % 5), brute_force(&question));
+        let twice = stopped(&once, 1 + seed % 2);
+        assert!(twice.is_finished() || twice.lead.boxes.starts_with(&once.lead.boxes));
+        let halves = ["1/2", "2/2"].map(|name| solved(&shard(&twice, name)));
+        assert_eq!(members(Answer::merge(&halves, &budget).unwrap().solutions()), expected, "{}", generator.file);
+        for engine in
+            [crate::Engine::Exact, if cfg!(feature = "asp") { crate::Engine::Asp } else { crate::Engine::Sat }]
+        {
+            let answer = twice.solve(&Options { engine, ..options.clone() }, &budget).unwrap();
+            assert_eq!(members(answer.solutions()), expected, "{}", generator.file);
+        }
+        !twice.lead.boxes.is_empty()
+    });
+    assert!(with_boxes.count() > 10);
+}
+
+#[test]
+fn shards_that_get_a_constraint_at_different_stages_still_merge() {
+    let question = bundled("lambda").goal("cI=2", Some(20)).unwrap();
+    let more = question.clone().read_constraints("models/lambda-observations.json").unwrap();
+    let [unbegun, finished] = [shard(&study(&question), "1/2"), solved(&shard(&study(&question), "2/2")).study];
+    let shards = [unbegun, finished].map(|each| solved(&each.and(&more).unwrap()));
+    assert_eq!(members(Answer::merge(&shards, &Budget::unlimited()).unwrap().solutions()).len(), 537);
 }
 
 #[test]
@@ -139,7 +176,7 @@ fn set_operations_are_those_of_sets_and_their_results_are_still_checked() {
             assert_eq!(answer.list(&budget).unwrap().map(|each| each.unwrap().parameters).collect::<Set>(), expected);
         }
         for solution in other.list(&budget).unwrap().take(10).map(Result::unwrap) {
-            assert_eq!(one.contains(&solution), ours.contains(&solution.parameters));
+            assert_eq!(one.contains(solution.tables()), ours.contains(&solution.parameters));
         }
     }
 }
