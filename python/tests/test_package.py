@@ -24,7 +24,15 @@ def test_ctrl_c_gives_the_command_a_partial_answer():
     assert process.returncode == 3
 
 
-def test_a_long_call_frees_the_gil_and_stops_on_ctrl_c(layered, lysogeny):
+@pytest.fixture
+def ctrl_c():
+    """A job that a shell starts in the background inherits an ignored SIGINT, and Python leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_a_long_call_frees_the_gil_and_stops_on_ctrl_c(layered, lysogeny, ctrl_c):
     """The timer's thread can only raise the signal if the call has let go of the GIL."""
     endless = layered(9, 9, 30)
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
