@@ -42,6 +42,24 @@ def test_a_long_call_frees_the_gil_and_stops_on_ctrl_c(layered, lysogeny, ctrl_c
     assert lysogeny.solve().count() == 44676
 
 
+def test_threads_can_use_the_asp_engine_at_once():
+    """In new processes, since clingo is most at risk while its table of symbols is still growing."""
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from prn_synth import Model, Question
+
+def count(length):
+    names = [f"v{at}" for at in range(length)]
+    chain = [{"from": source, "to": target, "sign": "+", "observable": True} for source, target in pairwise(names)]
+    return Question(Model(names, chain), goal=names[-1], bound=length).solve(engine="asp").count()
+
+print(set(ThreadPoolExecutor(16).map(count, range(30, 46))))
+"""
+    for _ in range(3):
+        assert subprocess.check_output([sys.executable, "-c", script], text=True) == "{1}\n"
+
+
 def test_the_optional_packages_are_not_imported():
     script = "import prn_synth, sys; print({'pandas', 'networkx', 'distributed'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -3,6 +3,8 @@
 #[cfg(feature = "asp")]
 mod multi_shot;
 mod program;
+#[cfg(feature = "asp")]
+mod turn;
 
 pub(crate) use self::program::write_program;
 use super::finder::{Finder, Problem, Solver};
@@ -27,6 +29,11 @@ fn missing() -> Error {
 impl Solver for Asp {
     fn name(&self) -> &'static str {
         "asp"
+    }
+
+    /// Each would ground the same program, and they would have to take turns at it.
+    fn most_workers(&self) -> usize {
+        1
     }
 
     #[cfg(feature = "asp")]

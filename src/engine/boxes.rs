@@ -53,7 +53,8 @@ impl<S: Solver> Engine for S {
             Problem { model: setting.model, bounds: &bounds, tables: &tables, searches: &searches, budget: &race };
         let threads = setting.options.thread_count();
         let covered = Covered::new(within, threads, lead, setting.budget)?;
-        let job = Job { solver: self, setting, search, within, problem, threads, covered, earlier: lead.boxes.len() };
+        let (workers, earlier) = (threads.min(self.most_workers()), lead.boxes.len());
+        let job = Job { solver: self, setting, search, within, problem, workers, covered, earlier };
 
         let finished = job.run().and_then(|(late, mut effort)| {
             let found = job.covered.all(setting.budget)?;
@@ -80,7 +81,7 @@ struct Job<'a> {
     search: &'a Search,
     within: &'a Solutions,
     problem: Problem<'a>,
-    threads: usize,
+    workers: usize,
     covered: Covered<'a>,
     /// So many of the boxes are from earlier runs.
     earlier: usize,
@@ -94,7 +95,7 @@ impl Job<'_> {
         let mut verdicts = thread::scope(|scope| {
             let mut helpers = Vec::new();
             let own = self.work(0, &mut || {
-                while helpers.len() + 1 < self.threads && self.covered.age() > ALONE_AT_FIRST {
+                while helpers.len() + 1 < self.workers && self.covered.age() > ALONE_AT_FIRST {
                     let number = helpers.len() + 1;
                     helpers.push(stack::spawn(scope, move || self.work(number, &mut || Ok(())))?);
                 }
@@ -125,7 +126,7 @@ impl Job<'_> {
         let setting = Setting { budget: problem.budget, ..self.setting };
         let mut finder = self.solver.finder(*problem)?;
         finder.vary(number);
-        let mut handover = Handover::new(setting.options.engine, &problem.searches[0], number, self.threads);
+        let mut handover = Handover::new(setting.options.engine, &problem.searches[0], number, self.workers);
         let (mut blocked, mut is_read) = (0, vec![false; problem.model.parameter_count()]);
         problem.tables.iter().for_each(|table| is_read[table.parameters.clone()].fill(true));
         let late = loop {

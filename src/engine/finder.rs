@@ -51,7 +51,7 @@ pub(crate) trait Finder {
     fn find(&mut self) -> Result<Finding>;
 
     /// Makes this finder look elsewhere first than the others on the same problem, which have other numbers.
-    fn vary(&mut self, number: usize);
+    fn vary(&mut self, _number: usize) {}
 
     /// The number of variables and of clauses; clingo gives its atoms alone.
     fn size(&self) -> (usize, usize);
@@ -69,6 +69,11 @@ pub(crate) fn outside(cube: &[Bound]) -> Formula<Bound> {
 /// An engine that is a kind of [`Finder`].
 pub(crate) trait Solver: Sync {
     fn name(&self) -> &'static str;
+
+    /// How many of its finders are worth running at once on one search.
+    fn most_workers(&self) -> usize {
+        usize::MAX
+    }
 
     fn finder<'a>(&self, problem: Problem<'a>) -> Result<Box<dyn Finder + 'a>>;
 }

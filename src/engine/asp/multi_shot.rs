@@ -6,6 +6,7 @@ use std::time::Duration;
 use clingo::{Backend, ClingoError, Control, Part, Signature, SolveMode, SolverLiteral};
 use rustc_hash::FxHashMap;
 
+use super::turn::Turn;
 use super::write_program;
 use crate::engine::finder::{Finder, Finding, Problem};
 use crate::error::{Error, Result};
@@ -27,7 +28,6 @@ pub(super) struct MultiShot<'a> {
     requirements: Vec<Formula<Bound>>,
     ground: Option<Ground>,
     size: (usize, usize),
-    seed: usize,
 }
 
 /// A ground program, and the atoms that say what it found.
@@ -49,15 +49,11 @@ struct Atoms {
 impl<'a> MultiShot<'a> {
     pub fn new(problem: Problem<'a>) -> Self {
         let depths = problem.searches.iter().map(|search| next_depth(search, None)).collect();
-        Self { problem, depths, requirements: Vec::new(), ground: None, size: (0, 0), seed: 0 }
+        Self { problem, depths, requirements: Vec::new(), ground: None, size: (0, 0) }
     }
 
-    fn ground(&mut self) -> Result<Ground> {
-        let mut arguments = vec!["--warn=none".into(), "--models=1".into()];
-        if self.seed > 0 {
-            arguments.extend(["--sign-def=rnd".into(), format!("--seed={}", self.seed)]);
-        }
-        let mut control = clingo::control(arguments)?;
+    fn ground(&mut self, _: &Turn) -> Result<Ground> {
+        let mut control = clingo::control(vec!["--warn=none".into(), "--models=1".into()])?;
         control.add("base", &[], &write_program(self.problem, &self.depths, &[]))?;
         control.ground(&[Part::new("base", Vec::new())?])?;
         self.size = (control.symbolic_atoms()?.size()?, 0);
@@ -104,13 +100,14 @@ impl Finder for MultiShot<'_> {
     }
 
     fn find(&mut self) -> Result<Finding> {
-        self.problem.budget.check()?;
-        let Ground { mut control, atoms, required } = self.ground.take().map_or_else(|| self.ground(), Ok)?;
+        let turn = Turn::wait(self.problem.budget)?;
+        let Ground { mut control, atoms, required } = self.ground.take().map_or_else(|| self.ground(&turn), Ok)?;
         if required < self.requirements.len() && !control.is_conflicting() {
             let mut rules = Rules { backend: control.backend()?, atoms: &atoms, lower: &self.problem.bounds.lower };
             self.requirements[required..].iter().try_for_each(|formula| rules.require(formula))?;
         }
         let mut search = control.solve(SolveMode::ASYNC | SolveMode::YIELD, &[])?;
+        drop(turn);
         while !search.wait(POLL) {
             if let Err(stop) = self.problem.budget.check() {
                 search.cancel()?;
@@ -134,10 +131,6 @@ impl Finder for MultiShot<'_> {
         let mut traceless = Self::new(Problem { searches: &[], ..self.problem });
         traceless.requirements = self.requirements.clone();
         Ok(if matches!(traceless.find()?, Finding::None) { Finding::None } else { Finding::NoneYet })
-    }
-
-    fn vary(&mut self, number: usize) {
-        self.seed = number;
     }
 
     fn size(&self) -> (usize, usize) {
