@@ -21,7 +21,7 @@ struct Shared {
     stop: OnceLock<Stop>,
     parent: Option<Budget>,
     /// Of a child alone; a root has a thread that watches its deadline.
-    deadline: Option<Instant>,
+    deadline: OnceLock<Instant>,
     /// Of a child alone, the calls of [`Budget::spend`] that are left.
     fuel: Option<AtomicU64>,
     /// Bytes left under the memory limit when last measured, plus one; 0 until then.
@@ -57,8 +57,13 @@ impl Budget {
 
     /// A budget that ends with this one, or after `time`, and can also be interrupted alone.
     pub(crate) fn child(&self, time: Option<Duration>) -> Self {
-        let deadline = time.map(|time| Instant::now() + time);
+        let deadline = time.map_or_else(OnceLock::new, |time| (Instant::now() + time).into());
         Self(Arc::new(Shared { parent: Some(self.clone()), deadline, ..Shared::default() }))
+    }
+
+    /// Gives a child its deadline, unless it has one.
+    pub(crate) fn end_at(&self, deadline: Instant) {
+        let _ = self.0.deadline.set(deadline);
     }
 
     /// A child that ends after so many calls of [`Self::spend`], and thus at the same point on every machine.
@@ -78,7 +83,7 @@ impl Budget {
 
     pub(crate) fn check(&self) -> Result<(), Stop> {
         self.0.parent.as_ref().map_or(Ok(()), Self::check)?;
-        if self.0.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.0.deadline.get().is_some_and(|&deadline| Instant::now() >= deadline) {
             return Err(Stop::Timeout);
         }
         self.0.stop.get().map_or(Ok(()), |&stop| Err(stop))

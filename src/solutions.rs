@@ -5,6 +5,7 @@
 //! leaves counting possible where a component's tables are too many for any diagram.
 
 mod listing;
+mod operations;
 mod order;
 mod packed;
 mod profile;
@@ -13,7 +14,6 @@ mod space;
 #[cfg(test)]
 mod tests;
 mod ties;
-mod workbench;
 
 use std::sync::Arc;
 
@@ -24,11 +24,10 @@ pub(crate) use self::packed::Packed;
 pub(crate) use self::profile::{Role, TableProfile};
 pub(crate) use self::space::Space;
 pub(crate) use self::ties::Ties;
-use self::workbench::Workbench;
-use crate::bdd::{Bdd, Diagram, Var};
+use crate::bdd::{Diagram, Manager, Var};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::model::{ComponentId, Formula, Level, Model, Table};
+use crate::model::{ComponentId, Level, Model, Table};
 use crate::semantics::{Bound, Bounds, Parametrisation};
 
 /// A set of admissible parametrisations of one model.
@@ -65,13 +64,11 @@ impl Solutions {
     pub(crate) fn admissible(model: &Arc<Model>, budget: &Budget) -> Result<Self> {
         let (space, involved) = (Space::new(model, budget)?, vec![false; model.components.len()]);
         let all = Self { space, diagram: Arc::new(Diagram::constant(true)), involved };
-        if model.sketch_groups().is_empty() {
-            return Ok(all);
+        let mut set = all.involving(model.ids().filter(|&id| model[id].sketch.is_some()), budget)?;
+        for group in model.sketch_groups().iter().filter(|group| group.len() > 1) {
+            set = set.narrowed_to(set.diagram.and(&ties::diagram(&set.space, group, &Manager::new(budget))?, budget)?);
         }
-        let mut workbench = Workbench::new(&all, budget)?;
-        workbench.involve(model.ids().filter(|&id| model[id].sketch.is_some()))?;
-        model.sketch_groups().iter().filter(|group| group.len() > 1).try_for_each(|group| workbench.tie(group))?;
-        Ok(workbench.finish(&workbench.set))
+        Ok(set)
     }
 
     pub(crate) fn emptied(&self) -> Self {
@@ -104,56 +101,14 @@ impl Solutions {
         move |var| ranks[(var as usize).min(ranks.len() - 1)]
     }
 
-    /// The same set, with `components` involved as well.
-    pub(crate) fn involving(&self, components: impl IntoIterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
-        let mut workbench = Workbench::new(self, budget)?;
-        workbench.involve(components)?;
-        Ok(workbench.finish(&workbench.set))
-    }
-
     /// The set with `diagram` in place of its own, of which it must be a subset.
     pub(crate) fn narrowed_to(&self, diagram: Diagram) -> Self {
         Self { diagram: Arc::new(diagram), ..self.clone() }
     }
 
-    /// The part of the set in which `formula` holds.
-    pub(crate) fn such_that(&self, formula: &Formula<Bound>, budget: &Budget) -> Result<Self> {
-        let mut workbench = Workbench::new(self, budget)?;
-        let mut named = Vec::new();
-        formula.for_each_atom(&mut |bound| named.push(self.space.owner(*bound)));
-        workbench.involve(named)?;
-        Ok(workbench.finish(&workbench.satisfying(&workbench.set, formula)?))
-    }
-
-    pub(crate) fn minus(&self, other: &Self, budget: &Budget) -> Result<Self> {
-        self.combine(other, budget, |ours, theirs| Ok(ours.minus(theirs)?))
-    }
-
-    pub(crate) fn and(&self, other: &Self, budget: &Budget) -> Result<Self> {
-        self.combine(other, budget, |ours, theirs| Ok(ours.and(theirs)?))
-    }
-
     /// Whether `parameters`, which must be admissible, are a member.
     pub(crate) fn contains(&self, parameters: &[Level]) -> bool {
         self.may_meet(&Bounds::exactly(parameters))
-    }
-
-    pub(crate) fn or(&self, other: &Self, budget: &Budget) -> Result<Self> {
-        self.combine(other, budget, |ours, theirs| Ok(ours.or(theirs)?))
-    }
-
-    fn combine(&self, other: &Self, budget: &Budget, join: fn(&Bdd, &Bdd) -> Result<Bdd>) -> Result<Self> {
-        let mut workbench = Workbench::new(self, budget)?;
-        workbench.involve(other.involved_components())?;
-        Ok(workbench.finish(&join(&workbench.set, &workbench.load(other)?)?))
-    }
-
-    /// The part of the set that is in one of `boxes`, or in `subset`.
-    pub(crate) fn in_boxes_or(&self, boxes: &[Vec<Bound>], subset: &Self, budget: &Budget) -> Result<Self> {
-        let mut workbench = Workbench::new(self, budget)?;
-        workbench.involve(subset.involved_components())?;
-        let in_boxes = workbench.in_boxes(boxes)?;
-        Ok(workbench.finish(&in_boxes.or(&workbench.load(subset)?)?))
     }
 
     fn involved_components(&self) -> impl Iterator<Item = ComponentId> {
@@ -175,10 +130,6 @@ impl Solutions {
     pub(crate) fn may_meet(&self, bounds: &Bounds) -> bool {
         self.diagram
             .is_satisfiable(|var| [false, true].into_iter().find(|&value| bounds.implies(self.space.bound(var, value))))
-    }
-
-    pub(crate) fn inside(&self, cube: &[Bound], budget: &Budget) -> Result<Self> {
-        self.such_that(&Formula::all(cube.iter().copied().map(Formula::Atom)), budget)
     }
 
     /// Each parameter's least and greatest level in the set, which must not be empty. They are the

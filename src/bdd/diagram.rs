@@ -21,6 +21,52 @@ impl Diagram {
         Self::new(Node::TERMINALS.to_vec(), NodeId::from(value))
     }
 
+    /// The conjunction of `parts`, each with its variables counted from a first one. The last variables come first.
+    pub fn stacked<'a>(parts: impl IntoIterator<Item = (Var, &'a Self)>) -> Self {
+        let mut all = Self::constant(true);
+        for (first, part) in parts {
+            if part.is_false() {
+                return Self::constant(false);
+            }
+            let (tail, shift) = (all.root, all.nodes.len() as NodeId - 2);
+            let moved = |id| {
+                if id > TRUE {
+                    id + shift
+                } else if id == TRUE {
+                    tail
+                } else {
+                    FALSE
+                }
+            };
+            let node = |node: &Node| Node { var: node.var + first, low: moved(node.low), high: moved(node.high) };
+            all.nodes.extend(part.nodes[2..].iter().map(node));
+            all.root = moved(part.root);
+        }
+        all
+    }
+
+    /// The same function, with the nodes in the order in which a depth-first walk leaves them, low child first.
+    pub(super) fn canonical(&self) -> Self {
+        const UNPLACED: NodeId = NodeId::MAX;
+        let (mut nodes, mut ids) = (Node::TERMINALS.to_vec(), vec![FALSE, TRUE]);
+        nodes.reserve(self.nodes.len() - 2);
+        ids.resize(self.nodes.len(), UNPLACED);
+        let mut path = Vec::from_iter((self.root > TRUE).then_some(self.root));
+        while let Some(&id) = path.last() {
+            let node = self.node(id);
+            match (ids[node.low as usize], ids[node.high as usize]) {
+                (UNPLACED, _) => path.push(node.low),
+                (_, UNPLACED) => path.push(node.high),
+                (low, high) => {
+                    path.pop();
+                    ids[id as usize] = nodes.len() as NodeId;
+                    nodes.push(Node { low, high, ..node });
+                }
+            }
+        }
+        Self::new(nodes, ids[self.root as usize])
+    }
+
     pub fn root(&self) -> NodeId {
         self.root
     }

@@ -38,6 +38,36 @@ fn operations_agree_with_truth_tables() {
     assert!(kept == lift(0x1234_5678_9abc_def0));
 }
 
+/// Equal diagrams have the same nodes in the same order, so this also shows that the results are canonical.
+#[test]
+fn operations_on_finished_diagrams_agree_with_truth_tables() {
+    let (mut rng, budget) = (ChaCha8Rng::seed_from_u64(3), &Budget::unlimited());
+    let manager = Manager::new(budget);
+    let lift = |table| from_truth_table(&manager, table).freeze();
+    for round in 0..1500 {
+        // Functions of few variables have edges that skip some, and among them are the constants.
+        let mut table = || {
+            let (table, read) = (rng.random::<u64>(), rng.random_range(0..64));
+            truth_table(|row| table >> (row & read) & 1 == 1)
+        };
+        let (a, b) = (table(), table());
+        let (x, y) = (lift(a), lift(b));
+        assert_eq!(x.and(&y, budget), Ok(lift(a & b)));
+        assert_eq!(x.or(&y, budget), Ok(lift(a | b)));
+        assert_eq!(x.minus(&y, budget), Ok(lift(a & !b)));
+
+        let of_three = |table: u64, first: u32| truth_table(|row| table >> (row >> first & 7) & 1 == 1);
+        let stacked = Diagram::stacked([(3, &lift(of_three(b, 0))), (0, &lift(of_three(a, 0)))]);
+        assert_eq!(stacked, lift(of_three(a, 0) & of_three(b, 3)));
+
+        let mut literal = |var| rng.random_bool(0.9).then(|| (var, rng.random::<bool>()));
+        let cubes: Vec<Vec<_>> = (0..round % 100).map(|_| (0..VARS).filter_map(&mut literal).collect()).collect();
+        let any =
+            truth_table(|row| cubes.iter().any(|cube| cube.iter().all(|&(var, value)| (row >> var & 1 == 1) == value)));
+        assert_eq!(x.in_any(cubes, 1 + round % 3, budget).unwrap(), lift(a & any));
+    }
+}
+
 #[test]
 fn a_refutation_is_sound_and_has_nothing_to_spare() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
@@ -63,6 +93,8 @@ fn operations_stop_with_their_budget_and_at_the_cap() {
     let budget = Budget::unlimited();
     let manager = Manager::new(&budget).capped(10);
     assert_eq!(manager.cube((0..20).map(|var| (var, true)).collect()).err(), Some(Stop::Memory));
+    let literal = Manager::new(&budget).literal(0, true).unwrap().freeze();
     budget.interrupt();
+    assert_eq!(literal.or(&literal, &budget), Err(Stop::Interrupt));
     assert_eq!(manager.constant(true).not().err(), Some(Stop::Interrupt));
 }

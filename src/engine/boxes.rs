@@ -154,11 +154,12 @@ impl Job<'_> {
             };
             // A union is not wasted if another worker finishes meanwhile, so it outlasts the race.
             if handover.is_due(found_box) {
+                let known = covered.box_count();
                 let left = within.minus(&covered.all(self.setting.budget)?, setting.budget)?;
                 if left.is_empty() {
                     break None;
                 }
-                if let Some(late) = handover.take_turn(setting, search, &left)? {
+                if let Some(late) = handover.take_turn(setting, search, &left, covered, known)? {
                     break Some(late);
                 }
             }

@@ -2,7 +2,6 @@
 //! batches, often enough that a run that is stopped has a good part of them.
 
 use std::sync::{Mutex, MutexGuard};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
@@ -12,11 +11,8 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::semantics::{Bound, Bounds};
 use crate::solutions::{Solutions, Space};
-use crate::stack;
 
 const FIRST_BATCH: Duration = Duration::from_millis(60);
-/// Fewer boxes than this are not worth a second thread.
-const PARALLEL_BATCH: usize = 200;
 
 pub(super) struct Covered<'a> {
     within: &'a Solutions,
@@ -24,6 +20,8 @@ pub(super) struct Covered<'a> {
     began: Instant,
     boxes: Mutex<Vec<Vec<Bound>>>,
     union: Mutex<Union>,
+    /// A budget that gets this deadline when the next box is found.
+    reprieved: Mutex<Option<(Budget, Instant)>>,
 }
 
 struct Union {
@@ -42,7 +40,8 @@ impl<'a> Covered<'a> {
         let set =
             lead.traced.iter().try_fold(within.emptied(), |all, set| all.or(&set.and(within, budget)?, budget))?;
         let union = Mutex::new(Union { set, boxes: lead.united, due_after: FIRST_BATCH });
-        Ok(Self { within, threads, began: Instant::now(), boxes: Mutex::new(lead.boxes.clone()), union })
+        let boxes = Mutex::new(lead.boxes.clone());
+        Ok(Self { within, threads, began: Instant::now(), boxes, union, reprieved: Mutex::default() })
     }
 
     /// All that a later run needs to go on from here.
@@ -57,6 +56,21 @@ impl<'a> Covered<'a> {
 
     pub fn add(&self, cube: Vec<Bound>) {
         lock(&self.boxes).push(cube);
+        self.end_reprieve();
+    }
+
+    /// Ends `budget` at `deadline`, but not while there are still only `known` boxes.
+    pub fn end_once_outdated(&self, budget: &Budget, deadline: Instant, known: usize) {
+        *lock(&self.reprieved) = Some((budget.clone(), deadline));
+        if self.box_count() > known {
+            self.end_reprieve();
+        }
+    }
+
+    fn end_reprieve(&self) {
+        if let Some((budget, deadline)) = lock(&self.reprieved).take() {
+            budget.end_at(deadline);
+        }
     }
 
     pub fn box_count(&self) -> usize {
@@ -88,31 +102,15 @@ impl<'a> Covered<'a> {
     }
 
     fn catch_up(&self, union: &mut Union, budget: &Budget) -> Result<()> {
-        let (mut batch, space) = (self.since(union.boxes), self.within.space());
+        let (batch, space) = (self.since(union.boxes), self.within.space());
         if !batch.is_empty() {
             let count = batch.len();
-            batch = without_subsumed(batch, space);
-            // Boxes that begin alike have small unions.
-            batch.sort_by_cached_key(|cube| {
-                cube.iter().map(|&bound| (space.var(bound), bound.at_least)).sorted().collect_vec()
-            });
-            union.set = self.unite(&union.set, &batch, self.threads, budget)?;
+            let found = self.within.in_boxes(&without_subsumed(batch, space), self.threads, budget)?;
+            union.set = union.set.or(&found, budget)?;
             union.boxes += count;
         }
         union.due_after = union.due_after.max(self.age() * 4);
         Ok(())
-    }
-
-    fn unite(&self, earlier: &Solutions, boxes: &[Vec<Bound>], threads: usize, budget: &Budget) -> Result<Solutions> {
-        if threads < 2 || boxes.len() < PARALLEL_BATCH {
-            return self.within.in_boxes_or(boxes, earlier, budget);
-        }
-        let (first, second) = boxes.split_at(boxes.len() / 2);
-        thread::scope(|scope| {
-            let other = stack::spawn(scope, || self.unite(&self.within.emptied(), second, threads / 2, budget))?;
-            let own = self.unite(earlier, first, threads / 2, budget);
-            stack::join(other)?.or(&own?, budget)
-        })
     }
 }
 
@@ -133,4 +131,23 @@ fn without_subsumed(mut boxes: Vec<Vec<Bound>>, space: &Space) -> Vec<Vec<Bound>
         }
     }
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::bundled;
+
+    #[test]
+    fn an_overdue_turn_ends_with_the_next_box_and_not_before() {
+        let budget = Budget::unlimited();
+        let within = Solutions::admissible(&bundled("lambda").model, &budget).unwrap();
+        let covered = Covered::new(&within, 2, &Lead::default(), &budget).unwrap();
+        let (current, outdated) = (budget.child(None), budget.child(None));
+        covered.end_once_outdated(&current, Instant::now(), 0);
+        assert!(current.check().is_ok());
+        covered.add(Vec::new());
+        covered.end_once_outdated(&outdated, Instant::now(), 0);
+        assert!(current.check().is_err() && outdated.check().is_err() && budget.check().is_ok());
+    }
 }

@@ -1,10 +1,12 @@
 //! When the exact engine gets a turn at the candidates that a solver has left.
 //!
 //! Neither can tell beforehand which of them will finish sooner. So the exact engine earns time while
-//! the solver works, and tries whenever it has earned twice what it had for its last try.
+//! the solver works, and tries whenever it has earned twice what it had for its last try. With a thread
+//! of its own, a try at a search with no bound goes on for as long as a new one would be the same.
 
 use std::time::{Duration, Instant};
 
+use super::covered::Covered;
 use super::{Setting, exact};
 use crate::error::{Error, Result};
 use crate::model::Search;
@@ -17,6 +19,7 @@ const FIRST_TURN: Duration = Duration::from_millis(8);
 pub(super) struct Handover {
     /// What the exact engine earns for a second in which the solver finds a box, and one in which it does not.
     rates: (f64, f64),
+    may_overstay: bool,
     earned: Duration,
     next_turn: Duration,
     resumed: Instant,
@@ -40,7 +43,8 @@ impl Handover {
             (1, _) => (rates.0, rates.1 * 8.0),
             _ => (0.0, 0.0),
         };
-        Self { rates, earned: Duration::ZERO, next_turn: FIRST_TURN, resumed: Instant::now() }
+        let may_overstay = workers > 1 && bound.is_none();
+        Self { rates, may_overstay, earned: Duration::ZERO, next_turn: FIRST_TURN, resumed: Instant::now() }
     }
 
     /// Notes that the solver goes to work.
@@ -55,11 +59,23 @@ impl Handover {
         self.earned >= self.next_turn
     }
 
-    /// Those of `left` that have a trace, or `None` if the turn was too short to tell.
-    pub fn take_turn(&mut self, setting: Setting<'_>, search: &Search, left: &Solutions) -> Result<Option<Solutions>> {
+    /// Those of `left` that have a trace, or `None` if the turn was too short to tell. None of them is in the
+    /// first `known` boxes of `covered`.
+    pub fn take_turn(
+        &mut self,
+        setting: Setting<'_>,
+        search: &Search,
+        left: &Solutions,
+        covered: &Covered<'_>,
+        known: usize,
+    ) -> Result<Option<Solutions>> {
         // Working out `left` takes time too, and must not come round again before the solver has had as much.
         let preparation = self.resumed.elapsed();
-        let turn = &setting.budget.child(Some(self.earned));
+        let (turn, deadline) = (&setting.budget.child(None), Instant::now() + self.earned);
+        match self.may_overstay {
+            true => covered.end_once_outdated(turn, deadline, known),
+            false => turn.end_at(deadline),
+        }
         let found = left.bounds(turn).and_then(|bounds| {
             let (setting, reduced, space) =
                 (Setting { budget: turn, ..setting }, setting.reduce(search, &bounds), left.space());

@@ -1,0 +1,78 @@
+//! New sets from old ones.
+
+use std::sync::Arc;
+
+use super::Solutions;
+use crate::bdd::{Bdd, Diagram, Manager};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::model::{ComponentId, Formula};
+use crate::semantics::Bound;
+
+impl Solutions {
+    /// The same set, with `components` involved as well.
+    pub(crate) fn involving(&self, components: impl IntoIterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
+        let mut set = self.clone();
+        components.into_iter().for_each(|id| set.involved[id] = self.space.model().table(id).is_some());
+        if set.involved != self.involved {
+            let added = self.admissible_tables(|id| set.involved[id] && !self.involved[id], budget)?;
+            set.diagram = Arc::new(self.diagram.and(&added, budget)?);
+        }
+        Ok(set)
+    }
+
+    fn admissible_tables(&self, chosen: impl Fn(ComponentId) -> bool, budget: &Budget) -> Result<Diagram> {
+        let tables = self.space.tables().rev().filter(|table| chosen(table.component));
+        let parts: Vec<_> = tables
+            .map(|table| Ok((self.space.vars(table).start, self.space.table_diagram(table, budget)?)))
+            .collect::<Result<_>>()?;
+        Ok(Diagram::stacked(parts.iter().map(|(first, tables)| (*first, &tables.diagram))))
+    }
+
+    pub(crate) fn and(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        let involved = self.involved.iter().zip(&other.involved).map(|(ours, theirs)| ours | theirs).collect();
+        Ok(Self { involved, ..self.narrowed_to(self.diagram.and(&other.diagram, budget)?) })
+    }
+
+    pub(crate) fn minus(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        let ours = self.involving(other.involved_components(), budget)?;
+        Ok(ours.narrowed_to(ours.diagram.minus(&other.diagram, budget)?))
+    }
+
+    pub(crate) fn or(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        let ours = self.involving(other.involved_components(), budget)?;
+        let theirs = other.involving(self.involved_components(), budget)?;
+        Ok(Self { diagram: Arc::new(ours.diagram.or(&theirs.diagram, budget)?), ..ours })
+    }
+
+    /// The part of the set that is in one of `boxes`.
+    pub(crate) fn in_boxes(&self, boxes: &[Vec<Bound>], threads: usize, budget: &Budget) -> Result<Self> {
+        let mut named = vec![false; self.involved.len()];
+        boxes.iter().flatten().for_each(|&bound| named[self.space.owner(bound)] = true);
+        let literals = |cube: &Vec<Bound>| cube.iter().map(|&bound| (self.space.var(bound), bound.at_least)).collect();
+        let cubes = boxes.iter().map(literals).collect();
+        let diagram = Arc::new(self.admissible_tables(|id| named[id], budget)?.in_any(cubes, threads, budget)?);
+        self.and(&Self { space: self.space.clone(), diagram, involved: named }, budget)
+    }
+
+    pub(crate) fn inside(&self, cube: &[Bound], budget: &Budget) -> Result<Self> {
+        self.in_boxes(&[cube.to_vec()], 1, budget)
+    }
+
+    /// The part of the set in which `formula` holds.
+    pub(crate) fn such_that(&self, formula: &Formula<Bound>, budget: &Budget) -> Result<Self> {
+        let mut named = Vec::new();
+        formula.for_each_atom(&mut |bound| named.push(self.space.owner(*bound)));
+        let (set, manager) = (self.involving(named, budget)?, Manager::new(budget));
+        Ok(set.narrowed_to(self.satisfying(manager.load(&set.diagram)?, formula, &manager)?.freeze()))
+    }
+
+    /// Taking a conjunction part by part inside `set` keeps the steps between small.
+    fn satisfying(&self, set: Bdd, formula: &Formula<Bound>, manager: &Manager) -> Result<Bdd> {
+        let literal = |&bound: &Bound| manager.literal(self.space.var(bound), bound.at_least);
+        match formula {
+            Formula::And(parts) => parts.iter().try_fold(set, |set, part| self.satisfying(set, part, manager)),
+            _ => Ok(set.and(&formula.to_bdd(manager, &literal)?)?),
+        }
+    }
+}
