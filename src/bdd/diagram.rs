@@ -4,12 +4,18 @@ use num_bigint::BigUint;
 
 use super::{FALSE, Node, NodeId, TRUE, Var};
 
-/// Children stand before their parents, in an order that depends on the function alone, so equal
-/// functions give equal diagrams.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Reduced, with children before their parents, and no node that the root does not lead to.
+#[derive(Clone, Debug)]
 pub(crate) struct Diagram {
     nodes: Vec<Node>,
     root: NodeId,
+}
+
+impl PartialEq for Diagram {
+    fn eq(&self, other: &Self) -> bool {
+        (self.is_false(), self.nodes.len()) == (other.is_false(), other.nodes.len())
+            && self.canonical().nodes == other.canonical().nodes
+    }
 }
 
 impl Diagram {
@@ -45,8 +51,8 @@ impl Diagram {
         all
     }
 
-    /// The same function, with the nodes in the order in which a depth-first walk leaves them, low child first.
-    pub(super) fn canonical(&self) -> Self {
+    /// The same diagram, with its nodes in an order that depends on the function alone.
+    pub fn canonical(&self) -> Self {
         const UNPLACED: NodeId = NodeId::MAX;
         let (mut nodes, mut ids) = (Node::TERMINALS.to_vec(), vec![FALSE, TRUE]);
         nodes.reserve(self.nodes.len() - 2);

@@ -16,20 +16,19 @@ const MOST_PAIRS: usize = 1 << 30;
 
 impl Diagram {
     pub fn and(&self, other: &Self, budget: &Budget) -> Outcome<Self> {
-        Ok(combine::<AND>(self, other, budget)?.canonical())
+        combine::<AND>(self, other, budget)
     }
 
     pub fn or(&self, other: &Self, budget: &Budget) -> Outcome<Self> {
-        Ok(combine::<OR>(self, other, budget)?.canonical())
+        combine::<OR>(self, other, budget)
     }
 
     pub fn minus(&self, other: &Self, budget: &Budget) -> Outcome<Self> {
-        Ok(combine::<DIFFERENCE>(self, other, budget)?.canonical())
+        combine::<DIFFERENCE>(self, other, budget)
     }
 }
 
-/// The result is reduced, but its nodes are not in the canonical order.
-pub(super) fn combine<const OPERATION: u32>(a: &Diagram, b: &Diagram, budget: &Budget) -> Outcome<Diagram> {
+fn combine<const OPERATION: u32>(a: &Diagram, b: &Diagram, budget: &Budget) -> Outcome<Diagram> {
     let mut pairs = Pairs { children: vec![[FALSE; 2], [TRUE; 2]], runs: Vec::new() };
     let root = pairs.sweep_down::<OPERATION>(a, b, budget)?;
     pairs.sweep_up(root, budget)

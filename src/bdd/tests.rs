@@ -38,7 +38,6 @@ fn operations_agree_with_truth_tables() {
     assert!(kept == lift(0x1234_5678_9abc_def0));
 }
 
-/// Equal diagrams have the same nodes in the same order, so this also shows that the results are canonical.
 #[test]
 fn operations_on_finished_diagrams_agree_with_truth_tables() {
     let (mut rng, budget) = (ChaCha8Rng::seed_from_u64(3), &Budget::unlimited());

@@ -5,8 +5,6 @@ use std::thread;
 
 use itertools::Itertools;
 
-use super::apply::{AND, OR};
-use super::sweep::combine;
 use super::{Diagram, Manager, Var};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -25,7 +23,7 @@ impl Diagram {
         // Neighbours are joined first, and cubes that begin alike have small unions.
         cubes.iter_mut().for_each(|cube| cube.sort_unstable());
         cubes.sort_unstable();
-        Ok(Union { inside: self, idle_threads: (threads - 1).into(), budget }.of(&cubes)?.canonical())
+        Union { inside: self, idle_threads: (threads - 1).into(), budget }.of(&cubes)
     }
 }
 
@@ -40,7 +38,7 @@ impl Union<'_> {
         if cubes.len() <= FEW {
             let manager = Manager::new(self.budget);
             let any = manager.any(cubes.iter().map(|cube| manager.cube(cube.clone())).try_collect()?)?;
-            return Ok(combine::<AND>(self.inside, &any.freeze(), self.budget)?);
+            return Ok(self.inside.and(&any.freeze(), self.budget)?);
         }
         let (first, second) = cubes.split_at(cubes.len() / 2);
         let take_thread = || self.idle_threads.try_update(Relaxed, Relaxed, |idle| idle.checked_sub(1)).is_ok();
@@ -48,7 +46,7 @@ impl Union<'_> {
             true => self.of_both_at_once(first, second)?,
             false => (self.of(first)?, self.of(second)?),
         };
-        Ok(combine::<OR>(&first, &second, self.budget)?)
+        Ok(first.or(&second, self.budget)?)
     }
 
     /// Halves differ widely in their work, so the one that ends first gives its thread back at once.

@@ -127,7 +127,7 @@ impl Job<'_> {
         let mut finder = self.solver.finder(*problem)?;
         finder.vary(number);
         let mut handover = Handover::new(setting.options.engine, &problem.searches[0], number, self.workers);
-        let (mut blocked, mut is_read) = (0, vec![false; problem.model.parameter_count()]);
+        let (mut blocked, mut excluded, mut is_read) = (0, 0, vec![false; problem.model.parameter_count()]);
         problem.tables.iter().for_each(|table| is_read[table.parameters.clone()].fill(true));
         let late = loop {
             for cube in covered.since(blocked) {
@@ -137,11 +137,15 @@ impl Job<'_> {
                 }
                 blocked += 1;
             }
+            for cube in covered.excluded_since(excluded) {
+                finder.block(&cube)?;
+                excluded += 1;
+            }
             handover.resume();
             let found_box = match finder.find()? {
                 Finding::Some(parameters, mut traces) => {
                     match within.refute(&parameters, problem.tables) {
-                        Some(outside) => finder.block(&outside)?,
+                        Some(outside) => covered.exclude(outside),
                         None => covered.add(
                             Witness::new(problem.model, &parameters, search, traces.remove(0), problem.bounds)?.needs,
                         ),

@@ -19,6 +19,8 @@ pub(super) struct Covered<'a> {
     threads: usize,
     began: Instant,
     boxes: Mutex<Vec<Vec<Bound>>>,
+    /// Boxes that have no candidate, which a solver has strayed into.
+    excluded: Mutex<Vec<Vec<Bound>>>,
     union: Mutex<Union>,
     /// A budget that gets this deadline when the next box is found.
     reprieved: Mutex<Option<(Budget, Instant)>>,
@@ -40,8 +42,8 @@ impl<'a> Covered<'a> {
         let set =
             lead.traced.iter().try_fold(within.emptied(), |all, set| all.or(&set.and(within, budget)?, budget))?;
         let union = Mutex::new(Union { set, boxes: lead.united, due_after: FIRST_BATCH });
-        let boxes = Mutex::new(lead.boxes.clone());
-        Ok(Self { within, threads, began: Instant::now(), boxes, union, reprieved: Mutex::default() })
+        let (boxes, (excluded, reprieved)) = (Mutex::new(lead.boxes.clone()), Default::default());
+        Ok(Self { within, threads, began: Instant::now(), boxes, excluded, union, reprieved })
     }
 
     /// All that a later run needs to go on from here.
@@ -80,6 +82,15 @@ impl<'a> Covered<'a> {
     /// The boxes after the first `known`.
     pub fn since(&self, known: usize) -> Vec<Vec<Bound>> {
         lock(&self.boxes)[known..].to_vec()
+    }
+
+    pub fn exclude(&self, cube: Vec<Bound>) {
+        lock(&self.excluded).push(cube);
+    }
+
+    /// The boxes without a candidate, after the first `known`.
+    pub fn excluded_since(&self, known: usize) -> Vec<Vec<Bound>> {
+        lock(&self.excluded)[known..].to_vec()
     }
 
     /// The candidates in the boxes that have gone into the diagram.

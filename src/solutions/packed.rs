@@ -45,14 +45,15 @@ impl Solutions {
     }
 
     pub(crate) fn packed(&self) -> Packed {
-        let (nodes, back) = (self.diagram.nodes(), |child, parent| relative(child, parent).unwrap_or_default());
+        let diagram = self.diagram.canonical();
+        let (nodes, back) = (diagram.nodes(), |child, parent| relative(child, parent).unwrap_or_default());
         Packed {
             involved: self.involved_components().map(|id| id.index() as u32).collect(),
             nodes: (2..)
                 .zip(&nodes[2..])
                 .map(|(at, node)| [node.var, back(node.low, at), back(node.high, at)])
                 .collect(),
-            root: back(self.diagram.root(), nodes.len()),
+            root: back(diagram.root(), nodes.len()),
         }
     }
 
