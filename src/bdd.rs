@@ -1,8 +1,9 @@
 //! Reduced ordered binary decision diagrams.
 //!
 //! A [`Manager`] computes, on one thread; a [`Diagram`] is a finished result that can be kept and
-//! shared, and has the set operations that are quickest on large ones. The package is our own because every operation must stop when its [`Budget`] does, and
-//! because its tables must start tiny and grow: most questions take a few milliseconds in all.
+//! shared, and has the set operations that are quickest on large ones. The package is our own because
+//! every operation must stop when its [`Budget`] does, and because its tables must start tiny and
+//! grow: most questions take a few milliseconds in all.
 
 mod apply;
 mod diagram;

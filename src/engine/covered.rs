@@ -113,12 +113,13 @@ impl<'a> Covered<'a> {
     }
 
     fn catch_up(&self, union: &mut Union, budget: &Budget) -> Result<()> {
-        let (batch, space) = (self.since(union.boxes), self.within.space());
-        if !batch.is_empty() {
-            let count = batch.len();
-            let found = self.within.in_boxes(&without_subsumed(batch, space), self.threads, budget)?;
-            union.set = union.set.or(&found, budget)?;
-            union.boxes += count;
+        let mut batch = self.since(0);
+        let count = batch.len();
+        if count > union.boxes {
+            // The first boxes are the largest, and keep the unions of a large batch small.
+            batch.drain(..if 2 * (count - union.boxes) > union.boxes { 0 } else { union.boxes });
+            let found = self.within.in_boxes(&without_subsumed(batch, self.within.space()), self.threads, budget)?;
+            (union.set, union.boxes) = (union.set.or(&found, budget)?, count);
         }
         union.due_after = union.due_after.max(self.age() * 4);
         Ok(())

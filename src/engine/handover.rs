@@ -37,13 +37,12 @@ impl Handover {
             // An engine that was asked for by name answers a bounded search alone.
             (Some(_), _) => (0.0, 0.0),
         };
-        // Where there are several workers, one takes all turns, and longer ones while no box is found.
-        let rates = match (worker, workers) {
-            (_, 1) => rates,
-            (1, _) => (rates.0, rates.1 * 8.0),
-            _ => (0.0, 0.0),
-        };
+        // Where there are several workers, one takes all turns, and with no bound it does little else.
         let may_overstay = workers > 1 && bound.is_none();
+        let rates = match worker == usize::from(workers > 1) {
+            true => (rates.0, rates.1 * if may_overstay { 8.0 } else { 1.0 }),
+            false => (0.0, 0.0),
+        };
         Self { rates, may_overstay, earned: Duration::ZERO, next_turn: FIRST_TURN, resumed: Instant::now() }
     }
 
