@@ -24,6 +24,8 @@ struct Shared {
     deadline: OnceLock<Instant>,
     /// Of a child alone, the calls of [`Budget::spend`] that are left.
     fuel: Option<AtomicU64>,
+    /// Of a child alone: it ends before it can bring its parent to the memory limit.
+    frugal: bool,
     /// Bytes left under the memory limit when last measured, plus one; 0 until then.
     headroom: AtomicU64,
     progress: Mutex<String>,
@@ -61,6 +63,11 @@ impl Budget {
         Self(Arc::new(Shared { parent: Some(self.clone()), deadline, ..Shared::default() }))
     }
 
+    /// A child for work that is worth having, but not at the price of the memory that other work needs.
+    pub(crate) fn frugal(&self) -> Self {
+        Self(Arc::new(Shared { parent: Some(self.clone()), frugal: true, ..Shared::default() }))
+    }
+
     /// Gives a child its deadline, unless it has one.
     pub(crate) fn end_at(&self, deadline: Instant) {
         let _ = self.0.deadline.set(deadline);
@@ -91,9 +98,11 @@ impl Budget {
 
     /// Stops the work if one allocation of `bytes` would pass the memory limit.
     pub(crate) fn reserve(&self, bytes: usize) -> Result<(), Stop> {
-        let root = &self.root().0;
-        if (1..=bytes as u64).contains(&root.headroom.load(Ordering::Relaxed)) {
-            let _ = root.stop.set(Stop::Memory);
+        // Other tables grow along with the one that asks.
+        const MARGIN: u64 = 8;
+        let (stopped, needed) = if self.0.frugal { (self, bytes as u64 * MARGIN) } else { (self.root(), bytes as u64) };
+        if (1..=needed).contains(&self.root().0.headroom.load(Ordering::Relaxed)) {
+            let _ = stopped.0.stop.set(Stop::Memory);
         }
         self.check()
     }
@@ -145,4 +154,18 @@ fn resident(system: &mut System) -> Option<u64> {
     let memory_alone = ProcessRefreshKind::nothing().without_tasks().with_memory();
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, memory_alone);
     Some(system.process(pid)?.memory())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frugal_child_ends_alone_and_before_the_limit() {
+        let root = Budget::unlimited();
+        root.0.headroom.store(1000, Ordering::Relaxed);
+        assert_eq!([10, 500].map(|bytes| root.frugal().reserve(bytes)), [Ok(()), Err(Stop::Memory)]);
+        assert_eq!([500, 2000].map(|bytes| root.child(None).reserve(bytes)), [Ok(()), Err(Stop::Memory)]);
+        assert_eq!(root.check(), Err(Stop::Memory));
+    }
 }

@@ -58,11 +58,12 @@ impl Pairs {
         }
         let top = |nodes: [NodeId; 2]| a.node(nodes[0]).var.min(b.node(nodes[1]).var);
         let first = top(roots);
-        // By their variable, counted from the first. The root's number goes into a slot that is never read.
+        // By their variable, counted from the first.
+        // The root's number goes into a slot of false, which has no children.
         let mut waiting = vec![vec![Request { nodes: roots, slot: 0 }]];
-        let (mut numbers, mut spare) = (Numbers::default(), Vec::<Vec<Request>>::new());
+        let mut numbers = Numbers::default();
         for var in first.. {
-            let Some(mut requests) = waiting.get_mut((var - first) as usize).map(std::mem::take) else { break };
+            let Some(requests) = waiting.get_mut((var - first) as usize).map(std::mem::take) else { break };
             if requests.is_empty() {
                 continue;
             }
@@ -90,15 +91,13 @@ impl Pairs {
                         }
                         let at = (top(below) - first) as usize;
                         if at >= waiting.len() {
-                            waiting.resize_with(at + 1, || spare.pop().unwrap_or_default());
+                            waiting.resize_with(at + 1, Vec::new);
                         }
                         waiting[at].push(Request { nodes: below, slot: 2 * fresh + branch as u32 });
                     }
                     self.children.push(children);
                 }
             }
-            requests.clear();
-            spare.push(requests);
         }
         Ok(self.children[0][0])
     }

@@ -118,7 +118,8 @@ impl<'a> Covered<'a> {
         if count > union.boxes {
             // The first boxes are the largest, and keep the unions of a large batch small.
             batch.drain(..if 2 * (count - union.boxes) > union.boxes { 0 } else { union.boxes });
-            let found = self.within.in_boxes(&without_subsumed(batch, self.within.space()), self.threads, budget)?;
+            let batch = without_subsumed(batch, self.within.space(), budget)?;
+            let found = self.within.in_boxes(&batch, self.threads, budget)?;
             (union.set, union.boxes) = (union.set.or(&found, budget)?, count);
         }
         union.due_after = union.due_after.max(self.age() * 4);
@@ -127,12 +128,13 @@ impl<'a> Covered<'a> {
 }
 
 /// A solver often finds a box before it finds a larger one around it.
-fn without_subsumed(mut boxes: Vec<Vec<Bound>>, space: &Space) -> Vec<Vec<Bound>> {
+fn without_subsumed(mut boxes: Vec<Vec<Bound>>, space: &Space, budget: &Budget) -> Result<Vec<Vec<Bound>>> {
     /// So many later boxes are tried against each.
     const TRIED: usize = 4000;
     let (model, widest) = (space.model(), Bounds::widest(space.model()));
     let mut kept: Vec<Vec<Bound>> = Vec::new();
     while let Some(cube) = boxes.pop() {
+        budget.check()?;
         let mut closed = widest.clone();
         cube.iter().for_each(|&bound| closed.narrow(bound));
         let mut tables = cube.iter().map(|&bound| space.owner(bound)).dedup().filter_map(|id| model.table(id));
@@ -142,7 +144,7 @@ fn without_subsumed(mut boxes: Vec<Vec<Bound>>, space: &Space) -> Vec<Vec<Bound>
             kept.push(cube);
         }
     }
-    kept
+    Ok(kept)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::covered::Covered;
 use super::{Setting, exact};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Stop};
 use crate::model::Search;
 use crate::options::Engine;
 use crate::reduction::Transitions;
@@ -70,10 +70,9 @@ impl Handover {
     ) -> Result<Option<Solutions>> {
         // Working out `left` takes time too, and must not come round again before the solver has had as much.
         let preparation = self.resumed.elapsed();
-        let (turn, deadline) = (&setting.budget.child(None), Instant::now() + self.earned);
-        match self.may_overstay {
-            true => covered.end_once_outdated(turn, deadline, known),
-            false => turn.end_at(deadline),
+        let turn = &if self.may_overstay { setting.budget.frugal() } else { setting.budget.child(Some(self.earned)) };
+        if self.may_overstay {
+            covered.end_once_outdated(turn, Instant::now() + self.earned, known);
         }
         let found = left.bounds(turn).and_then(|bounds| {
             let (setting, reduced, space) =
@@ -89,6 +88,7 @@ impl Handover {
                 found => found,
             }
         });
+        self.may_overstay &= turn.check() != Err(Stop::Memory);
         (self.next_turn, self.earned) = (self.earned.max(preparation) * 2, Duration::ZERO);
         match found {
             Ok(found) if found.stopped.is_none() => Ok(Some(found.set)),
