@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import generate
 from measure import Question, Run, Synth, once, published
@@ -141,35 +141,33 @@ def engines(synth: Synth, questions: list[Question]) -> None:
 
 
 def hard(synth: Synth, questions: list[Question]) -> None:
-    speed_ups = []
-
     def row(question: Question) -> list[object]:
         run = synth.count(question)
         if not run.finished:
-            return [question.name, "not finished", "", "", "", ""]
+            return [question.name, "not finished", "", "", ""]
         question = replace(question, count=run.output.strip())
         others = {"reordered, unreduced": synth.count(question.reversed(), "--no-reduce", threads=2)}
         others |= {engine: synth.count(question, "--engine", engine, limit=2) for engine in ("asp", "exact")}
         synth.run(question, "--sample", "100", "--format", "jsonl", threads=2)
-        two = synth.count(question, threads=2)
-        if run.seconds > 1:
-            speed_ups.append(run.seconds / two.seconds)
         agreeing = "; ".join(way for way, other in others.items() if other.finished)
-        return [
-            question.name,
-            question.count,
-            duration(run.seconds),
-            duration(two.seconds),
-            f"{run.mebibytes:.0f} MiB",
-            agreeing,
-        ]
+        return [question.name, question.count, duration(run.seconds), f"{run.mebibytes:.0f} MiB", agreeing]
 
-    table(
-        "Hard questions",
-        ["Question", "Solutions", "1 thread", "2 threads", "Memory", "Same count from"],
-        map(row, questions),
-    )
-    print(f"\nTwo threads, on those over a second: {', '.join(f'{ratio:.2f}' for ratio in speed_ups)} times one")
+    table("Hard questions", ["Question", "Solutions", "Time", "Memory", "Same count from"], map(row, questions))
+
+
+def two_threads(synth: Synth, questions: list[Question]) -> None:
+    """The two take turns, so that a machine whose speed drifts favours neither."""
+    rounds, speed_ups = 9, []
+
+    def row(question: Question) -> list[object]:
+        pairs = [[synth.count(question, threads=threads).seconds for threads in (1, 2)] for _ in range(rounds)]
+        one, two = map(median, zip(*pairs, strict=True))
+        speed_ups.append(one / two)
+        return [question.name, duration(one), duration(two), f"{one / two:.2f}"]
+
+    long = [question for question in questions if (run := synth.count(question)).finished and run.seconds > 1]
+    table(f"Threads: the median of {rounds}", ["Question", "1 thread", "2 threads", "Speed-up"], map(row, long))
+    print(f"\nMean speed-up: {geometric_mean(speed_ups):.2f}" if long else "\nNo question takes a second")
 
 
 def shards(synth: Synth, questions: list[Question]) -> None:
@@ -253,6 +251,7 @@ def main() -> None:
             "insight": lambda: insight(synth, published(folder, "bounded")),
             "engines": lambda: engines(synth, known),
             "hard": lambda: hard(synth, unknown),
+            "threads": lambda: two_threads(synth, known + unknown),
             "shards": lambda: shards(synth, known + unknown),
             "peers": lambda: peers(synth, folder),
         }
