@@ -4,10 +4,10 @@
 % start(Q,V,Low,High)               component V starts at a level from Low to High
 % at_start(Q,C)                     condition C holds in the first state
 % move(Q,M,V,From,To,C,Earliest)    move M is enabled when C holds, and not before time Earliest
-% stop(Q,I,C)                       the trace meets C as its I-th stop, counted from 1
+% waypoint(Q,I,C)                       the trace meets C as its I-th waypoint, counted from 1
 % entangled(Q,M,N)                  the moves M and N < M cannot change places
 
-#defined depth/2. #defined start/4. #defined at_start/2. #defined move/7. #defined stop/3.
+#defined depth/2. #defined start/4. #defined at_start/2. #defined move/7. #defined waypoint/3.
 #defined entangled/3.
 
 time(Q,0..D) :- depth(Q,D).
@@ -34,12 +34,12 @@ above(V,To,Q,T+1) :- take(M,Q,T), move(Q,M,V,To-1,To,_,_).
 falls(V,From,Q,T) :- take(M,Q,T), move(Q,M,V,From,From-1,_,_).
 above(V,L,Q,T+1) :- above(V,L,Q,T), time(Q,T+1), not falls(V,L,Q,T).
 
-% The stops, in order
-asked(C,Q,T) :- stop(Q,_,C), time(Q,T).
+% The waypoints, in order
+asked(C,Q,T) :- waypoint(Q,_,C), time(Q,T).
 met(0,Q,T) :- time(Q,T).
-met(I,Q,T) :- met(I-1,Q,T), stop(Q,I,C), holds(C,Q,T).
+met(I,Q,T) :- met(I-1,Q,T), waypoint(Q,I,C), holds(C,Q,T).
 met(I,Q,T+1) :- met(I,Q,T), time(Q,T+1).
-arrived(Q,T) :- met(I,Q,T), not stop(Q,I+1,_).
+arrived(Q,T) :- met(I,Q,T), not waypoint(Q,I+1,_).
 :- depth(Q,D), not arrived(Q,D).
 
 % Redundant: two steps in a row that can change places stand in the order of their moves.

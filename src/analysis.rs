@@ -124,7 +124,7 @@ impl Analysis<'_> {
         let Some(goal) = &question.goal else { return Ok(()) };
         let mut steady = false;
         let mut look = |test: &StateTest| steady |= *test == StateTest::Steady;
-        goal.demand(&question.model).search().iter().for_each(|search| search.stops[0].for_each_atom(&mut look));
+        goal.demand(&question.model).search().iter().for_each(|search| search.waypoints[0].for_each_atom(&mut look));
         if steady {
             refuse!(&goal.place, "`steady` depends on the parameters, so traces to it are not minimal in themselves");
         }

@@ -1,34 +1,30 @@
 //! The engines: a search and a set of candidates go in, and out come the candidates that have a trace.
 
+mod allsat;
 mod anneal;
 pub(crate) mod asp;
-mod boxes;
-pub(crate) mod certificate;
+pub(crate) mod cegar;
 mod complete;
-mod covered;
-pub(crate) mod exact;
+pub(crate) mod encode;
 pub(crate) mod finder;
-mod handover;
-mod induction;
+pub(crate) mod ic3;
 pub(crate) mod invariant;
-mod legs;
 mod options;
-mod portfolio;
-pub(crate) mod readings;
 pub(crate) mod sat;
 mod shorten;
+pub(crate) mod symbolic;
+mod trace_cube;
 pub(crate) mod unfolding;
-mod witness;
 
 use itertools::Itertools;
 use serde::Serialize;
 
+pub(crate) use self::allsat::all_boxes;
 pub(crate) use self::anneal::Annealer;
-pub(crate) use self::boxes::all_boxes;
 pub(crate) use self::complete::Complete;
 pub use self::options::{Engine, Options};
 pub(crate) use self::shorten::shorten;
-pub(crate) use self::witness::Witness;
+pub(crate) use self::trace_cube::TraceCube;
 use crate::base::{Budget, Result, Stop};
 use crate::model::Network;
 use crate::question::Search;

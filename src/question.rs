@@ -40,7 +40,7 @@ use crate::model::{ComponentId, Level, Network};
 #[derive(Clone, Debug)]
 pub struct Question {
     pub(crate) model: Arc<Model>,
-    /// Always a [`Kind::Reach`] with one stop.
+    /// Always a [`Kind::Reach`] with one waypoint.
     pub(crate) goal: Option<Constraint>,
     /// By their numbers, which have gaps where constraints were left out.
     pub(crate) constraints: BTreeMap<usize, Constraint>,
@@ -83,8 +83,8 @@ impl Question {
     /// Asks that a state with the formula `goal` is reached, in at most `bound` steps if one is given.
     pub fn goal(mut self, goal: &str, bound: Option<usize>) -> Result<Self> {
         let place = Place::new("--goal", goal);
-        let stops = vec![self.model.parse_state_formula(goal, &place)?];
-        self.goal = Some(Constraint::new(Kind::Reach(Reach { stops, bound, ..Reach::default() }), &place));
+        let waypoints = vec![self.model.parse_state_formula(goal, &place)?];
+        self.goal = Some(Constraint::new(Kind::Reach(Reach { waypoints, bound, ..Reach::default() }), &place));
         Ok(self)
     }
 

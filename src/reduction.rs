@@ -94,7 +94,7 @@ pub(crate) struct Transitions<A = Bound> {
     pub moves: Vec<Move<A>>,
     /// Holds in the start states that need not be avoided.
     pub at_start: Condition<A>,
-    pub stops: Vec<Condition<A>>,
+    pub waypoints: Vec<Condition<A>>,
     pub bound: Option<usize>,
 }
 
@@ -144,11 +144,11 @@ impl<'a, R: Rules> Subject<'a, R> {
         self.compile(self.starts(), reachable.ranges, reachable.earliest.into_iter())
     }
 
-    /// A trace of no steps meets all stops at its start, so the levels that they name are known there.
+    /// A trace of no steps meets all waypoints at its start, so the levels that they name are known there.
     fn without_steps(self) -> Transitions<R::Atom> {
         let mut start = self.starts();
-        // Where the stops leave a component no level, it keeps some, at which one of them compiles to false.
-        self.search.stops.iter().for_each(|stop| _ = stop.narrow(&mut start));
+        // Where the waypoints leave a component no level, it keeps some, at which one of them compiles to false.
+        self.search.waypoints.iter().for_each(|waypoint| _ = waypoint.narrow(&mut start));
         self.compile(start.clone(), start, std::iter::empty())
     }
 
@@ -171,9 +171,9 @@ impl<'a, R: Rules> Subject<'a, R> {
         let moves = changes.map(|(change, earliest)| Move { change, guard: compiler.guard(change), earliest });
         let mut moves: Vec<_> = moves.filter(|each| each.guard != Formula::Constant(false)).collect();
         moves.sort_unstable_by_key(|each| each.change);
-        let stops = self.search.stops.iter().map(|stop| compiler.formula(stop, true)).collect();
+        let waypoints = self.search.waypoints.iter().map(|waypoint| compiler.formula(waypoint, true)).collect();
         let at_start = self.condition(&self.search.avoid, false, &start);
-        Transitions { start, ranges, moves, at_start, stops, bound: self.search.bound }
+        Transitions { start, ranges, moves, at_start, waypoints, bound: self.search.bound }
     }
 
     fn start(self, id: ComponentId) -> LevelRange {
@@ -228,12 +228,12 @@ impl<A: Atom> Transitions<A> {
         self.bound.is_none_or(|bound| bound >= self.longest_without_loops())
     }
 
-    /// No shortest trace is longer, since it is in no state twice between two stops.
+    /// No shortest trace is longer, since it is in no state twice between two waypoints.
     pub fn longest_without_loops(&self) -> usize {
         self.ranges
             .iter()
             .map(|(lowest, highest)| usize::from(highest - lowest) + 1)
-            .fold(self.stops.len(), usize::saturating_mul)
+            .fold(self.waypoints.len(), usize::saturating_mul)
     }
 
     /// With every bound that `is_free` picks taken to hold, which can only add traces.
@@ -243,16 +243,16 @@ impl<A: Atom> Transitions<A> {
             other => Formula::Atom(other.clone()),
         };
         let conditions =
-            self.moves.iter_mut().map(|each| &mut each.guard).chain(&mut self.stops).chain([&mut self.at_start]);
+            self.moves.iter_mut().map(|each| &mut each.guard).chain(&mut self.waypoints).chain([&mut self.at_start]);
         conditions.for_each(|condition| *condition = condition.expanded(true, &loosen));
         self
     }
 
     /// For each move, the earlier ones in the list that cannot change places with it in a trace: they
-    /// are of one component, or one reads the other's, or the order of the stops may depend on theirs.
+    /// are of one component, or one reads the other's, or the order of the waypoints may depend on theirs.
     pub fn entangled(&self) -> Vec<Vec<usize>> {
         let by_stops: FxHashSet<_> =
-            self.stops.iter().filter(|_| self.stops.len() > 1).flat_map(Condition::components).collect();
+            self.waypoints.iter().filter(|_| self.waypoints.len() > 1).flat_map(Condition::components).collect();
         let moves: Vec<_> = self.moves.iter().map(|each| (each.change.component, each.guard.components())).collect();
         let tied = |(one, reads): &(_, Vec<_>), (other, other_reads): &(_, Vec<_>)| {
             one == other
@@ -266,6 +266,6 @@ impl<A: Atom> Transitions<A> {
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = &Condition<A>> {
-        self.moves.iter().map(|each| &each.guard).chain(&self.stops).chain([&self.at_start])
+        self.moves.iter().map(|each| &each.guard).chain(&self.waypoints).chain([&self.at_start])
     }
 }

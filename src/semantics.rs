@@ -121,9 +121,9 @@ impl<'a> Dynamics<'a> {
         formula.holds(&|test| self.passes(test, state))
     }
 
-    /// How many of `stops` are met once `state` is visited, when `met` were before.
-    pub fn stops_met(&self, stops: &[Formula<StateTest>], met: usize, state: &[Level]) -> usize {
-        met + stops[met..].iter().take_while(|stop| self.holds(stop, state)).count()
+    /// How many of `waypoints` are met once `state` is visited, when `met` were before.
+    pub fn waypoints_met(&self, waypoints: &[Formula<StateTest>], met: usize, state: &[Level]) -> usize {
+        met + waypoints[met..].iter().take_while(|waypoint| self.holds(waypoint, state)).count()
     }
 }
 

@@ -196,8 +196,8 @@ impl Generator {
 
     /// A `reach` or a `never`.
     pub fn search(&mut self, kind: &str) -> Value {
-        let stops: Vec<_> = (0..self.rng.random_range(1..=4)).map(|_| self.formula(1, true)).collect();
-        let mut constraint = json!({kind: stops});
+        let waypoints: Vec<_> = (0..self.rng.random_range(1..=4)).map(|_| self.formula(1, true)).collect();
+        let mut constraint = json!({kind: waypoints});
         for (key, chance) in [("bound", 0.6), ("avoid", 0.2), ("from", 0.3), ("fix", 0.2)] {
             if self.rng.random_bool(chance) {
                 constraint[key] = match key {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Analysis, ByName, Count};
 use crate::base::{Diagnostic, Place, Result, Stop, listed, refuse, stack};
-use crate::engine::exact::{Claims, FoundAttractor};
+use crate::engine::symbolic::{Claims, FoundAttractor};
 use crate::model::Level;
 use crate::question::{Claim, Property, Start};
 use crate::sets::Solutions;

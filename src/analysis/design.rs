@@ -35,8 +35,11 @@ impl Design {
         let (perturbations, mut experiments) = (self.perturbations(network)?, Vec::new());
         for read_out in self.read_outs(network)? {
             let moved = LevelTest::new(read_out, Comparison::NotEqual, network[read_out].initial.unwrap_or(0));
-            let leaves =
-                Reach { stops: vec![Formula::Atom(StateTest::Level(moved))], bound: self.bound, ..Reach::default() };
+            let leaves = Reach {
+                waypoints: vec![Formula::Atom(StateTest::Level(moved))],
+                bound: self.bound,
+                ..Reach::default()
+            };
             let under = |perturbation: Option<_>| {
                 let outcomes = [Kind::Reach, Kind::Never].map(|kind| Constraint {
                     fix: perturbation.into_iter().collect(),
@@ -44,7 +47,7 @@ impl Design {
                 });
                 Experiment { perturbation, read_out, outcomes }
             };
-            let search = Search { stops: leaves.stops.clone(), ..leaves.from.search(network, &Vec::new()) };
+            let search = Search { waypoints: leaves.waypoints.clone(), ..leaves.from.search(network, &Vec::new()) };
             // A perturbation outside the read-out's cone cannot affect it, and would repeat the unperturbed experiment.
             let cone = search.cone(network);
             let upstream = perturbations.iter().filter(|(id, _)| *id != read_out && cone.binary_search(id).is_ok());

@@ -53,7 +53,8 @@ impl Overruled {
             Some(Self {
                 constraint,
                 sample: question.label(constraint),
-                observation: matches!(part.kind, Kind::Reach(_)).then(|| soft.stop.map_or(0, |stop| stop + 1)),
+                observation: matches!(part.kind, Kind::Reach(_))
+                    .then(|| soft.waypoint.map_or(0, |waypoint| waypoint + 1)),
                 formula: network.print(&soft.formula),
                 component: measurement.map(|(id, _)| network[id].name.clone()),
                 measured: measurement.map(|(_, level)| level),

@@ -110,7 +110,7 @@ impl Analysis<'_> {
 impl Overview {
     fn new(question: &Question, funnel: Option<Funnel>) -> Self {
         let mut named = Vec::new();
-        for stop in question.demands().values().filter_map(Demand::search).flat_map(|search| &search.stops) {
+        for stop in question.demands().values().filter_map(Demand::search).flat_map(|search| &search.waypoints) {
             stop.for_each_atom(&mut |test| named.extend(test.component()));
         }
         let (moving, (changes, explanation, summary, example, suggestions, unfolding, fit, stopped)) =

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::base::Result;
-use crate::engine::readings::Candidate;
+use crate::engine::cegar::Candidate;
 use crate::engine::shorten;
 use crate::logic::{TRUE, each_possible};
 use crate::model::{ComponentId, Level, Levels, Network, Unknown};

@@ -118,7 +118,7 @@ impl<'a> TraceGraph<'a> {
     }
 
     fn is_goal(&self, state: &[Level]) -> bool {
-        self.search.stops[0].holds_of_levels(state)
+        self.search.waypoints[0].holds_of_levels(state)
     }
 
     fn node(&mut self, state: State, bounds: Bounds) -> usize {

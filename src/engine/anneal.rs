@@ -23,10 +23,10 @@ use crate::question::{Demand, Search};
 
 /// The work of a move grows with the square of the states.
 const MOST_STATES: usize = 128;
-/// The sweeps of the first run, which the later ones double up to the second number.
-const SWEEPS: (usize, usize) = (25, 400);
-/// The sweeps after the last in which broken laws may still be mended.
-const SWEEPS_TO_MEND: usize = 30;
+/// The passes of the first run, which the later ones double up to the second number.
+const PASSES: (usize, usize) = (25, 400);
+/// The passes after the last in which broken laws may still be mended.
+const PASSES_TO_MEND: usize = 30;
 const MOST_MENDS: usize = 16;
 
 pub(crate) struct Annealer<'a> {
@@ -46,8 +46,8 @@ pub(crate) struct Annealer<'a> {
 #[derive(Default)]
 struct Run {
     number: usize,
-    sweeps: usize,
-    /// How many components have been visited, over all sweeps.
+    passes: usize,
+    /// How many components have been visited, over all passes.
     visits: usize,
     /// The first temperature, in units.
     heat: f64,
@@ -62,7 +62,7 @@ impl<'a> Annealer<'a> {
     /// A search over the steady states with soft formulas among `demands`, if they are neither none nor too many.
     pub fn new(network: &'a Network, demands: &'a [Demand]) -> Option<Self> {
         let is_steady = |search: &Search| {
-            search.bound == Some(0) && search.stops[0].conjuncts().contains(&Formula::Atom(StateTest::Steady))
+            search.bound == Some(0) && search.waypoints[0].conjuncts().contains(&Formula::Atom(StateTest::Steady))
         };
         let searches = demands.iter().enumerate().filter_map(|(position, demand)| Some((position, demand.search()?)));
         let searches = searches.filter(|(_, search)| !search.soft.is_empty() && is_steady(search)).collect_vec();
@@ -97,14 +97,14 @@ impl<'a> Annealer<'a> {
         let mut scratch = Scratch::default();
         while Instant::now() < pause {
             budget.check()?;
-            let (sweep, gene) =
+            let (pass, gene) =
                 (self.run.visits / self.searched.len(), self.searched[self.run.visits % self.searched.len()]);
-            if sweep >= self.run.sweeps + if self.run.broken > 0 { SWEEPS_TO_MEND } else { 0 } {
+            if pass >= self.run.passes + if self.run.broken > 0 { PASSES_TO_MEND } else { 0 } {
                 let found = self.take_best();
                 self.begin(self.run.number + 1);
                 return Ok(found);
             }
-            let progress = sweep as f64 / self.run.sweeps as f64;
+            let progress = pass as f64 / self.run.passes as f64;
             self.reprice(gene, progress);
             let temperature = self.unit * self.run.heat * (0.025 / self.run.heat).powf(progress.min(1.0));
             (0..self.searches.len()).for_each(|state| self.try_move(gene, state, temperature, &mut scratch));
@@ -131,21 +131,21 @@ impl<'a> Annealer<'a> {
         let broken = self.searched.iter().map(|&gene| faults[gene] as i64).sum();
         cost += faults.iter().sum::<u64>() as i64 - broken;
         let (heat, price) = if best.is_some() { (0.25, 1.0) } else { (1.0, 0.06) };
-        let (sweeps, prices) = ((SWEEPS.0 << number.min(8)).min(SWEEPS.1), vec![price * self.unit; faults.len()]);
-        self.run = Run { number, sweeps, visits: 0, heat, faults, prices, broken, cost };
+        let (passes, prices) = ((PASSES.0 << number.min(8)).min(PASSES.1), vec![price * self.unit; faults.len()]);
+        self.run = Run { number, passes, visits: 0, heat, faults, prices, broken, cost };
     }
 
     /// Towards the end of a run prices only rise, so that it ends with no broken law.
     fn reprice(&mut self, gene: usize, progress: f64) {
         let per_run: f64 = match (self.run.faults[gene] > 0, progress) {
-            (true, 1.0..) => self.run.sweeps as f64,
+            (true, 1.0..) => self.run.passes as f64,
             (true, 0.8..) => 60.0,
             (true, _) => 20.0,
             (false, 0.8..) => 0.0,
             (false, _) => -5.0,
         };
         self.run.prices[gene] =
-            (self.run.prices[gene] * (per_run / self.run.sweeps as f64).exp()).max(0.01 * self.unit);
+            (self.run.prices[gene] * (per_run / self.run.passes as f64).exp()).max(0.01 * self.unit);
     }
 
     fn try_move(&mut self, gene: usize, state: usize, temperature: f64, scratch: &mut Scratch) {

@@ -36,8 +36,8 @@ impl Asp {
 
 #[cfg(not(feature = "clingo"))]
 pub(crate) fn list_rules(
-    _: &super::readings::Task<'_>,
-    _: &mut dyn FnMut(super::readings::Candidate) -> Result<bool>,
+    _: &super::cegar::Task<'_>,
+    _: &mut dyn FnMut(super::cegar::Candidate) -> Result<bool>,
 ) -> Result<()> {
     Err(missing())
 }

@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::exact::Claims;
 use super::finder::{BoxEngine, Finding, Problem};
 use super::sat::Sat;
 use super::shorten::shorten;
-use super::{Setting, exact};
+use super::symbolic::Claims;
+use super::{Setting, symbolic};
 use crate::base::{Error, Result};
 use crate::logic::Formula;
 use crate::model::{Level, Network, StateTest};
@@ -108,14 +108,16 @@ impl<'a> Complete<'a> {
         }
     }
 
-    /// A trace to the state `on_loop`, and one from there through the stops of `search` and back.
+    /// A trace to the state `on_loop`, and one from there through the waypoints of `search` and back.
     fn lasso(&self, search: &Search, on_loop: &[Level]) -> Result<Option<Sighting>> {
         let there = Formula::exactly(on_loop);
         let moved = Formula::any([Formula::Atom(StateTest::Steady), there.clone().negated()]);
-        let around =
-            Search { stops: [&search.stops[..], &[moved, there.clone()]].concat(), ..search.starting_at(on_loop) };
+        let around = Search {
+            waypoints: [&search.waypoints[..], &[moved, there.clone()]].concat(),
+            ..search.starting_at(on_loop)
+        };
         let traces = self
-            .find_short_trace(&Search { stops: vec![there], ..search.clone() })?
+            .find_short_trace(&Search { waypoints: vec![there], ..search.clone() })?
             .zip(self.find_short_trace(&around)?);
         Ok(traces.map(|(before, around)| {
             let (back_to, length) = (before.steps.len(), around.steps.len().max(1));
@@ -129,7 +131,7 @@ impl<'a> Complete<'a> {
         Ok(self.find_trace(search)?.map(|trace| shorten(trace, dynamics, search)))
     }
 
-    /// A trace that `search` asks for, if there is one. It may run on past its last stop.
+    /// A trace that `search` asks for, if there is one. It may run on past its last waypoint.
     pub fn find_trace(&self, search: &Search) -> Result<Option<Trace>> {
         let by_search =
             |limit| Dynamics::new(self.setting.network, self.parameters, search).shortest_trace(search, limit);
@@ -167,7 +169,7 @@ impl<'a> Complete<'a> {
     /// What the exact engine says in as much time as has passed since `began`.
     fn has_trace(&self, search: &Transitions, began: Instant) -> Result<Option<bool>> {
         let turn = Setting { budget: &self.setting.budget.child(Some(began.elapsed())), ..self.completed() };
-        match exact::with_reduced_trace(turn, search, &self.as_set()?) {
+        match symbolic::with_reduced_trace(turn, search, &self.as_set()?) {
             Ok(found) if found.stopped.is_none() => Ok(Some(!found.set.is_empty())),
             Ok(_) | Err(Error::Stopped(_)) => Ok(self.setting.budget.check().map(|()| None)?),
             Err(error) => Err(error),

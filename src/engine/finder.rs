@@ -41,7 +41,7 @@ pub(crate) fn tables_read<'a>(
 /// The result of one call of a finder.
 pub(crate) enum Finding {
     /// A parametrisation that is admissible on the problem's tables, with a trace for each search. A trace may run on
-    /// past its last stop.
+    /// past its last waypoint.
     Some(TableValues, Vec<Trace>),
     /// No parametrisation has traces as short as those tried so far, but longer traces may give one.
     NoneYet,

@@ -17,7 +17,7 @@ use crate::sets::Solutions;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fact {
     Holds(Literal),
-    /// At least so many stops have been met.
+    /// At least so many waypoints have been met.
     Met(usize),
 }
 
@@ -27,7 +27,7 @@ pub(crate) struct Invariant(pub Vec<Vec<Fact>>);
 
 impl Invariant {
     /// Checks that it holds at the start under every member of `set`, that each step keeps it, and that it rules out
-    /// the last stop. No member then has a trace, of any length.
+    /// the last waypoint. No member then has a trace, of any length.
     pub fn check(&self, search: &Search, set: &Solutions, solver: Solver, budget: &Budget) -> Result<()> {
         let network = &**set.space().network();
         let mut checker = Checker::new(network, search, solver.backend(budget));
@@ -51,7 +51,7 @@ impl Invariant {
                 checker.refute(&[assumed, step], &rest, "is not kept by a step")?;
             }
         }
-        checker.refute(&[assumed], &[Fact::Met(search.stops.len())], "does not rule out the last stop")
+        checker.refute(&[assumed], &[Fact::Met(search.waypoints.len())], "does not rule out the last waypoint")
     }
 }
 
@@ -69,16 +69,17 @@ struct Checker<'a> {
     steps: Vec<(Fact, Lit)>,
 }
 
-/// Says that the number which `ladder` stands for is `level` or above, or, if not `at_least`, below.
-fn on_ladder(ladder: &[Lit], level: usize, at_least: bool) -> Lit {
-    signed(level.checked_sub(1).map_or(TRUE, |at| ladder.get(at).copied().unwrap_or(FALSE)), at_least)
+/// Says that the number which `thresholds` stands for is `level` or above, or, if not `at_least`, below.
+fn threshold_literal(thresholds: &[Lit], level: usize, at_least: bool) -> Lit {
+    signed(level.checked_sub(1).map_or(TRUE, |at| thresholds.get(at).copied().unwrap_or(FALSE)), at_least)
 }
 
 impl<'a> Checker<'a> {
     fn new(network: &'a Network, search: &'a Search, backend: Box<dyn Backend>) -> Self {
         let mut cnf = Cnf::default();
-        let levels = network.components.iter().map(|component| cnf.fresh_ladder(component.max.into())).collect();
-        let (met, (tables, steps)) = (cnf.fresh_ladder(search.stops.len()), Default::default());
+        let levels =
+            network.components.iter().map(|component| cnf.fresh_order_encoding(component.max.into())).collect();
+        let (met, (tables, steps)) = (cnf.fresh_order_encoding(search.waypoints.len()), Default::default());
         Self { network, search, backend, cnf, levels, met, tables, steps }
     }
 
@@ -97,17 +98,19 @@ impl<'a> Checker<'a> {
 
     fn literal(&mut self, fact: Fact) -> Lit {
         match fact {
-            Fact::Met(stops) => on_ladder(&self.met, stops, true),
+            Fact::Met(waypoints) => threshold_literal(&self.met, waypoints, true),
             Fact::Holds(Literal::Level { component, level, at_least }) => self.level(component, level, at_least),
             Fact::Holds(Literal::Rule(Bound { parameter, level, at_least })) => {
                 let place = self.network.tables().find_map(|table| Some((table, table.context_of(parameter)?)));
-                place.map_or(TRUE, |(table, context)| on_ladder(&self.table(table)[context], level.into(), at_least))
+                place.map_or(TRUE, |(table, context)| {
+                    threshold_literal(&self.table(table)[context], level.into(), at_least)
+                })
             }
         }
     }
 
     fn level(&self, id: ComponentId, level: Level, at_least: bool) -> Lit {
-        on_ladder(&self.levels[id], level.into(), at_least)
+        threshold_literal(&self.levels[id], level.into(), at_least)
     }
 
     fn between(&self, id: ComponentId, (lowest, highest): (Level, Level)) -> Formula<Lit> {
@@ -118,10 +121,12 @@ impl<'a> Checker<'a> {
     fn table(&mut self, table: &Table) -> &[Vec<Lit>] {
         let cnf = &mut self.cnf;
         self.tables.entry(table.component).or_insert_with(|| {
-            let ladders = table.parameter_ids().map(|_| cnf.fresh_ladder(table.max.into())).collect_vec();
+            let thresholds = table.parameter_ids().map(|_| cnf.fresh_order_encoding(table.max.into())).collect_vec();
             for regulator in &table.regulators {
                 let mut effects = Vec::new();
-                for (&low, &high) in table.neighbours(regulator).flat_map(|(a, b)| ladders[a].iter().zip(&ladders[b])) {
+                for (&low, &high) in
+                    table.neighbours(regulator).flat_map(|(a, b)| thresholds[a].iter().zip(&thresholds[b]))
+                {
                     match regulator.sign {
                         Some(Sign::Positive) => cnf.add(&[-low, high]),
                         Some(Sign::Negative) => cnf.add(&[low, -high]),
@@ -131,7 +136,7 @@ impl<'a> Checker<'a> {
                 }
                 cnf.add(if regulator.observable { &effects } else { &[TRUE] });
             }
-            ladders
+            thresholds
         })
     }
 
@@ -152,9 +157,9 @@ impl<'a> Checker<'a> {
             return known;
         }
         let needs = match fact {
-            Fact::Met(stops) if (1..=self.met.len()).contains(&stops) => {
-                let earlier = Formula::Atom(on_ladder(&self.met, stops - 1, true));
-                vec![earlier, self.formula(&self.search.stops[stops - 1], true)]
+            Fact::Met(waypoints) if (1..=self.met.len()).contains(&waypoints) => {
+                let earlier = Formula::Atom(threshold_literal(&self.met, waypoints - 1, true));
+                vec![earlier, self.formula(&self.search.waypoints[waypoints - 1], true)]
             }
             Fact::Holds(Literal::Level { component: id, level, at_least })
                 if (1..=self.network[id].max).contains(&level) =>
@@ -185,7 +190,7 @@ impl<'a> Checker<'a> {
                 Formula::join(!at_least, high_enough.map(|(_, formula)| formula.expanded(at_least, &expand)))
             }
             (_, Some(table), false) => Formula::any((0..table.context_count()).map(|context| {
-                let target = Formula::Atom(on_ladder(&self.table(table)[context], level.into(), at_least));
+                let target = Formula::Atom(threshold_literal(&self.table(table)[context], level.into(), at_least));
                 let levels =
                     table.regulators.iter().map(|it| self.between(it.component, it.levels_of(it.value_in(context))));
                 Formula::all(levels.chain([target]))

@@ -1,17 +1,9 @@
 //! The SAT engine: traces and parameters as clauses, for an incremental solver.
 
-mod dimacs;
-mod events;
-mod layers;
-mod order;
-mod parameters;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-pub(crate) use self::dimacs::write_dimacs;
-pub(super) use self::events::{Decoded, Events, RuleLiterals, encode_literal};
-pub(super) use self::parameters::Parameters;
+use super::encode::{Decoded, Events, Parameters};
 use super::finder::{BoxEngine, Finder, Finding, Problem};
 use crate::base::Result;
 use crate::logic::{Backend, Cnf, Formula, Lit, Solver, TRUE, signed};

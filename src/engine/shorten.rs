@@ -4,13 +4,13 @@ use crate::question::Search;
 use crate::semantics::{Dynamics, Step, Trace};
 
 /// A trace made of some of the steps of `trace`, found by trying to drop each in turn, from the last to the first. If
-/// `trace` never meets its last stop, it is returned as it is, for the replay to reject.
+/// `trace` never meets its last waypoint, it is returned as it is, for the replay to reject.
 pub(crate) fn shorten(trace: Trace, dynamics: Dynamics<'_>, search: &Search) -> Trace {
-    // Takes those of the steps that are enabled when their turn comes, until the last stop is met.
+    // Takes those of the steps that are enabled when their turn comes, until the last waypoint is met.
     let follow = |steps: &mut dyn Iterator<Item = Step>| {
         let (mut state, mut taken) = (trace.start.clone(), Vec::new());
-        let mut met = dynamics.stops_met(&search.stops, 0, &state);
-        while met < search.stops.len() {
+        let mut met = dynamics.waypoints_met(&search.waypoints, 0, &state);
+        while met < search.waypoints.len() {
             let step = loop {
                 let step = steps.next()?;
                 if dynamics.step(step.component, &state) == Some(step) {
@@ -22,7 +22,7 @@ pub(crate) fn shorten(trace: Trace, dynamics: Dynamics<'_>, search: &Search) -> 
                 return None;
             }
             taken.push(step);
-            met = dynamics.stops_met(&search.stops, met, &state);
+            met = dynamics.waypoints_met(&search.waypoints, met, &state);
         }
         Some(taken)
     };

@@ -202,7 +202,7 @@ impl<'a> Prefix<'a> {
     }
 
     fn is_goal(&self, state: &[Level]) -> bool {
-        self.search.stops[0].holds_of_levels(state)
+        self.search.waypoints[0].holds_of_levels(state)
     }
 
     /// The changes that a minimal trace from `state` may take under `bounds`.

@@ -6,10 +6,10 @@
 //! grow: most questions take a few milliseconds in all.
 
 mod apply;
+mod breadth_first;
 mod diagram;
 mod members;
 mod store;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod union;

@@ -38,10 +38,10 @@ impl Cnf {
     }
 
     /// New variables for a number from 0 to `length`, in which each is true only if those before it are.
-    pub fn fresh_ladder(&mut self, length: usize) -> Vec<Lit> {
-        let ladder: Vec<_> = (0..length).map(|_| self.fresh()).collect();
-        ladder.windows(2).for_each(|pair| self.add(&[pair[0], -pair[1]]));
-        ladder
+    pub fn fresh_order_encoding(&mut self, length: usize) -> Vec<Lit> {
+        let thresholds: Vec<_> = (0..length).map(|_| self.fresh()).collect();
+        thresholds.windows(2).for_each(|pair| self.add(&[pair[0], -pair[1]]));
+        thresholds
     }
 
     /// Asks the solver to try `lit` before its negation.

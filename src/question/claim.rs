@@ -17,11 +17,11 @@ pub(crate) type Window = (usize, usize);
 pub(crate) enum Property {
     /// A start state has the formula.
     Ctl(Ctl),
-    /// A run meets the stops in order, each within its window if there are any.
+    /// A run meets the waypoints in order, each within its window if there are any.
     Run(Vec<Window>),
-    /// An endless run meets each stop endlessly often.
+    /// An endless run meets each waypoint endlessly often.
     Cycle,
-    /// A start state meets the one stop, and is in an attractor.
+    /// A start state meets the one waypoint, and is in an attractor.
     Attractor,
     /// The attractors are at least so many, and at most so many.
     Attractors(usize, Option<usize>),
@@ -46,7 +46,7 @@ impl Claim {
         let mut visit = |test: &StateTest| names.extend(if let StateTest::Named(at) = *test { Some(at) } else { None });
         let soft = self.search.soft.iter().map(|soft| &soft.formula);
         self.search
-            .stops
+            .waypoints
             .iter()
             .chain([&self.search.avoid])
             .chain(soft)
@@ -81,22 +81,22 @@ impl Claim {
         let replace =
             |test| if let StateTest::Named(at) = test { Formula::exactly(&choice[at]) } else { Formula::Atom(test) };
         let put = |formula: &Formula<StateTest>| formula.substituted(&|&test| replace(test));
-        let (stops, avoid) = (self.search.stops.iter().map(put).collect(), put(&self.search.avoid));
+        let (waypoints, avoid) = (self.search.waypoints.iter().map(put).collect(), put(&self.search.avoid));
         let search = self.search.from.map_or(self.search.clone(), |at| self.search.starting_at(&choice[at]));
         let (property, search) = match &self.property {
             Property::Ctl(formula) => (Property::Ctl(formula.with_tests(&replace)), search),
             Property::Distinct(states) => {
-                let stops = vec![Formula::Constant(states.iter().map(|&at| &choice[at]).all_unique())];
+                let waypoints = vec![Formula::Constant(states.iter().map(|&at| &choice[at]).all_unique())];
                 let anywhere = Start::Anywhere.search(network, &Vec::new());
                 (
                     Property::Run(Vec::new()),
-                    Search { stops, bound: Some(0), ..anywhere.starting_at(&choice[states[0]]) },
+                    Search { waypoints, bound: Some(0), ..anywhere.starting_at(&choice[states[0]]) },
                 )
             }
             other => {
                 let soft =
                     search.soft.iter().map(|soft| Soft { formula: put(&soft.formula), ..soft.clone() }).collect();
-                (other.clone(), Search { stops, avoid, soft, ..search })
+                (other.clone(), Search { waypoints, avoid, soft, ..search })
             }
         };
         Self { property, search, wanted: self.wanted }
@@ -114,8 +114,8 @@ impl Claim {
         self.search.bound.into_iter().chain(last).min()
     }
 
-    /// Of a run, whether `stop` may be met at `step`.
-    pub fn is_due(&self, stop: usize, step: usize) -> bool {
-        !matches!(&self.property, Property::Run(windows) if windows.get(stop).is_some_and(|it| step < it.0 || it.1 < step))
+    /// Of a run, whether `waypoint` may be met at `step`.
+    pub fn is_due(&self, waypoint: usize, step: usize) -> bool {
+        !matches!(&self.property, Property::Run(windows) if windows.get(waypoint).is_some_and(|it| step < it.0 || it.1 < step))
     }
 }

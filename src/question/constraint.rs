@@ -127,7 +127,7 @@ impl Constraint {
         let mut demand = self.statement().demand(network, &self.fix);
         if let Demand::Trace { search, .. } | Demand::Graph { claim: Claim { search, .. }, .. } = &mut demand {
             let at_start =
-                self.soft.iter().filter(|soft| soft.stop.is_none()).filter_map(|soft| soft.measurement(network));
+                self.soft.iter().filter(|soft| soft.waypoint.is_none()).filter_map(|soft| soft.measurement(network));
             at_start.for_each(|(id, _)| search.start[id] = None);
             search.soft = self.soft.clone();
         }
@@ -142,12 +142,12 @@ impl Constraint {
         // Noisy measurements have nothing but their soft formulas.
         match &self.kind {
             _ if self.soft.is_empty() => {}
-            Kind::Reach(Reach { stops, steps, .. })
-                if steps.is_empty() && stops.iter().all(|it| *it == Formula::Constant(true)) =>
+            Kind::Reach(Reach { waypoints, steps, .. })
+                if steps.is_empty() && waypoints.iter().all(|it| *it == Formula::Constant(true)) =>
             {
                 text = text.replacen(
-                    &vec!["true"; stops.len()].join(", then "),
-                    &format!("a series of {}", stops.len()),
+                    &vec!["true"; waypoints.len()].join(", then "),
+                    &format!("a series of {}", waypoints.len()),
                     1,
                 );
             }
@@ -158,8 +158,8 @@ impl Constraint {
             text += &format!(", with {} fixed", network.print_levels(&self.fix));
         }
         if !self.soft.is_empty() {
-            let stops = if let Kind::Reach(reach) = &self.kind { reach.stops.len() } else { 1 };
-            text += &format!(", softly {}", self.soft.iter().map(|soft| soft.describe(network, stops)).join(", "));
+            let waypoints = if let Kind::Reach(reach) = &self.kind { reach.waypoints.len() } else { 1 };
+            text += &format!(", softly {}", self.soft.iter().map(|soft| soft.describe(network, waypoints)).join(", "));
         }
         text
     }

@@ -15,7 +15,7 @@ pub(crate) struct Search {
     pub from: Option<usize>,
     /// For each component, whether it is held at its start level.
     pub fixed: Vec<bool>,
-    pub stops: Vec<Formula<StateTest>>,
+    pub waypoints: Vec<Formula<StateTest>>,
     pub avoid: Formula<StateTest>,
     pub bound: Option<usize>,
     /// What a trace should meet too, and pays for if it does not. Only the searches of a fit have any.
@@ -44,7 +44,10 @@ impl Search {
 
     /// The components from which a chain of influences leads to something that the search reads.
     pub fn cone(&self, network: &Network) -> Vec<ComponentId> {
-        self.upstream(network, self.stops.iter().chain([&self.avoid]).flat_map(|each| each.reads(network)).collect())
+        self.upstream(
+            network,
+            self.waypoints.iter().chain([&self.avoid]).flat_map(|each| each.reads(network)).collect(),
+        )
     }
 
     /// The `pending` components, and those from which a chain of influences leads to one of them.
@@ -58,51 +61,52 @@ impl Search {
         network.ids().filter(|&id| inside[id]).collect()
     }
 
-    /// Searches that all have a trace exactly if this one has. With no bound, a stop that gives every level that matters
+    /// Searches that all have a trace exactly if this one has. With no bound, a waypoint that gives every level that matters
     /// cuts a series in two: how that state is reached has no bearing on what can follow it.
-    pub fn legs(&self, network: &Network) -> Vec<Self> {
-        let (cone, leg) = (self.cone(network), Self { stops: Vec::new(), ..self.clone() });
+    pub fn segments(&self, network: &Network) -> Vec<Self> {
+        let (cone, segment) = (self.cone(network), Self { waypoints: Vec::new(), ..self.clone() });
         let range = |id| if self.can_move(network, id) { (0, network[id].max) } else { self.start_range(network, id) };
-        let mut legs = vec![leg.clone()];
-        for (at, stop) in self.stops.iter().enumerate() {
-            legs.last_mut().into_iter().for_each(|leg| leg.stops.push(stop.clone()));
+        let mut segments = vec![segment.clone()];
+        for (at, waypoint) in self.waypoints.iter().enumerate() {
+            segments.last_mut().into_iter().for_each(|segment| segment.waypoints.push(waypoint.clone()));
             let mut ranges: Vec<_> = network.ids().map(range).collect();
-            let is_cut = self.bound.is_none() && at + 1 < self.stops.len() && stop.narrow(&mut ranges);
+            let is_cut = self.bound.is_none() && at + 1 < self.waypoints.len() && waypoint.narrow(&mut ranges);
             if is_cut && cone.iter().all(|&id| ranges[id].0 == ranges[id].1) {
-                let mut next = leg.clone();
+                let mut next = segment.clone();
                 cone.iter().for_each(|&id| next.start[id] = Some(ranges[id].0));
-                legs.push(next);
+                segments.push(next);
             }
         }
-        legs
+        segments
     }
 
     /// Whether every trace of this search begins with one of `other`. A `true` is certain; a `false` is not.
     pub fn entails(&self, other: &Self, network: &Network) -> bool {
-        let implies = |stop: &Formula<StateTest>, implied: &Formula<StateTest>| {
+        let implies = |waypoint: &Formula<StateTest>, implied: &Formula<StateTest>| {
             let mut ranges: Vec<_> = network.components.iter().map(|component| (0, component.max)).collect();
-            stop.narrow(&mut ranges);
+            waypoint.narrow(&mut ranges);
             let may = |test: &StateTest, value| match test {
                 StateTest::Level(test) => test.may_be(value, ranges[test.component]),
                 _ => true,
             };
-            implied.conjuncts().iter().all(|part| !part.may_be(false, &may) || stop.conjuncts().contains(part))
+            implied.conjuncts().iter().all(|part| !part.may_be(false, &may) || waypoint.conjuncts().contains(part))
         };
-        let mut stops = self.stops.iter().peekable();
+        let mut waypoints = self.waypoints.iter().peekable();
         let is_met = |wanted| {
-            while stops.next_if(|stop| !implies(stop, wanted)).is_some() {}
-            stops.peek().is_some()
+            while waypoints.next_if(|waypoint| !implies(waypoint, wanted)).is_some() {}
+            waypoints.peek().is_some()
         };
         self.starts_within(other)
             && other.bound.is_none_or(|limit| self.bound.is_some_and(|bound| bound <= limit))
             && (other.avoid == Formula::Constant(false) || other.avoid == self.avoid)
-            && other.stops.iter().all(is_met)
+            && other.waypoints.iter().all(is_met)
     }
 
     /// Where this search is for one state: what else that state must have to be a trace of `other` as well.
     pub fn left_for_state(&self, other: &Self) -> Option<Formula<StateTest>> {
-        let ([own], Some(0), true) = (&self.stops[..], self.bound, self.starts_within(other)) else { return None };
-        let lacking = other.stops.iter().flat_map(Formula::conjuncts).filter(|part| !own.conjuncts().contains(part));
+        let ([own], Some(0), true) = (&self.waypoints[..], self.bound, self.starts_within(other)) else { return None };
+        let lacking =
+            other.waypoints.iter().flat_map(Formula::conjuncts).filter(|part| !own.conjuncts().contains(part));
         Some(Formula::all(lacking.cloned().chain([other.avoid.clone().negated()])))
     }
 

@@ -62,7 +62,7 @@ pub(crate) struct Cycle {
 
 impl Statement for Cycle {
     fn demand(&self, network: &Network, fix: &Levels) -> Demand {
-        Demand::of(Property::Cycle, Search { stops: self.formulas.clone(), ..self.from.search(network, fix) })
+        Demand::of(Property::Cycle, Search { waypoints: self.formulas.clone(), ..self.from.search(network, fix) })
     }
 
     fn describe(&self, network: &Network) -> String {

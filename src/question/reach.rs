@@ -11,18 +11,18 @@ use crate::model::{Levels, Network, StateTest};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Reach {
     /// One trace meets these in order.
-    pub stops: Vec<Formula<StateTest>>,
+    pub waypoints: Vec<Formula<StateTest>>,
     pub from: Start,
     pub avoid: Option<Formula<StateTest>>,
     pub bound: Option<usize>,
-    /// Under synchronous update, none or one for each stop.
+    /// Under synchronous update, none or one for each waypoint.
     pub steps: Vec<Window>,
 }
 
 impl Statement for Reach {
     fn demand(&self, network: &Network, fix: &Levels) -> Demand {
-        let (stops, avoid) = (self.stops.clone(), self.avoid.clone().unwrap_or(Formula::Constant(false)));
-        let search = Search { stops, avoid, bound: self.bound, ..self.from.search(network, fix) };
+        let (waypoints, avoid) = (self.waypoints.clone(), self.avoid.clone().unwrap_or(Formula::Constant(false)));
+        let search = Search { waypoints, avoid, bound: self.bound, ..self.from.search(network, fix) };
         if self.steps.is_empty() {
             Demand::Trace { search, wanted: true }
         } else {
@@ -36,21 +36,22 @@ impl Statement for Reach {
             Some((first, last)) if first == last => format!(" at step {first}"),
             Some((first, last)) => format!(" at steps {first} to {last}"),
         };
-        let stops = self.stops.iter().enumerate().map(|(at, stop)| network.print(stop) + &when(at)).join(", then ");
+        let waypoints =
+            self.waypoints.iter().enumerate().map(|(at, waypoint)| network.print(waypoint) + &when(at)).join(", then ");
         let avoid = self.avoid.iter().map(|avoid| format!(", avoiding {}", network.print(avoid))).join("");
-        format!("{stops}{}{avoid}", self.from.describe(network))
+        format!("{waypoints}{}{avoid}", self.from.describe(network))
     }
 
     fn inspect(&self, inspection: &mut Inspection<'_>) {
         if self.avoid.iter().any(|avoid| inspection.is_impossible(&avoid.clone().negated())) {
             inspection.messages.push("every state is to be avoided".into());
         } else if let Some(avoid) = &self.avoid {
-            inspection.check_avoid(avoid, &self.from, &self.stops);
+            inspection.check_avoid(avoid, &self.from, &self.waypoints);
         }
         if self.steps.iter().array_combinations().any(|[earlier, later]| later.1 < earlier.0) {
             inspection.messages.push("the formulas are met in order, so their `steps` cannot fall".into());
         }
         inspection.check_start(&self.from);
-        self.stops.iter().chain(&self.avoid).for_each(|formula| inspection.check_formula(formula));
+        self.waypoints.iter().chain(&self.avoid).for_each(|formula| inspection.check_formula(formula));
     }
 }

@@ -54,17 +54,17 @@ impl Serialize for Weight {
 /// A formula that is required, except in a fit.
 #[derive(Clone, Debug)]
 pub(crate) struct Soft {
-    /// The stop at which it is to hold. `None` is the start, and then the formula is one level of the `from`.
-    pub stop: Option<usize>,
+    /// The waypoint at which it is to hold. `None` is the start, and then the formula is one level of the `from`.
+    pub waypoint: Option<usize>,
     pub formula: Formula<StateTest>,
     pub weight: Weight,
     pub place: Place,
 }
 
 impl Soft {
-    pub fn level(stop: Option<usize>, (id, level): (ComponentId, Level), weight: Weight, place: Place) -> Self {
+    pub fn level(waypoint: Option<usize>, (id, level): (ComponentId, Level), weight: Weight, place: Place) -> Self {
         Self {
-            stop,
+            waypoint,
             formula: Formula::Atom(StateTest::Level(LevelTest::new(id, Comparison::Equal, level))),
             weight,
             place,
@@ -82,10 +82,10 @@ impl Soft {
         Some((test.component, levels.exactly_one().ok()?))
     }
 
-    pub(super) fn describe(&self, network: &Network, stops: usize) -> String {
-        let moment = match self.stop {
+    pub(super) fn describe(&self, network: &Network, waypoints: usize) -> String {
+        let moment = match self.waypoint {
             None => " at the start".into(),
-            Some(stop) if stops > 1 => format!(" at stop {}", stop + 1),
+            Some(waypoint) if waypoints > 1 => format!(" at stop {}", waypoint + 1),
             Some(_) => String::new(),
         };
         let weight = Some(self.weight.to_string()).filter(|weight| weight != "1").map(|weight| format!(" ({weight})"));
@@ -99,25 +99,25 @@ impl Search {
         let mut start = self.start.clone();
         let kept = || self.soft.iter().enumerate().filter(|(at, _)| kept(*at)).map(|(_, soft)| soft);
         kept()
-            .filter(|soft| soft.stop.is_none())
+            .filter(|soft| soft.waypoint.is_none())
             .filter_map(|soft| soft.measurement(network))
             .for_each(|(id, level)| start[id] = Some(level));
-        Self { start, ..self.with_stops(kept().filter_map(|soft| Some((soft.stop?, soft.formula.clone())))) }
+        Self { start, ..self.with_waypoints(kept().filter_map(|soft| Some((soft.waypoint?, soft.formula.clone())))) }
     }
 
-    /// The search with no soft formulas, whose stops read them all both ways. A reduction of this keeps a trace for each
+    /// The search with no soft formulas, whose waypoints read them all both ways. A reduction of this keeps a trace for each
     /// choice of those that hold.
     pub fn reading_soft(&self) -> Self {
         let either_way = |soft: &Soft| Formula::any([soft.formula.clone(), soft.formula.clone().negated()]);
-        self.with_stops(self.soft.iter().map(|soft| (soft.stop.unwrap_or(0), either_way(soft))))
+        self.with_waypoints(self.soft.iter().map(|soft| (soft.waypoint.unwrap_or(0), either_way(soft))))
     }
 
-    fn with_stops(&self, added: impl Iterator<Item = (usize, Formula<StateTest>)>) -> Self {
+    fn with_waypoints(&self, added: impl Iterator<Item = (usize, Formula<StateTest>)>) -> Self {
         let mut added = added.into_group_map();
-        let stop = |(at, stop): (usize, &Formula<_>)| match added.remove(&at) {
-            Some(more) => Formula::all(more.into_iter().chain([stop.clone()])),
-            None => stop.clone(),
+        let waypoint = |(at, waypoint): (usize, &Formula<_>)| match added.remove(&at) {
+            Some(more) => Formula::all(more.into_iter().chain([waypoint.clone()])),
+            None => waypoint.clone(),
         };
-        Self { stops: self.stops.iter().enumerate().map(stop).collect(), soft: [].into(), ..self.clone() }
+        Self { waypoints: self.waypoints.iter().enumerate().map(waypoint).collect(), soft: [].into(), ..self.clone() }
     }
 }

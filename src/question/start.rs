@@ -23,7 +23,7 @@ impl Default for Start {
 }
 
 impl Start {
-    /// A search from these states, with the levels `fix` held. It has no stops yet.
+    /// A search from these states, with the levels `fix` held. It has no waypoints yet.
     pub fn search(&self, network: &Network, fix: &Levels) -> Search {
         let mut start: Vec<_> = network.components.iter().map(|component| component.initial).collect();
         match self {
@@ -35,7 +35,15 @@ impl Start {
             (start[id], fixed[id]) = (Some(level), true);
         }
         let from = if let Self::Named(at) = *self { Some(at) } else { None };
-        Search { start, from, fixed, stops: Vec::new(), avoid: Formula::Constant(false), bound: None, soft: [].into() }
+        Search {
+            start,
+            from,
+            fixed,
+            waypoints: Vec::new(),
+            avoid: Formula::Constant(false),
+            bound: None,
+            soft: [].into(),
+        }
     }
 
     /// The words that follow a constraint's formula.
@@ -54,5 +62,5 @@ impl Start {
 
 /// The search for a state in which `formula` holds, reachable or not: a trace of no steps from any state.
 pub(super) fn any_state_with(formula: Formula<StateTest>, network: &Network, fix: &Levels) -> Search {
-    Search { stops: vec![formula], bound: Some(0), ..Start::Anywhere.search(network, fix) }
+    Search { waypoints: vec![formula], bound: Some(0), ..Start::Anywhere.search(network, fix) }
 }

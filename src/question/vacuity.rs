@@ -26,7 +26,7 @@ impl Question {
             return false;
         };
         let ranges: Vec<_> = self.model.ids().map(|id| search.start_range(&self.model, id)).collect();
-        some_state(&search.stops[0], &ranges, false) == Some(true)
+        some_state(&search.waypoints[0], &ranges, false) == Some(true)
     }
 }
 
@@ -79,15 +79,15 @@ impl<'a> Inspection<'a> {
     }
 
     /// Warns if `avoid` leaves no trace, whatever the rules are.
-    pub fn check_avoid(&mut self, avoid: &Formula<StateTest>, from: &Start, stops: &[Formula<StateTest>]) {
+    pub fn check_avoid(&mut self, avoid: &Formula<StateTest>, from: &Start, waypoints: &[Formula<StateTest>]) {
         let (search, allowed) = (from.search(self.network, self.fix), avoid.clone().negated());
         let starts: Vec<_> = self.network.ids().map(|id| search.start_range(self.network, id)).collect();
-        let is_avoided = |stop: &&Formula<_>| {
-            !self.is_impossible(stop) && self.is_impossible(&Formula::all([(*stop).clone(), allowed.clone()]))
+        let is_avoided = |waypoint: &&Formula<_>| {
+            !self.is_impossible(waypoint) && self.is_impossible(&Formula::all([(*waypoint).clone(), allowed.clone()]))
         };
-        let place = match stops.iter().find(is_avoided) {
+        let place = match waypoints.iter().find(is_avoided) {
             _ if some_state(&allowed, &starts, true) == Some(false) => "at the start".to_owned(),
-            Some(stop) => format!("wherever `{}` does", self.network.print(stop)),
+            Some(waypoint) => format!("wherever `{}` does", self.network.print(waypoint)),
             None => return,
         };
         self.messages.push(format!("`avoid` holds {place}, so there is no such trace under any rules"));

@@ -31,7 +31,8 @@ fn wanted_changes(subject: Subject<'_, impl Rules>, reachable: &Reachable) -> Fx
     let compiler = Compiler::new(subject, &reachable.ranges);
     // For each component its floor and its ceiling; at first they want nothing.
     let mut wants: Vec<LevelRange> = subject.network.components.iter().map(|component| (component.max, 0)).collect();
-    let mut pending: Vec<_> = subject.search.stops.iter().map(|stop| compiler.formula(stop, true)).collect();
+    let mut pending: Vec<_> =
+        subject.search.waypoints.iter().map(|waypoint| compiler.formula(waypoint, true)).collect();
     let mut wanted = FxHashSet::default();
     while let Some(condition) = pending.pop() {
         condition.for_each_threshold(&mut |component, level, at_least| {

@@ -7,7 +7,7 @@
 //!    *other* objective that it has.
 //!
 //! The paper's goal is one level of one component. Here rule 1 gives every level that a component may
-//! have where a stop holds, and every level at all of one that `avoid` or `steady` reads. A `*` start
+//! have where a waypoint holds, and every level at all of one that `avoid` or `steady` reads. A `*` start
 //! stands for each of its levels, and so does a context value that spans several.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -70,10 +70,10 @@ impl<'a, R: Rules> Objectives<'a, R> {
         wanted.extend(
             search.avoid.reads(network).into_iter().flat_map(|id| (0..=network[id].max).map(move |level| (id, level))),
         );
-        for stop in &search.stops {
-            let read = BTreeSet::from_iter(stop.reads(network));
+        for waypoint in &search.waypoints {
+            let read = BTreeSet::from_iter(waypoint.reads(network));
             for (id, level) in read.into_iter().flat_map(|id| (0..=network[id].max).map(move |level| (id, level))) {
-                let may_hold = stop.may_be(true, &|test, value| match test {
+                let may_hold = waypoint.may_be(true, &|test, value| match test {
                     StateTest::Level(test) if test.component == id => test.may_be(value, (level, level)),
                     _ => true,
                 });

@@ -84,14 +84,14 @@ impl Dynamics<'_> {
         let Some(starts) = start_states(self.network, search, limit) else { return Explored::TooManyStates };
         let mut seen = FxHashSet::default();
         let mut visit = |state: State, met, depth, parent| {
-            let met = self.stops_met(&search.stops, met, &state);
+            let met = self.waypoints_met(&search.waypoints, met, &state);
             let new = !self.holds(&search.avoid, &state) && seen.insert((state.clone(), met));
             new.then_some(Visit { state, met, depth, parent })
         };
         let mut visits: Vec<_> = starts.into_iter().filter_map(|state| visit(state, 0, 0, None)).collect();
         let mut next = 0;
         while let Some(Visit { state, met, depth, .. }) = visits.get(next) {
-            if *met == search.stops.len() {
+            if *met == search.waypoints.len() {
                 let mut steps = Vec::new();
                 while let Some((parent, step)) = visits[next].parent {
                     steps.push(step);

@@ -100,7 +100,7 @@ impl Probe<'_> {
         }
         let (mut cnf, mut levels) = (Cnf::default(), FxHashMap::<ComponentId, Vec<Lit>>::default());
         cnf.add_formula(&[], formula, &mut |cnf, &(id, level, at_least)| {
-            let reached = levels.entry(id).or_insert_with(|| cnf.fresh_ladder(self.network[id].max.into()));
+            let reached = levels.entry(id).or_insert_with(|| cnf.fresh_order_encoding(self.network[id].max.into()));
             signed(reached[usize::from(level) - 1], at_least)
         });
         let (mut backend, mut state) = (Solver::default().backend(self.budget), vec![0; self.network.components.len()]);

@@ -60,7 +60,7 @@ impl Dynamics<'_> {
     }
 
     fn read_off(&self, graph: &Graph<'_>, claim: &Claim) -> Option<Sighting> {
-        let (stops, states) = (&claim.search.stops, &graph.states);
+        let (waypoints, states) = (&claim.search.waypoints, &graph.states);
         let start_with = |test: &dyn Fn(usize) -> bool| {
             (0..graph.start_count).find(|&at| test(at)).map(|at| Sighting::State(states[at].clone()))
         };
@@ -71,7 +71,9 @@ impl Dynamics<'_> {
         let leaders = graph.leaders();
         let leads_attractor = graph.leads_attractor(&leaders);
         match claim.property {
-            Property::Attractor => start_with(&|at| leads_attractor[leaders[at]] && self.holds(&stops[0], &states[at])),
+            Property::Attractor => {
+                start_with(&|at| leads_attractor[leaders[at]] && self.holds(&waypoints[0], &states[at]))
+            }
             Property::Attractors(min, max) => {
                 let count = leads_attractor.iter().filter(|&&leads| leads).count();
                 (min..=max.unwrap_or(usize::MAX)).contains(&count).then_some(Sighting::Bare)
@@ -80,8 +82,8 @@ impl Dynamics<'_> {
                 let groups = (0..states.len()).into_group_map_by(|&at| leaders[at]).into_values().sorted();
                 let visits = groups.filter(|group| group.len() > 1 || graph.successors[group[0]] == *group).find_map(
                     |group| {
-                        let meeting = |stop| group.iter().copied().find(|&at| self.holds(stop, &states[at]));
-                        stops.iter().map(meeting).collect::<Option<Vec<_>>>()
+                        let meeting = |waypoint| group.iter().copied().find(|&at| self.holds(waypoint, &states[at]));
+                        waypoints.iter().map(meeting).collect::<Option<Vec<_>>>()
                     },
                 )?;
                 let mut run = graph.path(0..graph.start_count, visits[0]);
@@ -96,10 +98,12 @@ impl Dynamics<'_> {
         }
     }
 
-    /// How many stops of a run are met once `state` is visited at `step`, when `met` were before.
+    /// How many waypoints of a run are met once `state` is visited at `step`, when `met` were before.
     fn met_at(&self, claim: &Claim, met: usize, step: usize, state: &State) -> usize {
-        let stops = &claim.search.stops;
-        met + (met..stops.len()).take_while(|&at| claim.is_due(at, step) && self.holds(&stops[at], state)).count()
+        let waypoints = &claim.search.waypoints;
+        met + (met..waypoints.len())
+            .take_while(|&at| claim.is_due(at, step) && self.holds(&waypoints[at], state))
+            .count()
     }
 
     fn shortest_run(&self, claim: &Claim, limit: usize) -> Option<Option<Sighting>> {
@@ -113,7 +117,7 @@ impl Dynamics<'_> {
             if self.holds(&claim.search.avoid, &state) || !seen.insert((state.clone(), met, is_timed.then_some(step))) {
                 continue;
             }
-            if met == claim.search.stops.len() {
+            if met == claim.search.waypoints.len() {
                 let way_back = std::iter::successors(Some(next), |&at| visits[at].3).collect_vec();
                 return Some(Some(Sighting::Run(way_back.into_iter().rev().map(|at| visits[at].0.clone()).collect())));
             }
@@ -195,13 +199,16 @@ impl Dynamics<'_> {
             (Sighting::Run(states), Property::Run(_)) => {
                 let met = states.iter().enumerate().fold(0, |met, (step, state)| self.met_at(claim, met, step, state));
                 is_run(states)
-                    && met == search.stops.len()
+                    && met == search.waypoints.len()
                     && search.bound.is_none_or(|bound| states.len() - 1 <= bound)
                     && !states.iter().any(|state| self.holds(&search.avoid, state))
             }
             (Sighting::Lasso(states, back_to), Property::Cycle) => {
                 is_run(&[&states[..], &states[*back_to..=*back_to]].concat())
-                    && search.stops.iter().all(|stop| states[*back_to..].iter().any(|state| self.holds(stop, state)))
+                    && search
+                        .waypoints
+                        .iter()
+                        .all(|waypoint| states[*back_to..].iter().any(|state| self.holds(waypoint, state)))
             }
             (Sighting::Ranges(ranges), Property::TrapSpace(levels)) => {
                 let Some(way_out) = self.way_out(ranges, &mut limit.saturating_mul(ranges.len())) else {

@@ -43,14 +43,15 @@ impl Trace {
             if dynamics.holds(&search.avoid, &state) {
                 return Err("it meets a state that it must avoid");
             }
-            met = dynamics.stops_met(&search.stops, met, &state);
+            met = dynamics.waypoints_met(&search.waypoints, met, &state);
             let Some(&step) = steps.next() else { break };
             if dynamics.step(step.component, &state) != Some(step) {
                 return Err("one of its steps is not enabled");
             }
             state[step.component] = step.to;
         }
-        let arrived = met == search.stops.len() && search.stops.last().is_none_or(|last| dynamics.holds(last, &state));
+        let arrived =
+            met == search.waypoints.len() && search.waypoints.last().is_none_or(|last| dynamics.holds(last, &state));
         if arrived { Ok(()) } else { Err("it does not arrive") }
     }
 
@@ -61,12 +62,12 @@ impl Trace {
         let mut reasons = Reasons { dynamics, need, state: self.start.clone() };
         let (mut needs, mut met) = (Vec::new(), 0);
         let (last, earlier) =
-            search.stops.split_last().map_or((None, &[][..]), |(last, earlier)| (Some(last), earlier));
+            search.waypoints.split_last().map_or((None, &[][..]), |(last, earlier)| (Some(last), earlier));
         for step in self.steps.iter().map(Some).chain([None]) {
             needs.extend(reasons.of_formula(&search.avoid, false));
             let before = met;
-            met = dynamics.stops_met(earlier, before, &reasons.state);
-            needs.extend(earlier[before..met].iter().flat_map(|stop| reasons.of_formula(stop, true)));
+            met = dynamics.waypoints_met(earlier, before, &reasons.state);
+            needs.extend(earlier[before..met].iter().flat_map(|waypoint| reasons.of_formula(waypoint, true)));
             if let Some(step) = step {
                 needs.extend(reasons.of_step(*step));
                 reasons.state[step.component] = step.to;

@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use super::check_claim::{Subject, Verdict};
 use super::{Answer, Fitted, Solution, Verification};
 use crate::base::{Budget, Error, Result, Stop};
-use crate::engine::readings::Candidate;
-use crate::engine::{Complete, Options, Setting, Witness, shorten};
+use crate::engine::cegar::Candidate;
+use crate::engine::{Complete, Options, Setting, TraceCube, shorten};
 use crate::model::{ComponentId, Level, Network};
 use crate::question::{Claim, ConstraintId, Demand, Question};
 use crate::reduction::{CoverSets, Stages};
@@ -49,7 +49,7 @@ struct Part {
     id: ConstraintId,
     demand: Demand,
     /// The witnesses so far, the last one used first.
-    witnesses: Vec<Arc<Witness>>,
+    witnesses: Vec<Arc<TraceCube>>,
     unchecked: u64,
 }
 
@@ -101,7 +101,7 @@ impl Checker {
     }
 
     /// Offers a witness for one part. It is replayed whenever it is used.
-    pub fn offer(&mut self, id: ConstraintId, witness: Witness) {
+    pub fn offer(&mut self, id: ConstraintId, witness: TraceCube) {
         if let Ok(at) = self.parts.binary_search_by_key(&id, |part| part.id) {
             self.parts[at].keep(witness);
         }
@@ -340,7 +340,7 @@ impl Part {
         }
     }
 
-    fn keep(&mut self, witness: Witness) {
+    fn keep(&mut self, witness: TraceCube) {
         self.witnesses.truncate(WITNESSES_KEPT);
         self.witnesses.insert(0, Arc::new(witness));
     }
@@ -360,7 +360,7 @@ impl Part {
             let Some(trace) = Complete::new(setting, Parametrisation::Tables(parameters)).find_trace(search)? else {
                 return Ok(None);
             };
-            self.keep(Witness::new(network, parameters, search, trace, &Bounds::widest(network))?);
+            self.keep(TraceCube::new(network, parameters, search, trace, &Bounds::widest(network))?);
         }
         Ok(self.witnesses.first().map(|witness| witness.trace.clone()))
     }

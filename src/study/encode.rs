@@ -3,8 +3,9 @@
 use super::{Need, Study, Synthesis, refusal};
 use crate::base::{Budget, Diagnostic, Result, refuse, stack};
 use crate::engine::asp::write_program;
+use crate::engine::encode::write_dimacs;
 use crate::engine::finder::Problem;
-use crate::engine::sat::{Sat, write_dimacs};
+use crate::engine::sat::Sat;
 use crate::engine::{Options, all_boxes};
 use crate::question::{Demand, Property};
 use crate::rules::{Bound, Bounds, ParameterBox};

@@ -11,7 +11,7 @@ use crate::base::{Budget, Error, Result, stack};
 use crate::engine::asp::Asp;
 use crate::engine::finder::{BoxEngine, Finding, Problem, tables_read};
 use crate::engine::sat::Sat;
-use crate::engine::{Engine, Options, Witness};
+use crate::engine::{Engine, Options, TraceCube};
 use crate::logic::Formula;
 use crate::question::Demand;
 use crate::rules::{Bound, Bounds, ParameterBox};
@@ -173,7 +173,7 @@ impl Synthesis<'_> {
             }
             let mut needs = Vec::new();
             for (&(id, search), trace) in sought.iter().zip(traces) {
-                let witness = Witness::new(network, &parameters, search, trace, &bounds)?;
+                let witness = TraceCube::new(network, &parameters, search, trace, &bounds)?;
                 needs.extend(&*witness.needs);
                 outlet.checker.offer(id, witness);
             }

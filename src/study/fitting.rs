@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Inquiry;
 use crate::base::{Budget, Result, Stop, stack};
-use crate::engine::readings::{Candidate, RuleSolver, Task};
+use crate::engine::cegar::{Candidate, CegarSolver, Task};
 use crate::engine::{Annealer, Options, Setting};
 use crate::logic::{Lit, Minimiser, minimise};
 use crate::model::Network;
@@ -39,7 +39,7 @@ pub(crate) struct Stake {
 
 impl Stake {
     /// Puts the parts of a fit to `solver`, whose first demands they are.
-    pub(super) fn all(question: &Question, solver: &mut RuleSolver<'_>) -> Result<Vec<Self>> {
+    pub(super) fn all(question: &Question, solver: &mut CegarSolver<'_>) -> Result<Vec<Self>> {
         let stake = |(position, (id, part)): (usize, (_, &Constraint))| {
             let literals = match question.price(id) {
                 Some(price) => vec![(solver.selector(position, true)?, price.0)],
@@ -62,7 +62,7 @@ impl Inquiry<'_> {
         let (Setting { network, options, budget, .. }, found) = (self.task.setting, Mutex::new(None));
         let (question, demands, beside) = (self.question, &self.task.demands[..self.ids.len()], budget.frugal());
         let improver = |budget| Improver::new(question, network, demands, options, budget);
-        let collect = |minimiser: &mut Minimiser<Candidate>, solver: &mut RuleSolver<'_>| {
+        let collect = |minimiser: &mut Minimiser<Candidate>, solver: &mut CegarSolver<'_>| {
             found
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
@@ -142,7 +142,7 @@ impl<'a> Improver<'a> {
         let budget = &self.budget.child(Some(TIME_TO_COMPLETE));
         let setting = Setting { network: self.network, options: self.options, covers: &CoverSets::default(), budget };
         let task = Task::new(setting, demands, None);
-        let completed = RuleSolver::new(&task, false).and_then(|mut solver| {
+        let completed = CegarSolver::new(&task, false).and_then(|mut solver| {
             let stakes = Stake::all(self.question, &mut solver)?;
             minimise(&mut solver, wanted(&stakes))
         });

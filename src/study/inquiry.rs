@@ -6,7 +6,7 @@ use super::first::Sink;
 use super::fitting::Stake;
 use super::{Checker, Solution, Study};
 use crate::base::{Budget, Result, Topic};
-use crate::engine::readings::{Candidate, RuleSolver, Task};
+use crate::engine::cegar::{Candidate, CegarSolver, Task};
 use crate::engine::{Engine, Options, Setting, asp};
 use crate::logic::{Lit, Oracle, Verdict, minimise};
 use crate::model::Rule;
@@ -54,7 +54,7 @@ pub(crate) struct Brief {
 
 pub(crate) struct Inquiry<'a> {
     pub task: &'a Task<'a>,
-    pub solver: RuleSolver<'a>,
+    pub solver: CegarSolver<'a>,
     /// The parts of the question, which are the first demands of the task.
     pub ids: Vec<ConstraintId>,
     pub(super) question: &'a Question,
@@ -107,7 +107,7 @@ impl Study {
         let setting = Setting { network: &network, options, covers: &CoverSets::default(), budget };
         let mut task = Task::new(setting, demands, done.map(|work| work.left()));
         task.is_fit = is_fit;
-        let mut solver = RuleSolver::new(&task, drops_influences)?;
+        let mut solver = CegarSolver::new(&task, drops_influences)?;
         let stakes = match is_fit {
             true => Stake::all(question, &mut solver)?,
             false => {

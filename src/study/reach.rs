@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Study, Synthesis};
 use crate::base::{Budget, Diagnostic, Error, Place, Result, Stop, Topic};
-use crate::engine::readings::Task;
+use crate::engine::cegar::Task;
 use crate::engine::{Options, Setting};
 use crate::model::{ComponentId, Network, widest_call};
 use crate::question::Demand;

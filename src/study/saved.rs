@@ -220,7 +220,7 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
     question.constraints.values_mut().zip(header.places).for_each(|(part, place)| part.place = Place::named(place));
     if header.has_goal {
         let goal = question.constraints.pop_last().map(|(_, goal)| goal);
-        let goal = goal.filter(|goal| matches!(&goal.kind, Kind::Reach(reach) if reach.stops.len() == 1));
+        let goal = goal.filter(|goal| matches!(&goal.kind, Kind::Reach(reach) if reach.waypoints.len() == 1));
         question.goal = Some(goal.ok_or_else(inconsistent)?);
     }
     if let Some(numbers) = header.numbers {

@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::{Row, Study, Synthesis, Work};
 use crate::base::{Budget, Error, Result};
-use crate::engine::certificate::certified;
+use crate::engine::ic3::certificate::certified;
 use crate::engine::{Effort, Engine, Options, PartialSearch, Setting};
 use crate::model::Level;
 use crate::question::{Claim, Demand, Property};

@@ -34,11 +34,11 @@ fn noisy_question(seed: u64) -> (Question, Value) {
         0 => generator.constraint(),
         1 => {
             let mut series = generator.search("reach");
-            let stops = series["reach"].as_array().unwrap().len().min(2);
-            series["reach"] = json!(["true", "true"][..stops]);
-            series["soft"] = (0..stops).map(|_| soft(&mut generator, 2)).collect();
+            let waypoints = series["reach"].as_array().unwrap().len().min(2);
+            series["reach"] = json!(["true", "true"][..waypoints]);
+            series["soft"] = (0..waypoints).map(|_| soft(&mut generator, 2)).collect();
             if seed % 10 == 4 {
-                series["steps"] = json!([[1, 2], [3, 3]][..stops]);
+                series["steps"] = json!([[1, 2], [3, 3]][..waypoints]);
             }
             let given = series["from"].as_object().into_iter().flatten().find(|(_, level)| level.is_number());
             if let Some((name, _)) = given.filter(|_| series.get("fix").is_none()) {

@@ -39,7 +39,7 @@ fn minimal_by_definition(dynamics: Dynamics<'_>, search: &Search, start: &State)
     let (mut arrived, mut pending) = (Vec::new(), vec![(vec![start.clone()], Vec::new())]);
     while let Some((states, steps)) = pending.pop() {
         let last = &states[states.len() - 1];
-        if dynamics.holds(&search.stops[0], last) {
+        if dynamics.holds(&search.waypoints[0], last) {
             arrived.push(steps);
         } else if Some(steps.len()) != search.bound {
             // A trace that comes back to a state is never minimal, and has a subsequence that does not.

@@ -42,7 +42,7 @@ impl<'a> Gene<'a> {
         let mut genes = network.ids().map(|id| Self::new(network, id, searches)).collect_vec();
         for (state, search) in searches.iter().enumerate() {
             let mut ranges = network.ids().map(|id| search.start_range(network, id)).collect_vec();
-            search.stops[0].narrow(&mut ranges);
+            search.waypoints[0].narrow(&mut ranges);
             genes.iter_mut().zip(ranges).for_each(|(gene, range)| gene.ranges.push(range));
             for soft in search.soft.iter() {
                 let Some(id) = soft.formula.reads(network).into_iter().dedup().exactly_one().ok() else { continue };

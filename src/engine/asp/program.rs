@@ -138,8 +138,8 @@ impl<A: Term> Facts<A> {
             fact!(self, "start({number},{},{},{}).", id.index(), search.start[id].0, search.start[id].1);
         }
         fact!(self, "at_start({number},{}).", self.condition(&search.at_start));
-        for (position, stop) in (1..).zip(&search.stops) {
-            fact!(self, "stop({number},{position},{}).", self.condition(stop));
+        for (position, waypoint) in (1..).zip(&search.waypoints) {
+            fact!(self, "waypoint({number},{position},{}).", self.condition(waypoint));
         }
         for (position, (each, entangled)) in search.moves.iter().zip(search.entangled()).enumerate() {
             let (change, guard) = (each.change, self.condition(&each.guard));

@@ -12,7 +12,7 @@ use super::control::{TraceAtoms, atoms_of, first_model, ground, next_depth};
 use super::program::write_readings;
 use super::symbol_lock::SymbolLock;
 use crate::base::Result;
-use crate::engine::readings::{Candidate, Task};
+use crate::engine::cegar::{Candidate, Task};
 use crate::logic::Formula;
 use crate::model::Network;
 use crate::reduction::Transitions;
@@ -70,7 +70,7 @@ fn somewhere(network: &Network, condition: Condition<Reading>) -> Transitions<Re
     let mut ranges = vec![(0, 0); network.components.len()];
     condition.for_each_threshold(&mut |id, _, _| ranges[id] = (0, network[id].max));
     let (start, at_start) = (ranges.clone(), Formula::Constant(true));
-    Transitions { start, ranges, moves: Vec::new(), at_start, stops: vec![condition], bound: Some(0) }
+    Transitions { start, ranges, moves: Vec::new(), at_start, waypoints: vec![condition], bound: Some(0) }
 }
 
 /// A trace for each search, and for each rule the readings that those make.

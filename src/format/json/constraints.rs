@@ -105,15 +105,15 @@ fn soft(network: &Network, object: &Object<'_>, constraint: &Constraint) -> Resu
         all.push(Soft::level(None, (id, level), weight(value)?, place));
     }
     let Some(given) = object.get("soft") else { return Ok(all) };
-    let (lists, stops) =
-        (if given.is_list() { given.list()? } else { vec![given] }, reach.map_or(1, |reach| reach.stops.len()));
-    if lists.len() != stops {
-        refuse!(&given.place(), "`soft` needs one object for each formula of the constraint, which has {stops}");
+    let (lists, waypoints) =
+        (if given.is_list() { given.list()? } else { vec![given] }, reach.map_or(1, |reach| reach.waypoints.len()));
+    if lists.len() != waypoints {
+        refuse!(&given.place(), "`soft` needs one object for each formula of the constraint, which has {waypoints}");
     }
-    for (stop, list) in lists.into_iter().enumerate() {
+    for (waypoint, list) in lists.into_iter().enumerate() {
         for (text, place, value) in list.entries()? {
             let formula = network.parse_state_formula(text, &place.clone().indivisible())?;
-            all.push(Soft { stop: Some(stop), formula, weight: weight(value)?, place });
+            all.push(Soft { waypoint: Some(waypoint), formula, weight: weight(value)?, place });
         }
     }
     Ok(all)
@@ -140,15 +140,15 @@ fn named(network: &Network, name: Json<'_>) -> Result<usize> {
     network.find_state(text.strip_prefix('@').filter(|_| !is_whole).unwrap_or(text), &name.place())
 }
 
-fn series(network: &Network, stops: Json<'_>) -> Result<Vec<Formula<StateTest>>> {
-    let series = if stops.is_list() { stops.list()? } else { vec![stops] };
+fn series(network: &Network, waypoints: Json<'_>) -> Result<Vec<Formula<StateTest>>> {
+    let series = if waypoints.is_list() { waypoints.list()? } else { vec![waypoints] };
     if series.is_empty() {
-        refuse!(&stops.place(), "a series needs at least one formula");
+        refuse!(&waypoints.place(), "a series needs at least one formula");
     }
-    series.into_iter().map(|stop| formula(network, stop)).collect()
+    series.into_iter().map(|waypoint| formula(network, waypoint)).collect()
 }
 
-fn steps(steps: Json<'_>, stops: usize) -> Result<Vec<Window>> {
+fn steps(steps: Json<'_>, waypoints: usize) -> Result<Vec<Window>> {
     let window = |entry: Json<'_>| {
         let ends = if entry.is_list() { entry.list()? } else { vec![entry; 2] };
         match ends.into_iter().map(|end| end.number()).collect::<Result<Vec<_>>>()?[..] {
@@ -157,20 +157,20 @@ fn steps(steps: Json<'_>, stops: usize) -> Result<Vec<Window>> {
         }
     };
     let windows = steps.list()?.into_iter().map(window).collect::<Result<Vec<_>>>()?;
-    if windows.len() != stops {
+    if windows.len() != waypoints {
         refuse!(
             &steps.place(),
-            "`steps` needs a step or a range for each formula of the constraint, which has {stops}"
+            "`steps` needs a step or a range for each formula of the constraint, which has {waypoints}"
         );
     }
     Ok(windows)
 }
 
-fn reach(network: &Network, object: &Object<'_>, stops: Json<'_>) -> Result<Reach> {
-    let stops = series(network, stops)?;
+fn reach(network: &Network, object: &Object<'_>, waypoints: Json<'_>) -> Result<Reach> {
+    let waypoints = series(network, waypoints)?;
     Ok(Reach {
-        steps: object.get("steps").map_or(Ok(Vec::new()), |given| steps(given, stops.len()))?,
-        stops,
+        steps: object.get("steps").map_or(Ok(Vec::new()), |given| steps(given, waypoints.len()))?,
+        waypoints,
         from: start(network, object)?,
         avoid: object.get("avoid").map(|avoid| formula(network, avoid)).transpose()?,
         bound: object.get("bound").map(|bound| bound.number()).transpose()?.map(|bound| bound as usize),

@@ -93,14 +93,14 @@ fn levels(network: &Network, levels: impl IntoIterator<Item = (ComponentId, impl
 
 pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
     let (mut from, mut avoid, mut bound, mut steps, mut start) = (None, None, None, &[][..], None);
-    let series = |stops: &[Formula<StateTest>]| match stops {
-        [stop] => json!(network.print(stop)),
-        stops => stops.iter().map(|stop| network.print(stop)).collect(),
+    let series = |waypoints: &[Formula<StateTest>]| match waypoints {
+        [waypoint] => json!(network.print(waypoint)),
+        waypoints => waypoints.iter().map(|waypoint| network.print(waypoint)).collect(),
     };
     let value = match &constraint.kind {
         Kind::Reach(reach) | Kind::Never(reach) => {
             (from, avoid, bound, steps) = (Some(&reach.from), reach.avoid.as_ref(), reach.bound, &reach.steps);
-            series(&reach.stops)
+            series(&reach.waypoints)
         }
         Kind::Cycle(cycle) | Kind::NoCycle(cycle) => {
             from = Some(&cycle.from);
@@ -123,7 +123,7 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
         Start::Named(at) => Some(json!(format!("@{}", network.states[*at].name))),
         Start::Except(given) => (!given.is_empty()).then(|| levels(network, given.iter().copied())),
     });
-    let at_start = constraint.soft.iter().filter(|soft| soft.stop.is_none());
+    let at_start = constraint.soft.iter().filter(|soft| soft.waypoint.is_none());
     let at_start =
         at_start.filter_map(|soft| Some((network[soft.measurement(network)?.0].name.clone(), json!(soft.weight))));
     object([
@@ -150,16 +150,16 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
 }
 
 fn soft(network: &Network, constraint: &Constraint) -> Option<Value> {
-    let stops = if let Kind::Reach(reach) = &constraint.kind { reach.stops.len() } else { 1 };
-    let mut lists = vec![Map::new(); stops];
-    for (stop, soft) in constraint.soft.iter().filter_map(|soft| Some((soft.stop?, soft))) {
+    let waypoints = if let Kind::Reach(reach) = &constraint.kind { reach.waypoints.len() } else { 1 };
+    let mut lists = vec![Map::new(); waypoints];
+    for (waypoint, soft) in constraint.soft.iter().filter_map(|soft| Some((soft.waypoint?, soft))) {
         // Two formulas may be printed alike, and the keys must differ.
         let mut key = network.print(&soft.formula);
-        while lists[stop].contains_key(&key) {
+        while lists[waypoint].contains_key(&key) {
             key.push(' ');
         }
-        lists[stop].insert(key, json!(soft.weight));
+        lists[waypoint].insert(key, json!(soft.weight));
     }
     let is_any = lists.iter().any(|list| !list.is_empty());
-    is_any.then(|| if stops == 1 { lists.remove(0).into() } else { lists.into_iter().collect() })
+    is_any.then(|| if waypoints == 1 { lists.remove(0).into() } else { lists.into_iter().collect() })
 }

@@ -92,13 +92,14 @@ pub(super) fn constraint(
     };
     let (bound, weight) = (agreed(&rows, "bound", |row| row.bound)?, agreed(&rows, "weight", |row| row.weight)?);
     let (noisy, mut soft) = (noisy && RowKind::may_be_soft(first.kind), Vec::new());
-    let mut add_soft = |stop: Option<usize>, row: &Observation<'_>| {
-        let is_free = |id| stop.is_some() || first.fix.iter().flatten().all(|(fixed, _)| *fixed != id);
+    let mut add_soft = |waypoint: Option<usize>, row: &Observation<'_>| {
+        let is_free = |id| waypoint.is_some() || first.fix.iter().flatten().all(|(fixed, _)| *fixed != id);
         for each in row.levels.iter().filter(|each| noisy && is_free(each.component)) {
             let weight = (each.certainty * each.confidence * weight.unwrap_or(Weight::ONE).value()).min(Weight::MAX);
             let place = Place::named(format!("{}, cell {}", table.sheet.place.name(), each.cell.name()));
             soft.extend(
-                Weight::positive(weight).map(|weight| Soft::level(stop, (each.component, each.level), weight, place)),
+                Weight::positive(weight)
+                    .map(|weight| Soft::level(waypoint, (each.component, each.level), weight, place)),
             );
         }
     };
@@ -113,9 +114,9 @@ pub(super) fn constraint(
         Kind::Attractor(InAttractor(formula(&first)))
     } else {
         let rows = ordered(rows, table, noisy)?;
-        let (start, stops) =
+        let (start, waypoints) =
             rows.split_at(usize::from(rows[0].time.as_ref().is_some_and(|(time, _)| time.value == 0.0)));
-        if stops.is_empty() {
+        if waypoints.is_empty() {
             let alone = Diagnostic::new(
                 &first.place,
                 "a row at time 0 gives the start of a series, and no later row follows this one",
@@ -126,12 +127,12 @@ pub(super) fn constraint(
         let mut start = start.to_vec();
         start.iter_mut().try_for_each(|row| row.sort_levels(table, false))?;
         start.iter().for_each(|row| add_soft(None, row));
-        stops.iter().enumerate().for_each(|(stop, row)| add_soft(Some(stop), row));
+        waypoints.iter().enumerate().for_each(|(waypoint, row)| add_soft(Some(waypoint), row));
         let from = Start::Except(
             start.iter().flat_map(|row| &row.levels).map(|each| (each.component, Some(each.level))).collect(),
         );
-        let steps = stops.iter().filter_map(|row| row.step).map(|step| (step, step)).collect_vec();
-        if !steps.is_empty() && (steps.len() < stops.len() || !steps.is_sorted())
+        let steps = waypoints.iter().filter_map(|row| row.step).map(|step| (step, step)).collect_vec();
+        if !steps.is_empty() && (steps.len() < waypoints.len() || !steps.is_sorted())
             || start.iter().any(|row| row.step > Some(0))
         {
             refuse!(
@@ -141,7 +142,7 @@ pub(super) fn constraint(
         }
         let reach = Reach {
             steps,
-            stops: stops.iter().map(formula).collect(),
+            waypoints: waypoints.iter().map(formula).collect(),
             from,
             avoid: None,
             bound: bound.map(|bound| bound as usize),
@@ -150,7 +151,7 @@ pub(super) fn constraint(
             Some(RowKind::Cycle) if bound.is_some() || !reach.steps.is_empty() => {
                 refuse!(&first.place, "a cycle is endless, and so takes no `bound` and no `step`")
             }
-            Some(RowKind::Cycle) => Kind::Cycle(Cycle { formulas: reach.stops, from: reach.from }),
+            Some(RowKind::Cycle) => Kind::Cycle(Cycle { formulas: reach.waypoints, from: reach.from }),
             Some(RowKind::Never) => Kind::Never(reach),
             _ => Kind::Reach(reach),
         }

@@ -38,7 +38,7 @@ fn picture(question: &Question, fit: &Fit) -> String {
     for (id, part) in question.parts() {
         for (position, soft) in part.soft.iter().enumerate() {
             let Some((component, level)) = soft.measurement(network) else { continue };
-            let entry = cells.entry((component, (id, soft.stop))).or_insert((level, None));
+            let entry = cells.entry((component, (id, soft.waypoint))).or_insert((level, None));
             overruled.get(&(id, position)).into_iter().for_each(|&each| *entry = (level, Some(each)));
         }
     }
@@ -54,9 +54,9 @@ fn picture(question: &Question, fit: &Fit) -> String {
     let (mut columns, all_columns) =
         worst(cells.iter().map(|((_, column), (_, fitted))| (*column, fitted.is_some())), MOST_OBSERVATIONS);
     columns.sort();
-    let titles = columns.iter().map(|&(id, stop)| {
+    let titles = columns.iter().map(|&(id, waypoint)| {
         let is_series = question.part(id).is_some_and(|part| matches!(part.kind, Kind::Reach(_)));
-        let moment = stop.map_or(", start".into(), |stop| format!(", {}", stop + 1));
+        let moment = waypoint.map_or(", start".into(), |waypoint| format!(", {}", waypoint + 1));
         format!("<th><span>{}{}</span></th>", escaped(&question.label(id)), if is_series { &moment } else { "" })
     });
     let lines = rows.iter().map(|&row| {

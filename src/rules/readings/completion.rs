@@ -1,4 +1,4 @@
-//! From readings that do not clash to a short rule that has them all.
+//! From readings that do not conflict to a short rule that has them all.
 
 use std::cmp::Reverse;
 
@@ -25,13 +25,13 @@ pub(crate) struct Region {
 }
 
 impl Region {
-    /// Whether the two would clash in a context that both have.
+    /// Whether the two would conflict in a context that both have.
     fn contradicts(&self, other: &Self) -> bool {
         let (up, down) = if self.at_least { (self, other) } else { (other, self) };
         self.at_least != other.at_least && up.level >= down.level
     }
 
-    pub fn clashes(&self, other: &Self) -> bool {
+    pub fn conflicts_with(&self, other: &Self) -> bool {
         self.contradicts(other) && self.sides.is_disjoint(&other.sides)
     }
 
@@ -131,7 +131,9 @@ impl<'a> Completion<'a> {
     }
 
     fn try_add(&mut self, pair: [&Region; 2]) -> bool {
-        if pair[0].clashes(pair[1]) || self.regions.iter().any(|old| pair.iter().any(|new| old.clashes(new))) {
+        if pair[0].conflicts_with(pair[1])
+            || self.regions.iter().any(|old| pair.iter().any(|new| old.conflicts_with(new)))
+        {
             return false;
         }
         for new in pair {
@@ -211,7 +213,7 @@ impl<'a> Completion<'a> {
         Formula::join(!inside, terms.iter().map(said).chain(parts))
     }
 
-    /// Regions that imply all the upward readings, or all the downward ones, and clash with none. None is spare.
+    /// Regions that imply all the upward readings, or all the downward ones, and conflict with none. None is spare.
     pub fn terms(&self, at_least: bool, shorten: bool, rng: Option<&mut ChaCha8Rng>) -> Vec<Region> {
         let (mut own, others): (Vec<_>, Vec<_>) = self.regions.iter().partition(|region| region.at_least == at_least);
         let strength = |region: &Region| if at_least { i16::from(region.level) } else { -i16::from(region.level) };

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::base::{Budget, Error, Result};
-use crate::engine::Witness;
+use crate::engine::TraceCube;
 use crate::engine::finder::{BoxEngine, Finding, Problem, tables_read};
 use crate::engine::sat::Sat;
 use crate::model::{ComponentId, Table};
@@ -120,8 +120,8 @@ fn pilot(problem: Problem<'_>, search: &Search, most: usize, boxes: &mut Vec<Par
     while boxes.len() < most && calls_without_a_box < MOST_CALLS_WITHOUT_A_BOX {
         match finder.find()? {
             Finding::Some(parameters, mut traces) => {
-                let Witness { needs, .. } =
-                    Witness::new(problem.network, &parameters, search, traces.remove(0), problem.bounds)?;
+                let TraceCube { needs, .. } =
+                    TraceCube::new(problem.network, &parameters, search, traces.remove(0), problem.bounds)?;
                 finder.block(&needs)?;
                 boxes.push(needs);
                 calls_without_a_box = 0;

@@ -2,8 +2,8 @@ use serde_json::json;
 
 use super::{solve_with, work};
 use crate::base::{Budget, Error, Result, Stop};
-use crate::engine::exact::{self, Exact};
-use crate::engine::{Effort, Engine, Found, Options, Setting, TraceEngine, Witness};
+use crate::engine::symbolic::{self, Exact};
+use crate::engine::{Effort, Engine, Found, Options, Setting, TraceCube, TraceEngine};
 use crate::logic::Solver;
 use crate::question::{ConstraintId, Question, Search};
 use crate::reduction::Stages;
@@ -77,7 +77,7 @@ fn the_hand_over_agrees_with_brute_force() {
         let synthesis = Synthesis::new(&study, &options, &budget).unwrap();
         let (all, search) = (&synthesis.work.admissible, crate::testing::goal_search(&question));
         let transitions = synthesis.setting().reduce(&search, &all.bounds(&budget).unwrap());
-        let found = exact::with_reduced_trace(synthesis.setting(), &transitions, all).unwrap();
+        let found = symbolic::with_reduced_trace(synthesis.setting(), &transitions, all).unwrap();
         assert_eq!(members(&found.set), brute_force(&question), "{}", generator.file);
     }
 }
@@ -144,7 +144,7 @@ fn the_checker_rejects_an_inadmissible_table_and_a_wrong_trace() {
     let parameters = brute_force(&question).pop_first().unwrap();
     let (model, search) = (question.model(), crate::testing::goal_search(&question));
     let trace = Trace { start: vec![0; 4], steps: Vec::new() };
-    let fault = Witness::new(model, &parameters, &search, trace, &Bounds::widest(model));
+    let fault = TraceCube::new(model, &parameters, &search, trace, &Bounds::widest(model));
     assert!(fault.unwrap_err().to_string().contains("it does not arrive"));
 }
 

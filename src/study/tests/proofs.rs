@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::base::{Budget, Error};
-use crate::engine::certificate::{certified, prove};
-use crate::engine::exact::{Claims, Explicit};
+use crate::engine::ic3::certificate::{certified, prove};
 use crate::engine::invariant::Invariant;
+use crate::engine::symbolic::{Claims, Explicit};
 use crate::engine::{Options, Setting};
 use crate::question::{Demand, Question};
 use crate::sets::Solutions;
@@ -71,7 +71,7 @@ fn a_damaged_invariant_is_caught() {
             };
         assert_eq!(fault(clauses.clone(), &others), None);
         assert!(fault(clauses.clone(), all).unwrap().ends_with("does not hold at the start"));
-        assert!(fault(Vec::new(), &others).unwrap().ends_with("does not rule out the last stop"));
+        assert!(fault(Vec::new(), &others).unwrap().ends_with("does not rule out the last waypoint"));
         let mut faults = Vec::new();
         for at in 0..clauses.len() {
             let (mut dropped, mut widened) = (clauses.clone(), clauses.clone());
@@ -112,20 +112,20 @@ fn the_shortcuts_to_attractors_agree_with_brute_force() {
     let with_shortcuts = |question: &Question, setting: Setting<'_>, all: &Solutions| {
         let claims = question.demands().into_values().next()?.joint_claims(setting.network);
         let mut engine = Claims::new(all, &claims, setting.budget).unwrap();
-        engine.takes_shortcuts = true;
+        engine.prunes = true;
         Some(engine.satisfying(&claims).unwrap())
     };
     assert!(telling_agreements(5000..5700, constraint, with_shortcuts) > 70);
 }
 
 #[test]
-fn a_series_of_whole_states_is_solved_leg_by_leg_with_or_without_a_large_bound() {
+fn a_series_of_whole_states_is_solved_segment_by_segment_with_or_without_a_large_bound() {
     let states = ["cI=1,cro=0,cII=1,N=1", "cI=0,cro=2,cII=0,N=0", "cI=0,cro=3,cII=0,N=0"];
     let solve = |constraint: Value, options: &Options| -> Set {
         let file = json!({"constraints": [constraint]}).to_string();
         let question = bundled("lambda").constraints_from_bytes("test", file.as_bytes()).unwrap();
         let search = goal_search(&question);
-        assert_eq!(search.legs(&question.model).len(), if search.bound.is_some() { 1 } else { 3 });
+        assert_eq!(search.segments(&question.model).len(), if search.bound.is_some() { 1 } else { 3 });
         members(question.solve(options, &Budget::unlimited()).unwrap().solutions())
     };
     let whole = solve(json!({"reach": states}), &Options { engine: crate::Engine::Exact, ..Options::default() });

@@ -2,7 +2,7 @@ use itertools::Itertools;
 
 use super::{solve_with, work};
 use crate::base::{Budget, Result, Stop};
-use crate::engine::exact::Exact;
+use crate::engine::symbolic::Exact;
 use crate::engine::{Engine, Found, Options, Setting, TraceEngine};
 use crate::model::ParameterId;
 use crate::question::{Question, Search};

@@ -1,0 +1,305 @@
+//! The engine that needs no tables: one incremental SAT solver over the traces of all constraints and their readings.
+//!
+//! The solver is given only what is cheap to say, and each of its models is then examined. Two readings may conflict, the
+//! events may have no order or need an open step, an influence may be impossible to show, or the rules that the
+//! readings give may allow a trace that is forbidden. Each fault adds clauses that every solution meets and this model
+//! does not. So a model with no fault is a solution, and having no model is a proof.
+
+mod claims;
+mod counterexamples;
+mod demands;
+mod focus;
+mod influences;
+mod monotonicity;
+mod unroll;
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
+
+use self::claims::Asserted;
+use self::counterexamples::Deferred;
+use self::demands::Sought;
+use self::focus::Focus;
+use self::influences::Influences;
+use self::monotonicity::Monotonicity;
+use self::unroll::StateLiterals;
+use super::encode::{Decoded, encode_literal};
+
+use super::{Complete, Setting};
+use crate::base::Result;
+use crate::logic::{Attempt, Backend, Cnf, FALSE, Lit, Oracle, Patience, TRUE, Verdict, signed};
+use crate::model::{ComponentId, Level, Rule, Unknown};
+use crate::question::{Demand, Search};
+use crate::reduction::{Subject, Transitions};
+use crate::rules::{Action, Condition, OpenRules, Reading, Style};
+use crate::semantics::{Parametrisation, Sighting, State, Trace};
+use crate::sets::Solutions;
+
+/// What a [`CegarSolver`] may be asked about.
+pub(crate) struct Task<'a> {
+    pub setting: Setting<'a>,
+    pub open: OpenRules<'a>,
+    pub demands: Vec<Demand>,
+    /// If set, only members of this set are sought.
+    pub within: Option<&'a Solutions>,
+    /// Whether a least cost will be sought, for which the solver is set up differently.
+    pub is_fit: bool,
+    /// For each demand its search after the reduction. Made on first use.
+    reduced: Vec<OnceCell<Transitions<Reading>>>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(setting: Setting<'a>, demands: Vec<Demand>, within: Option<&'a Solutions>) -> Self {
+        let reduced = demands.iter().map(|_| OnceCell::new()).collect();
+        Self { setting, open: OpenRules::new(setting.network), demands, within, is_fit: false, reduced }
+    }
+
+    pub fn subject<'b>(&'b self, search: &'b Search) -> Subject<'b, OpenRules<'a>> {
+        Subject { network: self.setting.network, search, rules: &self.open }
+    }
+
+    /// The search of the demand at `position`, if it has one, after the reduction.
+    pub fn reduced(&self, position: usize) -> Option<&Transitions<Reading>> {
+        let (search, setting) = (self.demands[position].search()?, self.setting);
+        let reduce = |search: &Search| self.subject(search).transitions(setting.options.stages, setting.covers);
+        Some(self.reduced[position].get_or_init(|| match search.soft.is_empty() {
+            true => reduce(search),
+            false => reduce(&search.reading_soft()),
+        }))
+    }
+}
+
+/// A parametrisation that a solver found, with its evidence.
+#[derive(Clone, Default)]
+pub(crate) struct Candidate {
+    /// For each component its rule, if it is unknown.
+    pub rules: Vec<Option<Rule>>,
+    /// The traces, each with the position of its demand. They may have spare steps, and run on past their last waypoint.
+    pub traces: Vec<(usize, Trace)>,
+    pub shown: Vec<Shown>,
+    /// What shows the claims, each with the position of its demand.
+    pub sightings: Vec<(usize, Sighting)>,
+    /// The levels of each named state, if a demand speaks of any.
+    pub choice: Vec<State>,
+}
+
+/// An action, with levels of its target's regulators from which lowering its own regulator changes the target.
+pub(crate) type Shown = (Action, Vec<Level>);
+
+pub(crate) struct CegarSolver<'a> {
+    task: &'a Task<'a>,
+    backend: Box<dyn Backend>,
+    cnf: Cnf,
+    monotonicity: Monotonicity<'a>,
+    influences: Influences,
+    sought: Vec<Sought<'a>>,
+    deferred: Vec<Deferred<'a>>,
+    /// For each of those, by its position, that has had a forbidden trace.
+    focuses: BTreeMap<usize, Focus>,
+    asserted: Vec<Asserted>,
+    /// The named states. Made on first use.
+    named: Vec<StateLiterals>,
+    /// For a component and a rule, the literal that says that the component has another.
+    differences: FxHashMap<(ComponentId, Rule), Lit>,
+    /// For each open rule, how it is completed.
+    styles: Vec<Style>,
+    rng: ChaCha8Rng,
+    is_varied: bool,
+}
+
+/// What the examination of a model led to.
+enum Examined {
+    Solution(Candidate),
+    /// Clauses were added.
+    Refined,
+    /// Chains were made longer, and so have new open steps.
+    Grown,
+}
+
+impl<'a> CegarSolver<'a> {
+    /// A solver for the admissible parametrisations. Only if `selectable` can it be asked to do without an action.
+    pub fn new(task: &'a Task<'a>, selectable: bool) -> Result<Self> {
+        let (mut cnf, Setting { options, budget, network, .. }) = (Cnf::default(), task.setting);
+        let influences = Influences::new(network, selectable, &mut cnf);
+        let mut this = Self {
+            task,
+            backend: options.solver.backend_with(!task.is_fit, budget),
+            monotonicity: Monotonicity::new(&task.open, task.is_fit, |action| influences.allowed(action)),
+            cnf,
+            influences,
+            sought: Vec::new(),
+            deferred: Vec::new(),
+            focuses: BTreeMap::new(),
+            asserted: Vec::new(),
+            named: Vec::new(),
+            differences: FxHashMap::default(),
+            styles: vec![Style::default(); task.open.rules.len()],
+            rng: ChaCha8Rng::seed_from_u64(0),
+            is_varied: false,
+        };
+        this.require_observable()?;
+        this.require_families();
+        Ok(this)
+    }
+
+    /// A literal that can be true only if `condition` holds in some state.
+    pub fn somewhere(&mut self, condition: &Condition<Reading>) -> Lit {
+        let (network, mut state) = (self.task.setting.network, FxHashMap::<_, Vec<_>>::default());
+        let mut level = |cnf: &mut Cnf, id, level: Level, at_least| {
+            let reached = state.entry(id).or_insert_with(|| cnf.fresh_order_encoding(network[id].max.into()));
+            signed(reached[usize::from(level) - 1], at_least)
+        };
+        self.cnf.name(condition, &mut |cnf, literal| encode_literal(literal, &mut level, &mut self.monotonicity, cnf))
+    }
+
+    /// For each unknown component, a literal that can be true only if its rule is not that of `rules`.
+    pub fn differences(&mut self, rules: &[Option<Rule>]) -> Result<Vec<Lit>> {
+        let task = self.task;
+        let mut differs = |(unknown, rule): (&Unknown, &Rule)| {
+            task.setting.budget.check()?;
+            let key = (unknown.component, rule.clone());
+            if let Some(&known) = self.differences.get(&key) {
+                return Ok(known);
+            }
+            let lit = self.somewhere(&task.open.differs(unknown, rule));
+            Ok(*self.differences.entry(key).or_insert(lit))
+        };
+        task.setting.network.unknowns().zip(rules.iter().flatten()).map(&mut differs).collect()
+    }
+
+    /// Has all rules completed in one style from now on.
+    pub fn set_style(&mut self, style: Style) {
+        self.styles.fill(style);
+    }
+
+    /// Makes the next solution one of chance, wherever the constraints leave a choice.
+    pub fn vary(&mut self, seed: u64, draw: u64) {
+        (self.is_varied, self.rng) = (true, ChaCha8Rng::seed_from_u64(seed));
+        self.rng.set_stream(draw);
+        self.styles.fill_with(|| Style { high_by_default: self.rng.random(), extreme: false });
+        for lit in self.sought.iter().flat_map(|each| each.events.start_variables()) {
+            self.cnf.prefer(signed(lit, self.rng.random()));
+        }
+    }
+
+    fn examine(&mut self) -> Result<Examined> {
+        let budget = self.task.setting.budget;
+        let mut holds = |lit| self.backend.holds(lit);
+        let mut completions = self.monotonicity.read(&mut holds, &mut self.cnf, budget)?;
+        let (mut traces, mut open) = (Vec::new(), Vec::new());
+        for (at, each) in self.sought.iter_mut().enumerate() {
+            if holds(each.wanted) {
+                match each.events.read(&self.monotonicity, &mut holds, &mut self.cnf) {
+                    Decoded::Trace(trace) => traces.push((each.position, trace)),
+                    Decoded::Open(chains) => open.push((at, chains)),
+                    Decoded::Cyclic => completions = None,
+                }
+            }
+        }
+        let Some(mut completions) = completions else { return Ok(Examined::Refined) };
+        if open.iter().any(|(at, _)| !self.sought[*at].is_stalled()) {
+            return self.grow(&open);
+        }
+        let mut styles = self.styles.clone();
+        self.focuses.values().for_each(|focus| focus.steer(&mut styles));
+        let Some(shown) = self.show_actions(&mut completions)? else { return Ok(Examined::Refined) };
+        let mut rules = Vec::new();
+        for (completion, &style) in completions.iter().zip(&styles) {
+            budget.check()?;
+            rules.push(completion.as_ref().map(|each| each.rule(style, self.is_varied.then_some(&mut self.rng))));
+        }
+        let rules = self.task.open.of_components(rules);
+        let complete = Complete::new(self.task.setting, Parametrisation::Rules(&rules));
+        let clauses_before = self.cnf.size().1;
+        for (at, _) in &open {
+            let Some(trace) = self.search_plainly(*at, &complete) else { return self.grow(&open) };
+            traces.extend(trace.map(|trace| (self.sought[*at].position, trace)));
+        }
+        if self.cnf.size().1 > clauses_before || self.find_counterexamples(&rules, &complete)? {
+            return Ok(Examined::Refined);
+        }
+        let sightings = self.sightings(&rules, &complete)?;
+        if self.cnf.size().1 > clauses_before {
+            return Ok(Examined::Refined);
+        }
+        Ok(Examined::Solution(Candidate { traces, rules, shown, sightings, choice: self.choice() }))
+    }
+
+    fn grow(&mut self, open: &[(usize, Vec<u32>)]) -> Result<Examined> {
+        for (at, chains) in open {
+            self.task.setting.budget.check()?;
+            self.sought[*at].grow(chains, &mut self.monotonicity, &mut self.cnf);
+        }
+        Ok(Examined::Grown)
+    }
+
+    fn closed(&self) -> Vec<Lit> {
+        self.sought.iter().flat_map(|each| each.events.closed()).collect()
+    }
+}
+
+impl Oracle for CegarSolver<'_> {
+    type Model = Candidate;
+
+    fn cnf(&mut self) -> &mut Cnf {
+        &mut self.cnf
+    }
+
+    /// As in the engine for tables, open steps are allowed only once a proof has shown them to be needed.
+    fn solve(&mut self, assumptions: &[Lit]) -> Result<Verdict<Candidate>> {
+        if assumptions.contains(&FALSE) {
+            return Ok(Verdict::Core(vec![FALSE]));
+        }
+        let (mut closed, mut showing) = (self.closed(), self.showing());
+        loop {
+            self.monotonicity.pair_new_readings(&mut self.cnf, self.task.setting.budget)?;
+            let focused: Vec<_> = self.focuses.values().filter_map(Focus::assumption).collect();
+            if !self.backend.solve(&mut self.cnf, &[assumptions, &closed, &focused, &showing].concat())? {
+                let is_too_narrow = |focus: &&mut Focus| focus.assumption().is_some_and(|lit| self.backend.failed(lit));
+                let widened = self.focuses.values_mut().filter(is_too_narrow).map(Focus::widen).count();
+                if widened == 0
+                    && closed.extract_if(.., |lit| self.backend.failed(*lit)).count() == 0
+                    && !self.loosen(&mut showing)
+                {
+                    return Ok(Verdict::Core(
+                        assumptions.iter().copied().filter(|&lit| self.backend.failed(lit)).collect(),
+                    ));
+                }
+                continue;
+            }
+            match self.examine()? {
+                Examined::Solution(candidate) => return Ok(Verdict::Model(candidate)),
+                Examined::Refined => {}
+                Examined::Grown => closed = self.closed(),
+            }
+        }
+    }
+
+    fn attempt(&mut self, assumptions: &[Lit], patience: Patience) -> Result<Attempt> {
+        self.monotonicity.pair_new_readings(&mut self.cnf, self.task.setting.budget)?;
+        Ok(match self.backend.attempt(&mut self.cnf, assumptions, Some(patience))? {
+            Some(true) => Attempt::Satisfied,
+            Some(false) => Attempt::Core(assumptions.iter().copied().filter(|&lit| self.backend.failed(lit)).collect()),
+            None => Attempt::Undecided,
+        })
+    }
+
+    fn imitate(&mut self, model: &Candidate) {
+        let starts: FxHashMap<_, _> = model.traces.iter().map(|(position, trace)| (position, &trace.start)).collect();
+        for each in &self.sought {
+            starts.get(&each.position).iter().for_each(|start| each.events.prefer_start(start, &mut self.cnf));
+        }
+    }
+
+    fn holds(&mut self, lit: Lit) -> bool {
+        self.backend.holds(lit)
+    }
+
+    fn has_refuted(&mut self, lit: Lit) -> bool {
+        lit == FALSE || lit != TRUE && self.backend.has_refuted(lit)
+    }
+}

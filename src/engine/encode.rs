@@ -1,0 +1,11 @@
+//! Traces and parameters as clauses.
+
+mod dimacs;
+mod events;
+mod layers;
+mod order;
+mod parameters;
+
+pub(crate) use self::dimacs::write_dimacs;
+pub(super) use self::events::{Decoded, Events, RuleLiterals, encode_literal};
+pub(super) use self::parameters::Parameters;

@@ -1,0 +1,159 @@
+//! Claims, over all candidates at once. The named states stay in the diagram until the last claim about them.
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+
+use super::coloured::ColouredGraph;
+use super::long_run::LongRuns;
+use super::sightings::Sightings;
+use super::system::System;
+use super::variables::{FIRST_NAMED, OTHER, PRESENT, UPPER, Variables};
+use crate::base::{Budget, Result};
+use crate::logic::{Bdd, Var};
+use crate::model::{ComponentId, Level, LevelRange, Levels};
+use crate::question::{Claim, Property, Search};
+use crate::semantics::{Sighting, State};
+use crate::sets::Solutions;
+
+/// With no more components than this, fixed points over all states are quicker than the shortcuts of `pruning`.
+const FEW_COMPONENTS: usize = 13;
+
+pub(crate) struct Claims {
+    variables: Variables,
+    components: Vec<ComponentId>,
+    pub prunes: bool,
+}
+
+/// An attractor of a complete model.
+pub(crate) struct FoundAttractor {
+    pub size: BigUint,
+    pub ranges: Vec<LevelRange>,
+    pub state: State,
+}
+
+impl Claims {
+    /// For work on `claims` about `within`, which is not empty.
+    pub fn new(within: &Solutions, claims: &[Claim], budget: &Budget) -> Result<Self> {
+        let network = within.space().network();
+        let moving = network.ids().filter(|&id| claims.iter().any(|claim| !claim.search.fixed[id]));
+        let named = claims.iter().flat_map(Claim::names).max().map_or(0, |last| last + 1);
+        let variables = Variables::with_copies(FIRST_NAMED + named, within, moving, budget)?;
+        Ok(Self { variables, components: network.ids().collect(), prunes: network.components.len() > FEW_COMPONENTS })
+    }
+
+    fn system<'a>(&'a self, search: &'a Search, candidates: &Bdd) -> Result<System<'a>> {
+        System::new(&self.variables, search, &self.components, candidates)
+    }
+
+    /// The candidates, each with the choices of named states under which all `claims` hold.
+    fn holding(&self, claims: &[Claim]) -> Result<Bdd> {
+        claims.iter().try_fold(self.variables.candidates.clone(), |left, claim| {
+            let system = self.system(&claim.search, &left)?;
+            let shortcut = self.prunes.then(|| system.colours_by_pruning(claim, &system.start()?));
+            let found = match shortcut.transpose()?.flatten() {
+                Some(colours) => colours,
+                None => self.variables.without(PRESENT..FIRST_NAMED, &system.showing(claim)?)?,
+            };
+            Ok(if claim.wanted { left.and(&found) } else { left.minus(&found) }?)
+        })
+    }
+
+    /// The candidates under which `claims` all hold, with one choice of the named states.
+    pub fn satisfying(&self, claims: &[Claim]) -> Result<Solutions> {
+        Ok(self
+            .variables
+            .solutions(&self.variables.without(FIRST_NAMED..self.variables.copies, &self.holding(claims)?)?))
+    }
+
+    /// In a complete model, such a choice.
+    pub fn choice(&self, claims: &[Claim]) -> Result<Option<Vec<State>>> {
+        let Some(mut choices) = Some(self.holding(claims)?).filter(|set| !set.is_false()) else { return Ok(None) };
+        (FIRST_NAMED..self.variables.copies)
+            .map(|copy| self.variables.settle(copy, &mut choices))
+            .try_collect()
+            .map(Some)
+    }
+
+    /// In a complete model, what shows the property of `claim`. Of a run this is only its start, and of an asynchronous
+    /// cycle a state of its loop.
+    pub fn sighting(&self, claim: &Claim) -> Result<Option<Sighting>> {
+        let (variables, system) = (&self.variables, self.system(&claim.search, &self.variables.candidates)?);
+        let Some(mut found) = Some(system.showing(claim)?).filter(|set| !set.is_false()) else { return Ok(None) };
+        Ok(Some(match claim.property {
+            Property::Attractors(..) => Sighting::Bare,
+            Property::TrapSpace(_) => {
+                let lowest = variables.settle(OTHER, &mut found)?;
+                Sighting::Ranges(lowest.into_iter().zip(variables.settle(UPPER, &mut found)?).collect())
+            }
+            Property::Cycle if !variables.network().is_synchronous => {
+                Sighting::State(variables.settle(PRESENT, &mut system.on_cycle(&found, &claim.search.waypoints)?)?)
+            }
+            _ => Sighting::State(variables.settle(PRESENT, &mut found)?),
+        }))
+    }
+
+    /// In a complete model, gives `take` each attractor, the steady states first, for as long as it wants another.
+    pub fn attractors(&self, search: &Search, take: &mut dyn FnMut(FoundAttractor) -> bool) -> Result<()> {
+        let (variables, system) = (&self.variables, self.system(search, &self.variables.candidates)?);
+        let bits = variables.vars(PRESENT, self.components.iter().copied()).count() as Var;
+        system.each_attractor(system.all.clone(), &mut |state, states| {
+            let diagram = states.freeze();
+            let possible = diagram.possible_values(bits * variables.copies as Var);
+            let range = |&id: &ComponentId| {
+                let count = |test: fn([bool; 2]) -> bool| {
+                    variables.vars(PRESENT, [id].into_iter()).filter(|&var| test(possible[var as usize])).count()
+                        as Level
+                };
+                (count(|[can_fail, _]| !can_fail), count(|[_, can_hold]| can_hold))
+            };
+            let size = diagram.count(|var| (var / variables.copies as Var).min(bits));
+            let (ranges, state) =
+                (self.components.iter().map(range).collect(), variables.settle(PRESENT, &mut state.clone())?);
+            Ok(variables.manager.constant(!take(FoundAttractor { size, ranges, state })))
+        })
+    }
+}
+
+impl System<'_> {
+    fn start(&self) -> Result<Bdd> {
+        Ok(self.reader.start()?.and(&self.all)?)
+    }
+
+    /// The candidates that have the property of `claim`, each with some of the states or corners that show it.
+    fn showing(&self, claim: &Claim) -> Result<Bdd> {
+        let variables = self.variables;
+        match &claim.property {
+            Property::TrapSpace(levels) => self.trap_spaces(levels, &claim.search),
+            Property::Distinct(states) => {
+                let same = |[one, other]: [&usize; 2]| {
+                    variables.same(FIRST_NAMED + one, FIRST_NAMED + other, variables.network().ids())
+                };
+                Ok(variables.manager.any(states.iter().array_combinations().map(same).try_collect()?)?.not()?)
+            }
+            _ => self.sightings(claim, &self.start()?),
+        }
+    }
+
+    /// The candidates, each with the two corners of its trap spaces that have `levels`.
+    pub fn trap_spaces(&self, levels: &Levels, search: &Search) -> Result<Bdd> {
+        let (variables, network, manager) = (self.variables, self.variables.network(), &self.variables.manager);
+        let ranges = network.ids().map(|id| (id, search.start_range(network, id)));
+        let ranges = ranges.chain(levels.iter().map(|&(id, level)| (id, (level, level))));
+        let corners = variables.states_of(OTHER, ranges.clone())?.and(&variables.states_of(UPPER, ranges)?)?;
+        let mut spaces =
+            corners.and(&variables.at_most(OTHER, UPPER, network.ids())?)?.and(&self.colours(&self.all)?)?;
+        for &id in variables.order().iter().rev() {
+            let read: Vec<_> = network.regulators(id).chain([id]).collect();
+            let states = variables.states(read.iter().map(|&id| (id, (0, network[id].max))))?;
+            let inside = states
+                .and(&variables.at_most(OTHER, PRESENT, read.iter().copied())?)?
+                .and(&variables.at_most(PRESENT, UPPER, read.into_iter())?)?;
+            for (var, enabled) in variables.vars(PRESENT, [id].into_iter()).zip(&self.reader.enabled[id]) {
+                let edges =
+                    manager.literal(var + OTHER as Var, true)?.or(&manager.literal(var + UPPER as Var, false)?)?;
+                spaces = spaces.minus(&inside.and(&edges)?.and_exists(enabled, &variables.of_states)?)?;
+            }
+        }
+        Ok(spaces)
+    }
+}

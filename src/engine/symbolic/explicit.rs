@@ -1,0 +1,142 @@
+//! Decides a claim for every candidate by visiting every state, many candidates at a time. Where both are few this
+//! beats diagrams, and its time can be foreseen.
+
+use std::time::Duration;
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use num_traits::ToPrimitive;
+
+use super::bit_parallel::{BitParallelGraph, ByState, Edge, LANES, Lanes};
+use super::coloured::ColouredGraph;
+use super::sightings::Sightings;
+use super::unreduced::relevant;
+use crate::base::{Budget, Result};
+use crate::logic::Members;
+use crate::model::{Behaviour, ComponentId, LevelRange};
+use crate::question::{Claim, Property, Search};
+use crate::rules::Bound;
+use crate::semantics::State;
+use crate::sets::Solutions;
+
+const MOST_STATES: usize = 1 << 16;
+const MOST_SECONDS: f64 = 60.0;
+/// What one component of one state takes, in seconds: to be laid out, and in one fixed point over all lanes.
+const SECONDS_TO_LAY_OUT: f64 = 1e-7;
+const SECONDS_TO_SEARCH: f64 = 2e-8;
+
+pub(crate) struct Explicit {
+    claim: Claim,
+    within: Solutions,
+    /// The components that matter.
+    components: Vec<ComponentId>,
+    /// The levels of each component; those that do not matter have one.
+    ranges: Vec<LevelRange>,
+    /// About how long it will take.
+    time: Duration,
+}
+
+impl Explicit {
+    /// As [`Self::new`], for the claim that `search` has a trace.
+    pub fn of_search(search: &Search, within: &Solutions, budget: &Budget) -> Option<Self> {
+        let claim = Claim { property: Property::Run(Vec::new()), search: search.clone(), wanted: true };
+        Self::new(claim, within, budget)
+    }
+
+    /// `None` if the states or the candidates are too many, or the claim is not about asynchronous steps alone.
+    pub fn new(claim: Claim, within: &Solutions, budget: &Budget) -> Option<Self> {
+        let (network, search) = (within.space().network(), &claim.search);
+        let (components, fixed_points) = match claim.property {
+            _ if network.is_synchronous || !claim.names().is_empty() => return None,
+            Property::TrapSpace(_) | Property::Distinct(_) => return None,
+            Property::Run(_) => (relevant(network, search), search.waypoints.len()),
+            _ => (network.ids().collect(), 3),
+        };
+        let mut ranges = network.ids().map(|id| search.start_range(network, id).0).map(|it| (it, it)).collect_vec();
+        for &id in &components {
+            ranges[id] =
+                if search.can_move(network, id) { (0, network[id].max) } else { search.start_range(network, id) };
+        }
+        let states =
+            ranges.iter().map(|(lowest, highest)| usize::from(highest - lowest) + 1).fold(1, usize::saturating_mul);
+        let moving = components.iter().copied().filter(|&id| search.can_move(network, id));
+        let candidates = (states <= MOST_STATES).then(|| within.count_involving(moving, budget))??;
+        let rounds = (candidates.to_f64()? / LANES as f64).ceil() * fixed_points as f64;
+        let seconds = (states * components.len().max(1)) as f64 * (SECONDS_TO_LAY_OUT + rounds * SECONDS_TO_SEARCH);
+        let time = (seconds <= MOST_SECONDS).then(|| Duration::from_secs_f64(seconds))?;
+        Some(Self { claim, within: within.clone(), components, ranges, time })
+    }
+
+    /// For how long other methods should be tried first, in the hope that they are far quicker.
+    pub fn worth_trying_others(&self) -> Duration {
+        self.time / 6
+    }
+
+    /// The candidates under which the claim holds.
+    pub fn satisfying(&self, budget: &Budget) -> Result<Solutions> {
+        let (space, search) = (self.within.space(), &self.claim.search);
+        let network = space.network();
+        let moving = self.components.iter().copied().filter(|&id| search.can_move(network, id)).collect_vec();
+        let within = self.within.involving(moving.iter().copied(), budget)?;
+        let states =
+            self.ranges.iter().map(|&(lowest, highest)| lowest..=highest).multi_cartesian_product().collect_vec();
+        let edges = self.edges(&states, &moving);
+        let is_start =
+            |state: &State| self.components.iter().all(|&id| search.start[id].is_none_or(|it| it == state[id]));
+        let starts = states.iter().map(is_start).collect_vec();
+
+        let vars = space.tables().filter(|table| within.involves(table.component)).flat_map(|table| space.vars(table));
+        let members = Members::new(within.diagram(), vars.collect());
+        let mut kept = FixedBitSet::with_capacity(members.count());
+        for first in (0..members.count()).step_by(LANES) {
+            budget.check()?;
+            budget.report(format!("{first} of {} candidates tried", members.count()));
+            let (size, mut used) = (LANES.min(members.count() - first), Lanes::default());
+            used.insert(0..size);
+            // Each variable has two conditions, for being false and being true. The last condition always holds.
+            let mut conditions = vec![Lanes::default(); 2 * space.var_count() as usize];
+            members.where_true(first..first + size, &mut |var, stretch| {
+                conditions[2 * var as usize + 1].insert(stretch.start - first..stretch.end - first)
+            });
+            conditions.chunks_mut(2).for_each(|pair| pair[0] = Lanes::ALL.minus(pair[1]));
+            conditions.push(Lanes::ALL);
+            let all = ByState(vec![used; states.len()]);
+            let mut graph = BitParallelGraph { states: &states, edges: &edges, conditions: &conditions, all, budget };
+            let start =
+                ByState(starts.iter().map(|&is_start| if is_start { used } else { Lanes::default() }).collect());
+            // The fixed points skip the states that no lane has.
+            graph.all = graph.ahead(&start)?;
+            let found = graph.sightings(&self.claim, &start)?.lanes();
+            kept.extend((0..size).filter(|&lane| found.has(lane) == self.claim.wanted).map(|lane| first + lane));
+        }
+        Ok(within.narrowed_to(members.subset(&kept)))
+    }
+
+    /// The steps from each of `states`, which are in lexicographic order.
+    fn edges(&self, states: &[State], moving: &[ComponentId]) -> Vec<Vec<Edge>> {
+        let (space, sizes) = (self.within.space(), self.ranges.iter().map(|range| u32::from(range.1 - range.0) + 1));
+        let network = space.network();
+        let strides = moving.iter().map(|id| sizes.clone().skip(id.index() + 1).product::<u32>()).collect_vec();
+        let of_state = |(state, at): (&State, u32)| {
+            let mut edges = Vec::new();
+            for (&id, &stride) in moving.iter().zip(&strides) {
+                let (from, max) = (state[id], network[id].max);
+                for to in from.checked_sub(1).into_iter().chain((from < max).then_some(from + 1)) {
+                    let condition = match (&network[id].behaviour, network.table(id)) {
+                        (Behaviour::Known(rule), _) if rule.target(state).cmp(&from) == to.cmp(&from) => {
+                            2 * space.var_count()
+                        }
+                        (_, Some(table)) => {
+                            let bound = Bound::for_step(table.parameter_in(state), from, to);
+                            2 * space.var(bound) + u32::from(bound.at_least)
+                        }
+                        _ => continue,
+                    };
+                    edges.push(Edge { to: if to > from { at + stride } else { at - stride }, condition });
+                }
+            }
+            edges
+        };
+        states.iter().zip(0..).map(of_state).collect()
+    }
+}
