@@ -24,7 +24,6 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::builder::Builder;
-pub(crate) use self::family::Family;
 pub(crate) use self::formula::{Comparison, Ctl, LevelTest, ParameterTest, StateTest, Temporal};
 pub use self::influences::Edge;
 pub(crate) use self::lexer::is_word_character;
@@ -33,7 +32,7 @@ pub(crate) use self::rule::Rule;
 pub(crate) use self::sketch::{Sketch, Term, thresholds, widest_call};
 use self::table::Tables;
 pub(crate) use self::table::{Dimension, MAX_PARAMETER_VARIABLES, ParameterId, Table};
-pub(crate) use self::unknown::{Regulator, Unknown};
+pub(crate) use self::unknown::{Family, Regulator, Unknown};
 use crate::base::{Diagnostic, Error, Place, Result, listed};
 use crate::logic::Formula;
 

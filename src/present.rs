@@ -1,5 +1,6 @@
 //! The values of the analyses as text, JSON and HTML. The command line and the library give the same.
 
+mod caveats;
 mod csv;
 mod drawing;
 mod findings;

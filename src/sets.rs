@@ -85,7 +85,7 @@ impl Solutions {
         let all = Self { space, diagram: Arc::new(Diagram::constant(true)), involved };
         let mut set = all.involving(network.ids().filter(|&id| network.is_narrowed(id)), budget)?;
         for group in network.sketch_groups().iter().filter(|group| group.len() > 1) {
-            set = set.narrowed_to(set.diagram.and(&ties::diagram(&set.space, group, &Manager::new(budget))?, budget)?);
+            set = set.narrowed_to(set.diagram.and(&set.space.tied_tables(group, &Manager::new(budget))?, budget)?);
         }
         Ok(set)
     }

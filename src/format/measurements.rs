@@ -14,6 +14,7 @@ mod names;
 mod observation;
 mod remarks;
 mod series;
+mod table;
 mod time;
 mod titles;
 
@@ -22,10 +23,10 @@ use std::path::Path;
 use itertools::Itertools;
 
 use self::confidence::Confidence;
-use self::layout::Table;
 use self::names::Names;
 use self::observation::Observation;
 use self::remarks::Remarks;
+use self::table::Table;
 use super::archive::Archive;
 use super::sheet::Sheet;
 use super::text;

@@ -23,11 +23,7 @@ impl Nesting for Term {
 
 impl Nesting for Temporal {
     fn operands(&self) -> Vec<&Formula<Self>> {
-        match self {
-            Self::Now(_) => Vec::new(),
-            Self::Next { inner, .. } | Self::Finally { inner, .. } | Self::Globally { inner, .. } => vec![inner],
-            Self::Until { before, then, .. } => vec![before, then],
-        }
+        self.subformulas()
     }
 }
 

@@ -6,32 +6,6 @@ use super::{Comparison, ComponentId, Influence, LevelTest, Network, Regulator, T
 use crate::base::{Error, Result, refuse};
 use crate::logic::Formula;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Family {
-    /// The most regulators on which the rule depends.
-    pub max_regulators: Option<usize>,
-    /// The rule is an OR of at most so many ANDs.
-    pub max_terms: Option<usize>,
-    /// The regulators that must raise the target somewhere, and lower it somewhere.
-    pub dual: Vec<ComponentId>,
-}
-
-impl Family {
-    pub fn has_every_rule(&self) -> bool {
-        *self == Self::default()
-    }
-
-    /// The family without the caps that no rule with so many regulators can pass.
-    pub(super) fn binding(&self, regulators: usize) -> Self {
-        let most_terms = 1 << regulators.saturating_sub(1).min(30);
-        Self {
-            max_regulators: self.max_regulators.filter(|&most| most < regulators),
-            max_terms: self.max_terms.filter(|&most| most < most_terms),
-            dual: itertools::sorted(self.dual.clone()).collect(),
-        }
-    }
-}
-
 impl Unknown {
     fn has_terms(&self) -> bool {
         self.max == 1 && self.regulators.iter().all(|regulator| regulator.value_count() == 2)

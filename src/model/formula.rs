@@ -1,6 +1,5 @@
 //! The atoms of formulas over states, over parameters, and over time.
 
-use super::depth::Nesting;
 use super::{ComponentId, Level, LevelRange, Network, ParameterId};
 use crate::logic::Formula;
 
@@ -146,6 +145,16 @@ pub(crate) enum Temporal {
     Until { every: bool, before: Box<Ctl>, then: Box<Ctl> },
 }
 
+impl Temporal {
+    pub(super) fn subformulas(&self) -> Vec<&Ctl> {
+        match self {
+            Self::Now(_) => Vec::new(),
+            Self::Next { inner, .. } | Self::Finally { inner, .. } | Self::Globally { inner, .. } => vec![inner],
+            Self::Until { before, then, .. } => vec![before, then],
+        }
+    }
+}
+
 impl Ctl {
     /// The formula with `replace` put for each test of a state.
     pub fn with_tests(&self, replace: &dyn Fn(StateTest) -> Formula<StateTest>) -> Self {
@@ -169,7 +178,7 @@ impl Ctl {
     pub fn for_each_test(&self, visit: &mut dyn FnMut(&StateTest)) {
         self.for_each_atom(&mut |atom| match atom {
             Temporal::Now(test) => visit(test),
-            _ => atom.operands().into_iter().for_each(|inner| inner.for_each_test(visit)),
+            _ => atom.subformulas().into_iter().for_each(|inner| inner.for_each_test(visit)),
         });
     }
 }

@@ -1,11 +1,11 @@
-//! A component whose rule is not known: its regulators, with their thresholds and signs.
+//! A component whose rule is not known: its regulators, with their thresholds and signs, and its family.
 
 use std::sync::OnceLock;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use super::{Behaviour, ComponentId, Family, Influence, Level, Levels, Network, Sign};
+use super::{Behaviour, ComponentId, Influence, Level, Levels, Network, Sign};
 
 /// An influence, seen from its target.
 #[derive(Clone, Debug)]
@@ -43,6 +43,33 @@ impl Regulator {
     pub fn levels_of(&self, value: usize) -> (Level, Level) {
         let lowest = value.checked_sub(1).map_or(0, |below| self.thresholds[below]);
         (lowest, self.thresholds.get(value).map_or(self.max, |next| next - 1))
+    }
+}
+
+/// The rules that a component may have, beyond what its influences say.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Family {
+    /// The most regulators on which the rule depends.
+    pub max_regulators: Option<usize>,
+    /// The rule is an OR of at most so many ANDs.
+    pub max_terms: Option<usize>,
+    /// The regulators that must raise the target somewhere, and lower it somewhere.
+    pub dual: Vec<ComponentId>,
+}
+
+impl Family {
+    pub fn has_every_rule(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// The family without the caps that no rule with so many regulators can pass.
+    fn binding(&self, regulators: usize) -> Self {
+        let most_terms = 1 << regulators.saturating_sub(1).min(30);
+        Self {
+            max_regulators: self.max_regulators.filter(|&most| most < regulators),
+            max_terms: self.max_terms.filter(|&most| most < most_terms),
+            dual: itertools::sorted(self.dual.clone()).collect(),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use std::fmt;
 
 pub(super) use self::attractors::attractors;
 pub(crate) use self::checks::verification_line;
-pub(super) use self::checks::{checked, unchecked};
+pub(super) use self::checks::{checked, unchecked, unverified};
 pub(super) use self::experiments::{predictions, suggestions};
 pub(super) use self::explain::explanation;
 pub(super) use self::fit::fit;

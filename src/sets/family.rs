@@ -2,21 +2,21 @@
 
 use itertools::Itertools;
 
-use super::Space;
 use crate::base::Stop;
 use crate::logic::{Bdd, Manager, Var};
 use crate::model::{Dimension, Level, Table};
 use crate::rules::Bound;
 
 pub(super) struct FamilyTables<'a> {
-    pub space: &'a Space,
+    /// The variable of which a bound on the table is a literal.
+    pub var_of: &'a dyn Fn(Bound) -> Var,
     pub table: &'a Table,
     pub manager: &'a Manager,
 }
 
 impl FamilyTables<'_> {
     fn var(&self, context: usize, level: Level) -> Var {
-        self.space.var(Bound::new(self.table.parameter(context), level, true)) - self.space.vars(self.table).start
+        (self.var_of)(Bound::new(self.table.parameter(context), level, true))
     }
 
     /// The tables in which the target reaches `level` in the context `high`, and not in `low`.

@@ -3,16 +3,17 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use itertools::Itertools;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::family::FamilyTables;
 use super::order::component_order;
 use super::shape::{MAX_NODES, Shape, Shapes, TableDiagram};
-use super::ties;
-use crate::base::{Budget, Result};
-use crate::logic::{Manager, Var};
-use crate::model::{ComponentId, Network, Table, widest_call};
+use super::ties::Ties;
+use crate::base::{Budget, Result, Stop};
+use crate::logic::{Diagram, Manager, Var};
+use crate::model::{ComponentId, Network, Sketch, Table, widest_call};
 use crate::rules::Bound;
 
 /// Up to this many variables, a table's diagram takes about a millisecond whatever its signs.
@@ -63,10 +64,10 @@ impl Space {
         let mut space = Self { order, layouts, parameters, bounds, ..Self::without_variables(network) };
         for table in network.tables().filter(|table| network.is_narrowed(table.component)) {
             let ((first, shape), manager) = (&space.layouts[table.component], &Manager::new(budget).capped(MAX_NODES));
-            let family = FamilyTables { space: &space, table, manager };
+            let family = FamilyTables { var_of: &|bound| space.var(bound) - first, table, manager };
             let tables = family.within_caps().and_then(|mut tables| {
                 if let Some(sketch) = &network[table.component].sketch {
-                    let tied = ties::diagram(&space, &[(table, sketch)], manager)?;
+                    let tied = space.tied_tables(&[(table, sketch)], manager)?;
                     tables = tables.and(&manager.import(&tied, |var| var - first, &manager.constant(true))?)?;
                 }
                 family.with_duals(shape.narrow(tables, manager)?)
@@ -143,6 +144,35 @@ impl Space {
         }
         let diagram = self.shapes().diagram(&self.layouts[table.component].1, budget)?;
         diagram.ok_or_else(|| self.network.out_of_reach(table.component, TOO_MANY_TO_HOLD))
+    }
+
+    /// The tables of `group` that some choice of the functions gives. To keep the diagram small on the way, each
+    /// entry's variable stands just before the first parameter that reads it.
+    pub(super) fn tied_tables(&self, group: &[(&Table, &Sketch)], manager: &Manager) -> Result<Diagram, Stop> {
+        let (mut ties, mut parts) = (Ties::new(self.network()), Vec::new());
+        let (mut inward, mut outward) = (FxHashMap::<Bound, Var>::default(), Vec::new());
+        for &(table, sketch) in group.iter().sorted_by_key(|(table, _)| self.vars(table).start) {
+            for var in self.vars(table) {
+                let bound = self.bound(var, true);
+                let tie = ties.tie(table, sketch, bound);
+                let mut place = |bound, outer| {
+                    inward.entry(bound).or_insert_with(|| {
+                        outward.push(outer);
+                        outward.len() as Var - 1
+                    });
+                };
+                tie.for_each_atom(&mut |&atom| {
+                    if atom != bound {
+                        place(atom, None)
+                    }
+                });
+                place(bound, Some(var));
+                parts.push(tie.to_bdd(manager, &|atom| manager.literal(inward[atom], true))?);
+            }
+        }
+        let entries = manager.var_set((0..).zip(&outward).filter(|(_, outer)| outer.is_none()).map(|(var, _)| var));
+        let tables = manager.all(parts)?.and_exists(&manager.constant(true), &entries)?;
+        Ok(tables.export(|var| outward[var as usize].unwrap_or(Var::MAX)))
     }
 
     fn shapes(&self) -> MutexGuard<'_, Shapes> {

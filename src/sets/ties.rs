@@ -6,9 +6,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Space;
-use crate::base::Stop;
-use crate::logic::{Diagram, Formula, Manager, Var};
+use crate::logic::Formula;
 use crate::model::{Level, Network, ParameterId, Sketch, Table, Term};
 use crate::rules::Bound;
 
@@ -35,7 +33,7 @@ impl<'a> Ties<'a> {
     }
 
     /// Says that `bound` holds exactly if the sketch gives at least that level in the parameter's context.
-    fn tie(&mut self, table: &Table, sketch: &'a Sketch, bound: Bound) -> Formula<Bound> {
+    pub(super) fn tie(&mut self, table: &Table, sketch: &'a Sketch, bound: Bound) -> Formula<Bound> {
         let state = self.network.state_in(table, bound.parameter.index() - table.parameters.start);
         let high_enough = sketch.iter().filter(|(level, _)| *level >= bound.level);
         let reached = Formula::any(high_enough.map(|(_, formula)| self.in_state(formula, &state)).collect_vec());
@@ -70,33 +68,4 @@ impl<'a> Ties<'a> {
             }
         }
     }
-}
-
-/// The tables of `group` that some choice of the functions gives, over the variables of `space`. To keep the diagram
-/// small on the way, each entry's variable stands just before the first parameter that reads it.
-pub(super) fn diagram(space: &Space, group: &[(&Table, &Sketch)], manager: &Manager) -> Result<Diagram, Stop> {
-    let (mut ties, mut parts) = (Ties::new(space.network()), Vec::new());
-    let (mut inward, mut outward) = (FxHashMap::<Bound, Var>::default(), Vec::new());
-    for &(table, sketch) in group.iter().sorted_by_key(|(table, _)| space.vars(table).start) {
-        for var in space.vars(table) {
-            let bound = space.bound(var, true);
-            let tie = ties.tie(table, sketch, bound);
-            let mut place = |bound, outer| {
-                inward.entry(bound).or_insert_with(|| {
-                    outward.push(outer);
-                    outward.len() as Var - 1
-                });
-            };
-            tie.for_each_atom(&mut |&atom| {
-                if atom != bound {
-                    place(atom, None)
-                }
-            });
-            place(bound, Some(var));
-            parts.push(tie.to_bdd(manager, &|atom| manager.literal(inward[atom], true))?);
-        }
-    }
-    let entries = manager.var_set((0..).zip(&outward).filter(|(_, outer)| outer.is_none()).map(|(var, _)| var));
-    let tables = manager.all(parts)?.and_exists(&manager.constant(true), &entries)?;
-    Ok(tables.export(|var| outward[var as usize].unwrap_or(Var::MAX)))
 }

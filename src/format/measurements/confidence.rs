@@ -6,10 +6,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cells::{is_unmeasured, number};
-use super::layout::{Record, Table};
 use super::names::{Names, folded};
 use super::observation::Observation;
 use super::remarks::Remarks;
+use super::table::{Record, Table};
 use super::titles::Role;
 use super::{TableOptions, sheets};
 use crate::base::Result;

@@ -5,14 +5,13 @@ use std::hash::Hash;
 use itertools::Itertools;
 
 use super::cells::RowKind;
-use super::header::Title;
-use super::layout::{Layout, Table};
 use super::midas::is_treatment;
 use super::names::folded;
 use super::observation::{Observation, name_part};
 use super::remarks::Remarks;
+use super::table::{Layout, Table};
 use super::time::Time;
-use super::titles::Role;
+use super::titles::{Role, Title};
 use crate::base::{Diagnostic, Place, Result, refuse};
 use crate::logic::Formula;
 use crate::model::{Comparison, LevelTest, StateTest};

@@ -6,24 +6,15 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{is_number, is_unmeasured, is_value, number, perturbation};
-use super::layout::{Layout, Table};
 use super::names::Names;
 use super::remarks::Remarks;
+use super::table::{Layout, Table};
 use super::time::Time;
-use super::titles::{Role, is_own, role};
+use super::titles::{Role, Title, is_own, role};
 use super::{TableOptions, midas};
 use crate::base::Result;
 use crate::format::sheet::{Cell, Line, Sheet};
 use crate::model::ComponentId;
-
-#[derive(Clone, Copy)]
-pub(super) struct Title<'a> {
-    pub role: Role,
-    /// It is empty for a column with no title.
-    pub text: &'a str,
-    /// Where it stands in its header.
-    pub position: usize,
-}
 
 /// The titles by their positions.
 pub(super) struct Header<'a>(pub BTreeMap<usize, Title<'a>>);

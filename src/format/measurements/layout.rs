@@ -6,48 +6,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cells::{is_number, is_value};
-use super::header::{Header, Title};
+use super::header::Header;
 use super::names::Names;
 use super::remarks::Remarks;
+use super::table::{Layout, Record, Table};
 use super::titles::{Role, component, role};
 use super::{TableOptions, long, midas};
-use crate::base::{Diagnostic, Place, Result, refuse};
+use crate::base::{Diagnostic, Result, refuse};
 use crate::format::sheet::{Cell, Line, Sheet, TITLE_LINES, bare};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Layout {
-    ComponentsInColumns,
-    ComponentsInRows,
-    Long,
-    Midas,
-}
-
-/// The cells of one observation.
-#[derive(Clone)]
-pub(super) struct Record<'a> {
-    /// The first cell of its line.
-    pub anchor: &'a Cell,
-    /// Which of the sheet's headers it stands under.
-    pub block: usize,
-    pub fields: Vec<(Title<'a>, &'a Cell)>,
-}
-
-pub(super) struct Table<'a> {
-    pub sheet: &'a Sheet,
-    pub layout: Layout,
-    pub records: Vec<Record<'a>>,
-}
-
-impl Layout {
-    pub fn words(self) -> &'static str {
-        match self {
-            Self::ComponentsInColumns => "a column for each",
-            Self::ComponentsInRows => "a row for each",
-            Self::Long => "a row for each level",
-            Self::Midas => "MIDAS",
-        }
-    }
-}
 
 /// How many different components a line names, and how many other titles it has.
 fn recognised(line: &Line<'_>, names: &Names<'_>) -> (usize, usize) {
@@ -236,19 +202,6 @@ impl<'a> Table<'a> {
             kept.push(line);
         }
         kept
-    }
-
-    /// What messages call the line of an observation that has `cell`.
-    pub fn line_name(&self, cell: &Cell) -> String {
-        if self.layout == Layout::ComponentsInRows {
-            format!("column {}", cell.letters())
-        } else {
-            format!("row {}", cell.row)
-        }
-    }
-
-    pub fn place_of(&self, record: &Record<'_>) -> Place {
-        self.sheet.place_of(record.anchor)
     }
 }
 

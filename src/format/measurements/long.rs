@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::TableOptions;
 use super::cells::is_value;
-use super::header::{Header, Title, is_commented_out, title_role};
-use super::layout::{Layout, Record};
+use super::header::{Header, is_commented_out, title_role};
 use super::names::Names;
 use super::remarks::Remarks;
-use super::titles::{Role, component, role};
+use super::table::{Layout, Record};
+use super::titles::{Role, Title, component, role};
 use crate::base::Result;
 use crate::format::sheet::{Cell, Line, Sheet, bare};
 

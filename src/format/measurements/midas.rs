@@ -2,10 +2,8 @@
 
 use itertools::Itertools;
 
-use super::header::Title;
-use super::layout::Record;
-use super::names::Names;
-use super::titles::Role;
+use super::table::Record;
+use super::titles::{Role, Title};
 
 pub(super) fn is_title(title: &str) -> bool {
     title.starts_with("DV:")
@@ -13,25 +11,6 @@ pub(super) fn is_title(title: &str) -> bool {
 
 pub(super) fn is_treatment(title: &str) -> bool {
     title.starts_with("TR:")
-}
-
-pub(super) fn role(title: &str, names: &Names<'_>) -> Option<Role> {
-    let mut parts = title.split(':').map(str::trim);
-    let (prefix, name, class) = (parts.next()?, parts.next()?, parts.next().unwrap_or_default().to_lowercase());
-    let inhibited = || name.strip_suffix('i').and_then(|name| names.plain(name));
-    // A read-out may be named after its phosphorylated form.
-    let read_out = || names.plain(name).or_else(|| names.plain(name.strip_prefix("p-")?));
-    match (prefix, &*class) {
-        ("ID", _) => Some(Role::Ignored),
-        ("TR", "cellline" | "celltype") => Some(Role::Group),
-        ("TR", _) if name.starts_with("NOCYTO") || name.starts_with("NOINHIB") => Some(Role::Ignored),
-        ("TR", "inhibitors" | "inhibitor") => inhibited().or_else(|| names.plain(name)).map(Role::Inhibitor),
-        ("TR", _) => names.plain(name).map(Role::Stimulus).or_else(|| inhibited().map(Role::Inhibitor)),
-        ("DA", _) if name.eq_ignore_ascii_case("ALL") => Some(Role::Time),
-        ("DA", _) => read_out().map(Role::TimeOf),
-        ("DV", _) => read_out().map(Role::Level),
-        _ => None,
-    }
 }
 
 /// A row as a record for each time at which it measured something.

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::cells::{self, RowKind, is_number, is_unmeasured};
-use super::header::Title;
-use super::layout::{Record, Table};
 use super::names::Names;
+use super::table::{Record, Table};
 use super::time::Time;
-use super::titles::{Role, unit};
+use super::titles::{Role, Title, unit};
 use crate::base::{Place, Result};
 use crate::format::json::LAST_STEP;
 use crate::format::sheet::Cell;

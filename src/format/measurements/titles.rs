@@ -1,7 +1,6 @@
 //! What the title of a column says of its cells.
 
 use super::cells::is_number;
-use super::midas;
 use super::names::Names;
 use super::time::seconds_in;
 use crate::format::sheet::bare;
@@ -36,6 +35,15 @@ pub(super) enum Role {
     Ignored,
     /// The title is not known.
     Other,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Title<'a> {
+    pub role: Role,
+    /// It is empty for a column with no title.
+    pub text: &'a str,
+    /// Where it stands in its header.
+    pub position: usize,
 }
 
 /// These titles win over a component's name in another letter case.
@@ -82,10 +90,30 @@ pub(super) fn role(title: &str, names: &Names<'_>) -> Role {
         .or_else(|| among(&OWN_TITLES))
         .or_else(|| (names.network.is_synchronous && matches!(&*word, "step" | "steps")).then_some(Role::Step))
         .or_else(|| names.plain(uncommented).map(Role::Level))
-        .or_else(|| midas::role(title, names))
+        .or_else(|| midas_role(title, names))
         .or_else(|| among(&USUAL_TITLES))
         .or_else(|| is_about_time(uncommented).then_some(Role::Time))
         .unwrap_or(Role::Other)
+}
+
+/// The role of a title of MIDAS, such as `TR:egf`.
+fn midas_role(title: &str, names: &Names<'_>) -> Option<Role> {
+    let mut parts = title.split(':').map(str::trim);
+    let (prefix, name, class) = (parts.next()?, parts.next()?, parts.next().unwrap_or_default().to_lowercase());
+    let inhibited = || name.strip_suffix('i').and_then(|name| names.plain(name));
+    // A read-out may be named after its phosphorylated form.
+    let read_out = || names.plain(name).or_else(|| names.plain(name.strip_prefix("p-")?));
+    match (prefix, &*class) {
+        ("ID", _) => Some(Role::Ignored),
+        ("TR", "cellline" | "celltype") => Some(Role::Group),
+        ("TR", _) if name.starts_with("NOCYTO") || name.starts_with("NOINHIB") => Some(Role::Ignored),
+        ("TR", "inhibitors" | "inhibitor") => inhibited().or_else(|| names.plain(name)).map(Role::Inhibitor),
+        ("TR", _) => names.plain(name).map(Role::Stimulus).or_else(|| inhibited().map(Role::Inhibitor)),
+        ("DA", _) if name.eq_ignore_ascii_case("ALL") => Some(Role::Time),
+        ("DA", _) => read_out().map(Role::TimeOf),
+        ("DV", _) => read_out().map(Role::Level),
+        _ => None,
+    }
 }
 
 fn is_about_time(title: &str) -> bool {

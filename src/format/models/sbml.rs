@@ -2,13 +2,13 @@
 
 mod calculation;
 mod math;
+mod scope;
 mod write;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use self::calculation::Core;
-use self::math::{Operand, Scope};
+use self::scope::{Core, Operand, Scope};
 pub(super) use self::write::write;
 use super::edges::{Edge, Edges, by_level, overlap};
 use crate::base::{Place, Result, listed, refuse};

@@ -2,38 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::present::{Findings, Report, counted, without_controls};
-use crate::study::{Answer, Checks, STATE_LIMIT, SolutionIter, Verification};
+use crate::present::{counted, without_controls};
+use crate::study::{Checks, STATE_LIMIT, Verification};
 
-impl SolutionIter {
-    /// A line for each constraint that plain search could not check for some of the solutions so far.
-    pub fn unchecked(&self) -> Vec<String> {
-        unchecked(&self.checker.checks(None))
-    }
-}
-
-impl Answer {
-    /// A line for each constraint that `Options::verify` could not check at all.
-    pub fn unverified(&self) -> Vec<String> {
-        unverified(self.verifications())
-    }
-}
-
-impl Findings {
-    /// As [`Answer::unverified`], for the work behind these findings.
-    pub fn unverified(&self) -> Vec<String> {
-        unverified(&self.verifications)
-    }
-}
-
-impl Report {
-    /// As [`Answer::unverified`], for the work behind this page.
-    pub fn unverified(&self) -> Vec<String> {
-        unverified(&self.verifications)
-    }
-}
-
-fn unverified(verifications: &[Verification]) -> Vec<String> {
+pub(crate) fn unverified(verifications: &[Verification]) -> Vec<String> {
     verifications.iter().filter(|each| !each.checked_anything()).map(verification_line).unique().collect()
 }
 

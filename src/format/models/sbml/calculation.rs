@@ -1,71 +1,13 @@
 //! MathML that calculates: arithmetic, `piecewise`, and the constants and functions of SBML's core.
 
-use std::f64::consts;
-
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::math::{Operand, Scope};
+use super::scope::{Operand, Scope};
 use crate::base::{Result, refuse};
 use crate::format::models::arithmetic::{Number, Operation, Values};
 use crate::format::models::expression::Expression;
 use crate::format::xml::Element;
 use crate::model::MAX_NESTING;
-
-/// What the core of a model defines.
-pub(super) struct Core<'a> {
-    constants: FxHashMap<&'a str, f64>,
-    /// Each function's `lambda`.
-    functions: FxHashMap<&'a str, Element<'a>>,
-}
-
-impl<'a> Core<'a> {
-    pub fn new(root: Element<'a>) -> Self {
-        let assigned = root.below(&["model", "listOfInitialAssignments", "initialAssignment"]);
-        let constant = |each: Element<'a>| {
-            let is_plain =
-                each.get("constant") != Some("false") && assigned.iter().all(|it| it.get("symbol") != each.get("id"));
-            Some((each.get("id").filter(|_| is_plain)?, each.get("value")?.trim().parse().ok()?))
-        };
-        let function = |each: Element<'a>| Some((each.get("id")?, each.below(&["math", "lambda"]).pop()?));
-        Self {
-            constants: root
-                .below(&["model", "listOfParameters", "parameter"])
-                .into_iter()
-                .filter_map(constant)
-                .collect(),
-            functions: root
-                .below(&["model", "listOfFunctionDefinitions", "functionDefinition"])
-                .into_iter()
-                .filter_map(function)
-                .collect(),
-        }
-    }
-
-    /// The value of a number, or of the name of a constant.
-    pub fn constant(&self, element: Element<'_>) -> Option<f64> {
-        let parts = || element.texts().map(|text| text.parse::<f64>().ok()).collect::<Option<Vec<_>>>();
-        let base = element
-            .get("base")
-            .map_or(Some(10), |base| base.trim().parse().ok().filter(|base| (2..=36).contains(base)))?;
-        match (element.name(), element.get("type")) {
-            ("ci", _) => self.constants.get(element.text()).copied(),
-            ("pi", _) => Some(consts::PI),
-            ("exponentiale", _) => Some(consts::E),
-            ("infinity", _) => Some(f64::INFINITY),
-            ("cn", _) if base != 10 => {
-                element.texts().exactly_one().ok().and_then(|it| i64::from_str_radix(it, base).ok()).map(|it| it as f64)
-            }
-            ("cn", Some("rational")) => parts()?.into_iter().collect_tuple().map(|(above, below)| above / below),
-            ("cn", Some("e-notation")) => parts()?
-                .into_iter()
-                .collect_tuple()
-                .and_then(|(digits, power)| format!("{digits}e{power}").parse().ok()),
-            ("cn", _) => parts()?.into_iter().exactly_one().ok(),
-            _ => None,
-        }
-    }
-}
 
 fn truth(holds: bool) -> f64 {
     u8::from(holds).into()

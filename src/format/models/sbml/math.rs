@@ -1,14 +1,13 @@
 //! The MathML of a function term. Logic and plain comparisons keep their form, and anything else is a calculation.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::calculation::Core;
+use super::scope::{Operand, Scope};
 use crate::base::{Result, refuse};
 use crate::format::models::expression::{Expression, active, among, parity};
 use crate::format::xml::Element;
 use crate::logic::Formula;
-use crate::model::{Comparison, ComponentId, Level, Network, Term, is_word_character};
+use crate::model::{Comparison, Level, Term, is_word_character};
 
 pub(super) const COMPARISONS: [(&str, Comparison); 6] = [
     ("eq", Comparison::Equal),
@@ -18,22 +17,6 @@ pub(super) const COMPARISONS: [(&str, Comparison); 6] = [
     ("gt", Comparison::Greater),
     ("geq", Comparison::AtLeast),
 ];
-
-#[derive(Clone, Copy)]
-pub(super) enum Operand {
-    Species(ComponentId),
-    Number(u64),
-    /// An input of the transition, with its threshold if it has one.
-    Input(ComponentId, Option<u64>),
-}
-
-pub(super) struct Scope<'a> {
-    pub network: &'a Network,
-    pub species: &'a FxHashMap<&'a str, ComponentId>,
-    /// The ids of the transition's inputs, and of its outputs, which stand for their levels.
-    pub locals: &'a FxHashMap<&'a str, Operand>,
-    pub core: &'a Core<'a>,
-}
 
 impl Scope<'_> {
     pub fn formula(&self, element: Element<'_>) -> Result<Expression> {
@@ -93,17 +76,6 @@ impl Scope<'_> {
             Some(Operand::Number(number)) => number <= 1,
             _ => LOGIC.contains(&head) || COMPARISONS.iter().any(|(name, _)| *name == head),
         }
-    }
-
-    /// What `element` is, if it is a species, an input or a whole number.
-    pub(super) fn operand(&self, element: Element<'_>) -> Option<Operand> {
-        let named = self
-            .species
-            .get(element.text())
-            .map(|&id| Operand::Species(id))
-            .or(self.locals.get(element.text()).copied());
-        let number = || self.core.constant(element).filter(|number| number.fract() == 0.0 && *number >= 0.0);
-        named.filter(|_| element.name() == "ci").or_else(|| number().map(|number| Operand::Number(number as u64)))
     }
 
     fn compare(&self, left: Operand, comparison: Comparison, right: Operand) -> Expression {
