@@ -33,7 +33,7 @@ def solve(
         job, whole = _Job(tasks, options), tasks.submit(bytes, study.paused().to_bytes())
         job.split(whole, [f"{number}/{parts}" for number in range(1, parts + 1)], split_after)
         answers = job.finish()
-    return _native.Answer.merge(answers) if answers[0].study().scope() else answers[0]
+    return _native.Answer.merge(answers) if _native.Study.of(answers[0]).scope() else answers[0]
 
 
 class _Job:
@@ -105,7 +105,7 @@ def predict(client: "Client", answer: _native.Answer, constraints: list[str], op
 
 def _cut_shard(saved: bytes, shard: str, deadline: float | None, options: Options) -> bytes | None:
     """`None` if a limit stops the pilot. `split_after` is no such limit, since halves would need this cut too."""
-    study = _native.Answer.from_bytes(saved).study()
+    study = _native.Study.of(_native.Answer.from_bytes(saved))
     try:
         return study.shard(shard, _on_a_worker(options, deadline)).paused().to_bytes()
     except StoppedError:
@@ -113,11 +113,11 @@ def _cut_shard(saved: bytes, shard: str, deadline: float | None, options: Option
 
 
 def _solve_shard(saved: bytes, seconds: float, deadline: float | None, options: Options) -> bytes:
-    return _native.Answer.from_bytes(saved).study().solve(_on_a_worker(options, deadline, seconds)).to_bytes()
+    return _native.Study.of(_native.Answer.from_bytes(saved)).solve(_on_a_worker(options, deadline, seconds)).to_bytes()
 
 
 def _predict(saved: bytes, constraints: list[str], deadline: float | None, options: Options) -> list[bytes]:
-    study, file = _native.Answer.from_bytes(saved).study(), f'{{"constraints": [{",".join(constraints)}]}}'
+    study, file = _native.Study.of(_native.Answer.from_bytes(saved)), f'{{"constraints": [{",".join(constraints)}]}}'
     asked = _native.Question(study.model(), False).constraints("experiments", file.encode())
     found = Predictions(study.predict(asked, _on_a_worker(options, deadline))).predictions
     counts = [each["count"] for each in found if each["count"] is not None]

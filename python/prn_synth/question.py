@@ -96,7 +96,7 @@ class Question:
 
     def resume(self, saved: "Solutions") -> Self:
         """This question, without the work that `saved` has done on it or on some of its constraints."""
-        return self._of(saved._core.study().towards(self._core))
+        return self._of(_native.Study.of(saved._core).towards(self._core))
 
     def shard(self, shard: str) -> Self:
         """The question on one of several disjoint parts of the parameter space, such as `"3/8"`."""
@@ -258,17 +258,17 @@ class Solutions:
     @property
     def scope(self) -> str | None:
         """The part of the parameter space that was searched, such as `shard 3/8`, if that is not all of it."""
-        return self._core.study().scope()
+        return _native.Study.of(self._core).scope()
 
     @property
     def model(self) -> Model:
         """A copy of the model."""
-        return Model._of(self._core.study().model())
+        return Model._of(_native.Study.of(self._core).model())
 
     @property
     def question(self) -> Question:
         """The question, with the work that was done on it."""
-        return Question._of(self._core.study())
+        return Question._of(_native.Study.of(self._core))
 
     def count(self) -> int:
         """The exact number of solutions; of a partial set, a lower bound."""
@@ -314,7 +314,7 @@ class Solutions:
         amount, seed = self._choice(limit, sample, seed)
         listed = Listing(self._core.listing(seed), amount)
         rows = [[level for targets in each.parameters.values() for level in targets] for each in listed]
-        return DataFrame(rows, columns=self._core.study().model().parameter_names())
+        return DataFrame(rows, columns=_native.Study.of(self._core).model().parameter_names())
 
     def export(
         self,
@@ -385,7 +385,7 @@ class Solutions:
         if self.partial:
             reason = self._core.stopped()
             raise StoppedError(f"the set is partial, stopped by {reason}; `question.solve()` finishes it")
-        return self._core.study()
+        return _native.Study.of(self._core)
 
     def __and__(self, other: "Solutions") -> "Solutions":
         return Solutions(self._core.intersection(other._core)) if isinstance(other, Solutions) else NotImplemented
@@ -472,7 +472,7 @@ def _amount(name: str, value: int) -> int:
 
 # Stored pickles name these functions, so they cannot be moved or renamed.
 def _unpickled(content: bytes) -> Question:
-    return Question._of(_native.Answer.from_bytes(content).study())
+    return Question._of(_native.Study.of(_native.Answer.from_bytes(content)))
 
 
 def _unpickled_solutions(content: bytes) -> Solutions:

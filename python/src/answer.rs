@@ -9,7 +9,6 @@ use pyo3::prelude::*;
 
 use crate::calls::{Found, Options, Stop, call, choice, found, messages, within};
 use crate::model::Model;
-use crate::study::Study;
 
 /// A listing fetches so many solutions at once, or what it gets in this time.
 const BATCH: usize = 512;
@@ -18,7 +17,7 @@ const BATCH_TIME: Duration = Duration::from_millis(10);
 const DRAWING_TIME: Duration = Duration::from_secs(5);
 
 #[pyclass(frozen, module = "prn_synth._native")]
-pub struct Answer(Arc<prn_synth::Answer>);
+pub struct Answer(pub Arc<prn_synth::Answer>);
 
 impl From<prn_synth::Answer> for Answer {
     fn from(answer: prn_synth::Answer) -> Self {
@@ -50,10 +49,6 @@ impl Answer {
 
     fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
         self.ask(py, |answer, _| answer.to_bytes())
-    }
-
-    fn study(&self) -> Study {
-        Study(Arc::new(self.0.study().clone()))
     }
 
     fn stopped(&self) -> Option<Stop> {

@@ -112,7 +112,7 @@ fn selection(plain: PlainSelection) -> Selection {
 type PlainUnfold = (Vec<String>, Vec<String>, bool, bool, usize);
 
 #[pyclass(frozen, module = "prn_synth._native")]
-pub struct Study(pub Arc<prn_synth::Study>);
+pub struct Study(Arc<prn_synth::Study>);
 
 #[pymethods]
 impl Study {
@@ -120,6 +120,11 @@ impl Study {
     fn new(py: Python<'_>, question: &Question) -> PyResult<Self> {
         let question = question.0.clone();
         call(py, move |budget| prn_synth::Study::new(Arc::unwrap_or_clone(question), budget).map(Arc::new).map(Self))
+    }
+
+    #[staticmethod]
+    fn of(answer: &Answer) -> Self {
+        Self(Arc::new(answer.0.study().clone()))
     }
 
     fn model(&self) -> Model {

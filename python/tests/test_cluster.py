@@ -27,7 +27,7 @@ def submitted(client, monkeypatch):
         future = submit(function, *arguments, **settings)
         if function.__name__ == "_solve_shard":
             saved = arguments[0] if isinstance(arguments[0], bytes) else arguments[0].result()
-            scope = _native.Answer.from_bytes(saved).study().scope() or "whole"
+            scope = _native.Study.of(_native.Answer.from_bytes(saved)).scope() or "whole"
             shards[scope.removeprefix("shard ")] = future
         return future
 
