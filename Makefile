@@ -41,6 +41,7 @@ test: wheel
 	cargo test $(CARGO_FLAGS)
 	$(PYTHON) -m pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
 	$(PYTHON) -m pytest -q tests/outside
+	$(PYTHON) -m pytest -q tests/oracle
 	$(PYTHON) -m pytest -q python/tests
 
 # Each way of installing, from the last commit. It builds everything twice more.

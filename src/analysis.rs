@@ -1,11 +1,13 @@
 //! What can be said about a question beside its set of solutions, as typed values with no prose.
 
 mod attractors;
+mod broken_sets;
 mod design;
 mod explain;
 mod fit;
 mod funnel;
 mod info;
+mod listing;
 mod overruled;
 mod overview;
 mod predict;
@@ -15,22 +17,21 @@ mod suggest;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod trace_graph;
+
 mod traces;
 mod unfold;
 mod values;
 
 use std::sync::Mutex;
 
-use itertools::Itertools;
-use num_bigint::BigUint;
-
 pub use self::attractors::{Attractor, Attractors};
+pub use self::broken_sets::BrokenSet;
 pub use self::design::Design;
 pub use self::explain::{Explanation, Mark, Remedy};
-pub use self::fit::{Best, BrokenSet, Fit};
+pub use self::fit::{Best, Fit};
 pub use self::funnel::{Funnel, FunnelRow};
 pub use self::info::{ComponentInfo, ComponentKind, Info};
+pub(crate) use self::listing::{Counted, Heading, Listed, Listener, Request};
 pub use self::overruled::Overruled;
 pub(crate) use self::overview::Overview;
 pub use self::predict::{Prediction, Predictions};
@@ -43,12 +44,14 @@ pub use self::summary::{Effect, InfluenceRole, Summary};
 pub use self::traces::{MinimalTrace, Traces};
 pub(crate) use self::traces::{TraceListener, TracesEnd};
 pub use self::unfold::{Event, Unfold, Unfolding};
+pub(crate) use self::values::MOST_CONTEXTS_IN_JSON;
 pub use self::values::{ByName, Count, Holds, NamedStep};
-use crate::base::{Budget, Place, Result, Stop, refuse};
+use crate::base::{Argument, Budget, Place, Result, refuse};
 use crate::engine::Options;
 use crate::model::StateTest;
-use crate::question::{Demand, Search};
-use crate::study::{Need, Study, Synthesis, Verification, refusal};
+use crate::question::Search;
+use crate::space::Verification;
+use crate::study::{Need, PlannedSpace, Study};
 
 /// The analyses of one study. Each gives a typed value, which serde turns into the JSON of the command.
 ///
@@ -81,41 +84,25 @@ impl Analysis<'_> {
         self.verifications.lock().map(|all| all.clone()).unwrap_or_default()
     }
 
-    /// Runs `work` on the sets of `study`, which is this analysis's with perhaps more done. The caller must be on a
-    /// deep stack, here and in [`Self::either`].
-    fn on_sets<T>(&self, study: &Study, work: impl FnOnce(&Synthesis<'_>) -> Result<T>) -> Result<T> {
-        let synthesis = Synthesis::new(study, self.options, self.budget)?;
-        let result = work(&synthesis);
-        self.record(synthesis.verifications());
-        result
-    }
-
-    /// An analysis may solve a constraint many times. Its first check is kept, and its first failure to check.
-    fn record(&self, checks: impl IntoIterator<Item = Verification>) {
-        let Ok(mut all) = self.verifications.lock() else { return };
-        let both = std::mem::take(&mut *all).into_iter().chain(checks);
-        *all = both.unique_by(|each| (each.name.clone(), each.checked_anything())).collect();
-    }
-
-    /// Runs `work` on the sets for what was `asked`, which has nothing to say without a count.
-    fn only_counted<T>(&self, asked: &str, work: impl FnOnce(&Synthesis<'_>) -> Result<T>) -> Result<T> {
-        let study = self.study.within_reach(Need::Set, self.options, self.budget);
-        let result = study.and_then(|study| self.on_sets(&study, work));
-        result.map_err(|error| refusal(asked, "a count", error, self.options))
-    }
-
-    /// The result from the sets, or else from a solver; see [`Study::counted_or`].
-    fn either<T>(
+    /// Runs `work` on the solutions of `study`, which is this analysis's or one made from it, and keeps its checks. The caller
+    /// must be on a deep stack.
+    fn with_space<T>(
         &self,
-        counted: impl FnOnce(&Synthesis<'_>) -> Result<T>,
-        uncounted: impl FnOnce(&Budget) -> Result<T>,
-    ) -> Result<(T, Option<Stop>)> {
-        self.study.counted_or((self.options, self.budget), |study| self.on_sets(study, counted), uncounted)
+        study: &Study,
+        need: Need,
+        work: impl FnOnce(&mut PlannedSpace<'_>) -> Result<T>,
+    ) -> Result<T> {
+        study.with_space_here(need, self.options, self.budget, |space| {
+            let result = work(space);
+            self.record(space.verifications());
+            result
+        })
     }
 
-    /// The count to give where a solver has answered: none, unless it has shown that there is no solution.
-    fn count_if_none(&self, has_solutions: bool) -> Option<Count> {
-        (!has_solutions && !self.options.no_count).then_some(Count(BigUint::ZERO))
+    fn record(&self, checks: &[Verification]) {
+        if let Ok(mut all) = self.verifications.lock() {
+            Verification::merge(&mut all, checks.iter().cloned());
+        }
     }
 
     /// Refuses a goal with `steady`, for a command that is about minimal traces.
@@ -123,8 +110,9 @@ impl Analysis<'_> {
         let question = &self.study.question;
         let Some(goal) = &question.goal else { return Ok(()) };
         let mut steady = false;
-        let mut look = |test: &StateTest| steady |= *test == StateTest::Steady;
-        goal.demand(&question.model).search().iter().for_each(|search| search.waypoints[0].for_each_atom(&mut look));
+        if let Some(series) = goal.query(&question.model).series() {
+            series.waypoints[0].for_each_atom(&mut |test| steady |= *test == StateTest::Steady);
+        }
         if steady {
             refuse!(&goal.place, "`steady` depends on the parameters, so traces to it are not minimal in themselves");
         }
@@ -132,16 +120,18 @@ impl Analysis<'_> {
     }
 
     /// The search for the goal, which `command` cannot do without.
-    fn goal_search(&self, command: &str) -> Result<Search> {
-        self.study.require_exact(&format!("synth {command}"))?;
+    fn goal_search(&self, command: Argument) -> Result<Search> {
+        self.study.require_exact(command)?;
         let question = &self.study.question;
-        match question.goal.as_ref().map(|goal| goal.demand(&question.model)) {
-            Some(Demand::Trace { search, .. }) => Ok(search),
-            Some(_) => refuse!(
-                &Place::named(format!("synth {command}")),
+        let Some(goal) = &question.goal else {
+            refuse!(&Place::of(command), ["this needs a goal; give one such as `a=1` with ", Argument::Goal]);
+        };
+        let Some(search) = goal.query(&question.model).search() else {
+            refuse!(
+                &Place::of(command),
                 "this is about asynchronous traces, so it takes neither synchronous update nor named states"
-            ),
-            _ => refuse!(&Place::named(format!("synth {command}")), "this needs a goal, such as `--goal a=1`"),
-        }
+            );
+        };
+        Ok(search)
     }
 }

@@ -5,9 +5,12 @@ mod error;
 mod memory;
 mod place;
 pub(crate) mod stack;
+mod wording;
 
 pub use self::budget::Budget;
 pub(crate) use self::budget::Topic;
 pub use self::error::{Diagnostic, Error, Result, Stop};
 pub(crate) use self::error::{listed, refuse};
 pub(crate) use self::place::Place;
+pub use self::wording::{Argument, Vocabulary};
+pub(crate) use self::wording::{Message, message};

@@ -7,6 +7,8 @@ mod library_types;
 mod messages;
 mod question;
 mod solve;
+mod verbose;
+mod vocabulary;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -14,15 +16,16 @@ use std::io::{self, Write};
 use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, PlainArgs, PlainFormat, TracesArgs};
-use self::messages::Progress;
+use self::messages::Spinner;
 use self::question::QuestionArgs;
 use crate::base::{Budget, Error, Stop, stack};
 use crate::engine::Options;
-use crate::format::Example;
+use crate::format::{Example, TableOptions};
 use crate::present::{Findings, TracePage, verification_line};
 use crate::question::Question;
 use crate::reduction::Reducing;
-use crate::study::{Study, Verification};
+use crate::space::Verification;
+use crate::study::Study;
 
 const ANSWERED: u8 = 0;
 const FAILED: u8 = 1;
@@ -48,6 +51,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             if let Some(Command::Fit(args)) = &mut cli.command {
                 args.solve.question.is_fit = true;
             }
+            let _log = cli.verbose.then(verbose::start);
             exit_status(stack::deep(|| Ok(run(&cli, &arguments))).unwrap_or_else(|error| Err(error.into())))
         }
         Err(error) => {
@@ -73,7 +77,9 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
         Command::Explain(args) => analyse(args, Study::explain),
         Command::Fit(args) => ask(&args.solve.question, |asked, out| solve::run_fit(args, asked, out)),
         Command::Predict(args) => analyse(&args.plain, |study, options, budget| {
-            let further = args.ask.iter().try_fold(study.question().only(&[]), Question::read_constraints)?;
+            let further = args.ask.iter().try_fold(study.question().only(&[]), |asked, path| {
+                asked.read_measurements(path, &TableOptions::for_predictions())
+            })?;
             messages::tell_of(&further, further.model().warnings().len());
             study.predict(&further, options, budget)
         }),
@@ -153,14 +159,14 @@ fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut
     let (budget, options) = (args.limits.budget(), args.options());
     options.check()?;
     budget.tell_notes_to(|note| messages::note(&format!("note: {note}")));
-    let study = args.study(&budget)?;
+    let study = tracing::info_span!("reading").in_scope(|| args.study(&budget))?;
     supervised(budget, |budget, out| command(Asked { study: &study, options: &options, budget }, out))
 }
 
 /// Runs a command with progress shown, and with Ctrl-C and other signals ending its budget.
 fn supervised(budget: Budget, command: impl FnOnce(&Budget, &mut dyn Write) -> Outcome) -> Outcome {
     let _watch = interrupt::Watch::start(&budget);
-    let mut out = io::BufWriter::with_capacity(1 << 16, Progress::start(&budget));
+    let mut out = io::BufWriter::with_capacity(1 << 16, Spinner::start(&budget));
     let ended = command(&budget, &mut out);
     // A reader that has gone away must not hide that the answer is partial, or that the command failed.
     let flushed = out.flush();

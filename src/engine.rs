@@ -1,4 +1,4 @@
-//! The engines: a search and a set of candidates go in, and out come the candidates that have a trace.
+//! The engines: a query and some candidates go in, and out come the candidates that meet it, or one of them.
 
 mod allsat;
 mod anneal;
@@ -8,12 +8,14 @@ mod complete;
 pub(crate) mod encode;
 pub(crate) mod finder;
 pub(crate) mod ic3;
-pub(crate) mod invariant;
+
 mod options;
 pub(crate) mod sat;
+pub(crate) mod schedule;
 mod shorten;
 pub(crate) mod symbolic;
 mod trace_cube;
+mod tuning;
 pub(crate) mod unfolding;
 
 use itertools::Itertools;
@@ -25,6 +27,7 @@ pub(crate) use self::complete::Complete;
 pub use self::options::{Engine, Options};
 pub(crate) use self::shorten::shorten;
 pub(crate) use self::trace_cube::TraceCube;
+pub(crate) use self::tuning::Tuning;
 use crate::base::{Budget, Result, Stop};
 use crate::model::Network;
 use crate::question::Search;
@@ -41,7 +44,23 @@ pub(crate) struct Setting<'a> {
     pub budget: &'a Budget,
 }
 
-impl Setting<'_> {
+impl Options {
+    /// Refuses an engine that this build lacks.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.engine == Engine::Asp { asp::Asp::available() } else { Ok(()) }
+    }
+}
+
+impl<'a> Setting<'a> {
+    pub fn tuning(&self) -> &'a Tuning {
+        &self.options.tuning
+    }
+
+    /// Metered work keeps to one thread, so that it goes the same way on every run.
+    pub fn threads(&self) -> usize {
+        if self.budget.is_metered() { 1 } else { self.options.thread_count() }
+    }
+
     pub fn reduce(&self, search: &Search, bounds: &Bounds) -> Transitions {
         Subject { network: self.network, search, rules: bounds }.transitions(self.options.stages, self.covers)
     }
@@ -93,6 +112,36 @@ pub(crate) struct Found {
     pub effort: Effort,
 }
 
+impl Found {
+    /// Fails if it was stopped, for a caller to whom a part of the set is of no use.
+    pub fn finished(self) -> Result<Self> {
+        self.stopped.map_or(Ok(self), |stop| Err(stop.into()))
+    }
+}
+
+/// Something that can have a part in an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Sat,
+    Asp,
+    Ic3,
+    Exact,
+    Unfolding,
+}
+
+impl Method {
+    /// What JSON calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sat => "sat",
+            Self::Asp => "asp",
+            Self::Ic3 => "induction",
+            Self::Exact => "exact",
+            Self::Unfolding => "unfolding",
+        }
+    }
+}
+
 /// The work that one constraint took.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -120,7 +169,21 @@ impl Effort {
         Self { engines, boxes: self.boxes + next.boxes, ..next }
     }
 
-    pub(crate) fn by(engine: &'static str) -> Self {
-        Self { engines: vec![engine], ..Self::default() }
+    pub(crate) fn by(method: Method) -> Self {
+        Self::default().with(method)
+    }
+
+    fn with(mut self, method: Method) -> Self {
+        self.engines.push(method.name());
+        self
+    }
+
+    pub(crate) fn used(&self, method: Method) -> bool {
+        self.engines.contains(&method.name())
+    }
+
+    /// Whether `method` did all the work.
+    pub(crate) fn used_only(&self, method: Method) -> bool {
+        self.engines == [method.name()]
     }
 }

@@ -25,7 +25,7 @@ pub use self::models::{InputFormat, ModelFormat, ModelOptions, Written};
 pub(crate) use self::output::{check_writable, holds_solutions, write_file};
 pub(crate) use self::text::{SAVED_MAGIC, read_file};
 pub(crate) use self::xml::escaped;
-use crate::base::{Place, Result, refuse, stack};
+use crate::base::{Argument, Place, Result, refuse, stack};
 use crate::question::{Model, Question};
 
 impl Model {
@@ -75,7 +75,10 @@ impl Question {
     pub fn measurements_from_bytes(mut self, name: &str, bytes: &[u8], options: &TableOptions) -> Result<Self> {
         let constraints = stack::deep(|| match text::decode(name, bytes).ok().filter(json::could_be) {
             Some(_) if options.steady_states => {
-                refuse!(&Place::named(name), "steady states are read from a table; JSON goes after --constraints")
+                refuse!(
+                    &Place::named(name),
+                    ["steady states are read from a table; give JSON as ", Argument::Constraints]
+                )
             }
             Some(file) => json::read_constraints(&mut self.model, &file),
             None => measurements::read(&self.model, name, bytes, options).map(|read| {

@@ -33,6 +33,7 @@
 
 mod analysis;
 mod base;
+mod check;
 mod cli;
 mod engine;
 mod format;
@@ -44,6 +45,7 @@ mod reduction;
 mod rules;
 mod semantics;
 mod sets;
+mod space;
 mod study;
 #[cfg(test)]
 mod testing;
@@ -61,7 +63,7 @@ pub use self::analysis::{
     Overruled, Prediction, Predictions, Reduction, Remedy, SharedReading, Suggestion, Suggestions, Summary, Traces,
     Unfold, Unfolding,
 };
-pub use self::base::{Budget, Diagnostic, Error, Result, Stop};
+pub use self::base::{Argument, Budget, Diagnostic, Error, Result, Stop, Vocabulary};
 pub use self::cli::run_command_line;
 pub use self::engine::{Effort, Engine, Options};
 pub use self::format::{Example, Exporter, InputFormat, ModelFormat, ModelOptions, TableOptions, Written};
@@ -71,4 +73,5 @@ pub use self::present::{Findings, Report};
 pub use self::question::{ConstraintId, Model, Question, Weight};
 pub use self::reduction::{Limits, Stages, Tally};
 pub use self::sets::Solutions;
-pub use self::study::{Answer, Encoding, Selection, Shard, Solution, SolutionIter, Study, Verification};
+pub use self::space::{Shard, Solution, Verification};
+pub use self::study::{Answer, Encoding, Selection, SolutionIter, Study};

@@ -17,6 +17,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod unknown;
+mod update;
 
 use std::ops::{Index, IndexMut};
 use std::sync::OnceLock;
@@ -33,6 +34,7 @@ pub(crate) use self::sketch::{Sketch, Term, thresholds, widest_call};
 use self::table::Tables;
 pub(crate) use self::table::{Dimension, MAX_PARAMETER_VARIABLES, ParameterId, Table};
 pub(crate) use self::unknown::{Family, Regulator, Unknown};
+pub(crate) use self::update::Update;
 use crate::base::{Diagnostic, Error, Place, Result, listed};
 use crate::logic::Formula;
 
@@ -148,8 +150,8 @@ pub struct Network {
     pub(crate) description: Option<String>,
     pub(crate) components: Vec<Component>,
     pub(crate) influences: Vec<Influence>,
-    /// Whether a step moves every component at once, and not just one.
-    pub(crate) is_synchronous: bool,
+
+    pub(crate) update: Update,
     /// Those of the model, then those of each file of constraints. Formulas refer to them by their positions.
     pub(crate) states: Vec<NamedState>,
     pub(crate) warnings: Vec<Diagnostic>,

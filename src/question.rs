@@ -1,39 +1,34 @@
 //! A model with a goal and constraints: everything that decides which parametrisations are solutions.
 
-mod claim;
 mod constraint;
-mod ctl;
-mod demand;
-mod distinct;
-mod long_run;
+mod kinds;
 mod model;
-mod reach;
-mod require;
+mod query;
+mod scenario;
+mod search;
+mod series;
 mod soft;
 mod start;
-mod steady;
-mod trap;
 mod vacuity;
+mod warnings;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub(crate) use self::claim::{Claim, Property, Window};
 pub use self::constraint::ConstraintId;
 pub(crate) use self::constraint::{Constraint, Kind};
-pub(crate) use self::ctl::CtlFrom;
-pub(crate) use self::demand::{Demand, Search};
-pub(crate) use self::distinct::Distinct;
-pub(crate) use self::long_run::{AttractorCount, Cycle, InAttractor, TrapSpace};
+pub(crate) use self::kinds::{
+    AttractorCount, CtlFrom, Cycle, Distinct, InAttractor, Reach, Require, Steady, Trap, TrapSpace,
+};
 pub use self::model::Model;
-pub(crate) use self::reach::Reach;
-pub(crate) use self::require::Require;
+pub(crate) use self::query::{Property, Query};
+pub(crate) use self::scenario::Scenario;
+pub(crate) use self::search::Search;
+pub(crate) use self::series::{Series, Window};
 pub(crate) use self::soft::Soft;
 pub use self::soft::Weight;
 pub(crate) use self::start::Start;
-pub(crate) use self::steady::Steady;
-pub(crate) use self::trap::Trap;
-use crate::base::{Diagnostic, Place, Result, refuse};
+use crate::base::{Argument, Diagnostic, Place, Result, refuse};
 use crate::model::{ComponentId, Level, Network};
 
 /// What a parametrisation must do to be a solution.
@@ -49,6 +44,8 @@ pub struct Question {
     pub(crate) tables_read: Vec<String>,
     /// If set, the constraints may be broken, and the solutions are those within this much of the least cost.
     pub(crate) slack: Option<Weight>,
+    /// If set, only those solutions count whose rules depend on as few influences as any solution's.
+    pub(crate) wants_fewest_influences: bool,
 }
 
 impl Question {
@@ -62,6 +59,7 @@ impl Question {
             warnings: Vec::new(),
             tables_read: Vec::new(),
             slack: None,
+            wants_fewest_influences: false,
         }
     }
 
@@ -82,7 +80,7 @@ impl Question {
 
     /// Asks that a state with the formula `goal` is reached, in at most `bound` steps if one is given.
     pub fn goal(mut self, goal: &str, bound: Option<usize>) -> Result<Self> {
-        let place = Place::new("--goal", goal);
+        let place = Place::given(Argument::Goal, goal);
         let waypoints = vec![self.model.parse_state_formula(goal, &place)?];
         self.goal = Some(Constraint::new(Kind::Reach(Reach { waypoints, bound, ..Reach::default() }), &place));
         Ok(self)
@@ -90,7 +88,7 @@ impl Question {
 
     /// Changes where the trace to the goal starts: `a=1,b=*`, `*` for every state, or `@S` for a named one.
     pub fn start_from(mut self, levels: &str) -> Result<Self> {
-        let place = Place::new("--from", levels);
+        let place = Place::given(Argument::From, levels);
         let Some(Constraint { kind: Kind::Reach(Reach { from, .. }), .. }) = &mut self.goal else {
             refuse!(&place, "a start state needs a goal");
         };
@@ -123,7 +121,7 @@ impl Question {
 
     /// Holds components at a level on the way to the goal: `a=0,b=1`.
     pub fn fix(mut self, levels: &str) -> Result<Self> {
-        let place = Place::new("--fix", levels);
+        let place = Place::given(Argument::Fix, levels);
         let Some(goal) = &mut self.goal else { refuse!(&place, "fixed levels need a goal") };
         for (id, level, place) in self.model.parse_levels(levels, &place)? {
             let Some(level) = level else { refuse!(&place, "a component is fixed at one level, not at `*`") };
@@ -134,7 +132,7 @@ impl Question {
 
     /// Asks that a parameter formula holds, such as `K[a | b=1] >= 1`.
     pub fn require(mut self, formula: &str) -> Result<Self> {
-        let place = Place::new("--require", formula);
+        let place = Place::given(Argument::Require, formula);
         let formula = self.model.parse_parameter_formula(formula, &place)?;
         self.add(Constraint::new(Kind::Require(Require(formula)), &place));
         Ok(self)
@@ -144,6 +142,16 @@ impl Question {
     /// most `slack` more than the least that any does.
     pub fn best_fit(self, slack: Weight) -> Self {
         Self { slack: Some(slack), ..self }
+    }
+
+    /// Asks only for those solutions, or best fits, whose rules depend on as few influences as any of them do.
+    pub fn fewest_influences(self) -> Self {
+        Self { wants_fewest_influences: true, ..self }
+    }
+
+    /// Whether its solutions are the least of others by some measure, and so cannot be found part by part.
+    pub(crate) fn is_optimisation(&self) -> bool {
+        self.slack.is_some() || self.wants_fewest_influences
     }
 
     /// Adds a constraint with the next number.
@@ -169,51 +177,21 @@ impl Question {
         }
     }
 
-    /// What each part asks of a parametrisation. Only where best fits are asked for do its searches have soft formulas.
-    pub(crate) fn demands(&self) -> BTreeMap<ConstraintId, Demand> {
-        self.demands_in(self.ids())
+    /// What each part asks of a parametrisation. Only where best fits are asked for do its series have soft formulas.
+    pub(crate) fn queries(&self) -> BTreeMap<ConstraintId, Query> {
+        let query = if self.slack.is_some() { Constraint::query_in_fit } else { Constraint::query };
+        self.parts().map(|(id, part)| (id, query(part, &self.model))).collect()
     }
 
-    /// As [`Self::demands`], for work on the parts in `order`. Parts that share named states cannot be solved apart and
-    /// intersected, so each carries those before it.
-    pub(crate) fn demands_in(&self, order: impl Iterator<Item = ConstraintId>) -> BTreeMap<ConstraintId, Demand> {
-        let (of_part, mut naming) =
-            (if self.slack.is_some() { Constraint::demand_in_fit } else { Constraint::demand }, Vec::new());
-        let demand = |id| {
-            let mut demand = of_part(self.part(id)?, &self.model);
-            if let (true, Demand::Graph { claim, earlier }) = (demand.names_states(), &mut demand) {
-                earlier.clone_from(&naming);
-                naming.push(claim.clone());
-            }
-            Some((id, demand))
-        };
-        order.filter_map(demand).collect()
-    }
-
-    /// What each part of `asked` demands if it alone is added to this question.
-    pub(crate) fn further_demands(&self, asked: &Self) -> Result<BTreeMap<ConstraintId, Demand>> {
-        let mut demands = asked.demands();
-        for (&id, demand) in demands.iter_mut().filter(|(_, demand)| demand.names_states()) {
-            if self.slack.is_some() {
-                refuse!(&Place::named(asked.label(id)), "a prediction about named states does not go with --best-fit");
-            }
-            if let Demand::Graph { earlier, .. } = demand {
-                *earlier = self.naming_claims();
-            }
-        }
-        Ok(demands)
-    }
-
-    /// The claims of the parts that speak of named states.
-    pub(crate) fn naming_claims(&self) -> Vec<Claim> {
-        let demands = self.parts().filter(|_| !self.model.states.is_empty()).map(|(_, part)| part.demand(&self.model));
-        demands.filter(Demand::names_states).filter_map(|demand| demand.claim().cloned()).collect()
+    /// Whether some part speaks of a named state.
+    pub(crate) fn names_states(&self) -> bool {
+        !self.model.states.is_empty() && self.queries().values().any(Query::names_states)
     }
 
     /// The question with the named states of `other` as well, so that the constraints of both can be joined.
     pub(crate) fn with_states_of(&self, other: &Self) -> Result<Self> {
         let (ours, theirs) = (&self.model.states, &other.model.states);
-        if ours.starts_with(theirs) || other.naming_claims().is_empty() {
+        if ours.starts_with(theirs) || !other.names_states() {
             return Ok(self.clone());
         }
         if !theirs.starts_with(ours) {
@@ -229,11 +207,15 @@ impl Question {
     pub(crate) fn check(&self) -> Result<()> {
         for (_, part) in self.parts() {
             if matches!(&part.kind, Kind::Reach(it) | Kind::Never(it) if !it.steps.is_empty())
-                && !self.model.is_synchronous
+                && !self.model.update.is_deterministic()
             {
                 refuse!(
                     &part.place,
-                    "`steps` needs synchronous update; give --update synchronous, or a `bound` instead"
+                    [
+                        "`steps` needs synchronous update; set ",
+                        Argument::Update,
+                        " to synchronous, or give a `bound` instead"
+                    ]
                 );
             }
         }
@@ -253,7 +235,13 @@ impl Question {
 
     /// The question with only the parts `ids`.
     pub(crate) fn only(&self, ids: &[ConstraintId]) -> Self {
-        let mut question = Self { warnings: Vec::new(), tables_read: Vec::new(), slack: None, ..self.clone() };
+        let mut question = Self {
+            warnings: Vec::new(),
+            tables_read: Vec::new(),
+            slack: None,
+            wants_fewest_influences: false,
+            ..self.clone()
+        };
         question.constraints.retain(|&number, _| ids.contains(&ConstraintId::Number(number)));
         question.goal.take_if(|_| !ids.contains(&ConstraintId::Goal));
         question

@@ -121,7 +121,7 @@ impl<'a, R: Rules> Subject<'a, R> {
             let ranges: Vec<_> = self.network.ids().map(range).collect();
             return self.compile(self.starts(), ranges, self.changes().map(|change| (change, 0)));
         }
-        if self.search.bound == Some(0) {
+        if self.search.series.bound == Some(0) {
             return self.without_steps();
         }
         let reachable = self.reduced(stages == Stages::Both, covers);
@@ -148,7 +148,7 @@ impl<'a, R: Rules> Subject<'a, R> {
     fn without_steps(self) -> Transitions<R::Atom> {
         let mut start = self.starts();
         // Where the waypoints leave a component no level, it keeps some, at which one of them compiles to false.
-        self.search.waypoints.iter().for_each(|waypoint| _ = waypoint.narrow(&mut start));
+        self.search.series.waypoints.iter().for_each(|waypoint| _ = waypoint.narrow(&mut start));
         self.compile(start.clone(), start, std::iter::empty())
     }
 
@@ -171,9 +171,9 @@ impl<'a, R: Rules> Subject<'a, R> {
         let moves = changes.map(|(change, earliest)| Move { change, guard: compiler.guard(change), earliest });
         let mut moves: Vec<_> = moves.filter(|each| each.guard != Formula::Constant(false)).collect();
         moves.sort_unstable_by_key(|each| each.change);
-        let waypoints = self.search.waypoints.iter().map(|waypoint| compiler.formula(waypoint, true)).collect();
-        let at_start = self.condition(&self.search.avoid, false, &start);
-        Transitions { start, ranges, moves, at_start, waypoints, bound: self.search.bound }
+        let waypoints = self.search.series.waypoints.iter().map(|waypoint| compiler.formula(waypoint, true)).collect();
+        let at_start = self.condition(&self.search.series.avoid, false, &start);
+        Transitions { start, ranges, moves, at_start, waypoints, bound: self.search.series.bound }
     }
 
     fn start(self, id: ComponentId) -> LevelRange {

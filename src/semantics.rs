@@ -6,25 +6,53 @@ mod functions;
 mod graph;
 mod overruled;
 mod probe;
-mod sighting;
+mod replay;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod trap_space;
+mod witness;
 
-pub(crate) use self::explore::{Explored, holds_by_search, start_states};
+use itertools::Itertools;
+
+pub(crate) use self::explore::holds_by_search;
 pub(crate) use self::functions::fits_sketches;
 pub(crate) use self::probe::Probe;
-pub(crate) use self::sighting::Sighting;
+pub(crate) use self::replay::Fault;
 pub(crate) use self::trace::{Look, Step, Trace};
+pub(crate) use self::witness::{Path, Witness};
 use crate::base::Budget;
 use crate::logic::Formula;
-use crate::model::{Behaviour, ComponentId, Level, Network, ParameterTest, Rule, Sign, StateTest, Table};
-use crate::question::Search;
+use crate::model::{Behaviour, ComponentId, Level, Network, ParameterTest, Rule, Sign, StateTest, Table, Update};
+use crate::question::{Scenario, Series};
 
 /// A parametrisation as tables: a level for each parameter, in the layout of [`Table`].
 pub(crate) type TableValues = Vec<Level>;
 /// A level for each component.
 pub(crate) type State = Vec<Level>;
+
+/// The end of a search that may visit only so many states.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Explored<T> {
+    Done(T),
+    TooManyStates,
+}
+
+impl<T> Explored<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Explored<U> {
+        match self {
+            Self::Done(found) => Explored::Done(change(found)),
+            Self::TooManyStates => Explored::TooManyStates,
+        }
+    }
+}
+
+/// The start states of a scenario, unless they are more than `limit`.
+pub(crate) fn start_states(network: &Network, scenario: &Scenario, limit: usize) -> Option<Vec<State>> {
+    let ranges = network.ids().map(|id| scenario.start_range(network, id)).map(|(lowest, highest)| lowest..=highest);
+    let count = ranges.clone().try_fold(1usize, |count, range| count.checked_mul(range.len()))?;
+    (count <= limit).then(|| ranges.multi_cartesian_product().collect())
+}
 
 /// The targets of the unknown components, in either of two forms.
 #[derive(Clone, Copy)]
@@ -65,24 +93,24 @@ impl Parametrisation<'_> {
     }
 }
 
-/// A network under one parametrisation, with some components held.
+/// A network under one parametrisation, in one scenario.
 #[derive(Clone, Copy)]
 pub(crate) struct Dynamics<'a> {
     pub network: &'a Network,
     pub parameters: Parametrisation<'a>,
-    pub fixed: &'a [bool],
+    pub scenario: &'a Scenario,
 }
 
 impl<'a> Dynamics<'a> {
-    pub fn new(network: &'a Network, parameters: Parametrisation<'a>, search: &'a Search) -> Self {
-        Self { network, parameters, fixed: &search.fixed }
+    pub fn new(network: &'a Network, parameters: Parametrisation<'a>, scenario: &'a Scenario) -> Self {
+        Self { network, parameters, scenario }
     }
 
     /// The level towards which `id` moves in `state`.
     pub fn target(&self, id: ComponentId, state: &[Level]) -> Level {
         match &self.network[id].behaviour {
-            Behaviour::Known(rule) if !self.fixed[id] => rule.target(state),
-            Behaviour::Unknown(_) if !self.fixed[id] => self.parameters.target(self.network, id, state),
+            Behaviour::Known(rule) if !self.scenario.fixed[id] => rule.target(state),
+            Behaviour::Unknown(_) if !self.scenario.fixed[id] => self.parameters.target(self.network, id, state),
             _ => state[id],
         }
     }
@@ -97,15 +125,19 @@ impl<'a> Dynamics<'a> {
         self.network.ids().filter_map(|id| self.step(id, state))
     }
 
-    /// The states that follow `state` under the network's update. A steady state follows itself.
+    /// The states that follow `state` under the scenario's update. A steady state follows itself.
     pub fn successors(&self, state: &[Level]) -> Vec<State> {
         let steps: Vec<_> = self.steps(state).collect();
-        if steps.is_empty() || self.network.is_synchronous {
-            let mut next = state.to_vec();
-            steps.iter().for_each(|step| next[step.component] = step.to);
-            return vec![next];
+        match self.scenario.update {
+            Update::Asynchronous if !steps.is_empty() => steps.into_iter().map(|step| step.applied_to(state)).collect(),
+            Update::Asynchronous | Update::Synchronous => {
+                let mut next = state.to_vec();
+                for step in steps {
+                    next[step.component] = step.to;
+                }
+                vec![next]
+            }
         }
-        steps.into_iter().map(|step| step.applied_to(state)).collect()
     }
 
     pub fn passes(&self, test: &StateTest, state: &[Level]) -> bool {
@@ -121,9 +153,10 @@ impl<'a> Dynamics<'a> {
         formula.holds(&|test| self.passes(test, state))
     }
 
-    /// How many of `waypoints` are met once `state` is visited, when `met` were before.
-    pub fn waypoints_met(&self, waypoints: &[Formula<StateTest>], met: usize, state: &[Level]) -> usize {
-        met + waypoints[met..].iter().take_while(|waypoint| self.holds(waypoint, state)).count()
+    /// How many waypoints of `series` are met once `state` is visited at `step`, when `met` were before.
+    pub fn waypoints_met(&self, series: &Series, met: usize, step: usize, state: &[Level]) -> usize {
+        let is_met = |&at: &usize| series.is_due(at, step) && self.holds(&series.waypoints[at], state);
+        met + (met..series.waypoints.len()).take_while(is_met).count()
     }
 }
 
@@ -167,8 +200,8 @@ fn is_covered(targets: &[Level], left: &[usize], terms: usize) -> bool {
     })
 }
 
-/// Whether a parameter formula holds.
-fn meets(network: &Network, formula: &Formula<ParameterTest>, parameters: Parametrisation<'_>) -> Explored<bool> {
+/// Whether a parameter formula holds, unless the solver that probes a rule fails.
+fn meets(network: &Network, formula: &Formula<ParameterTest>, parameters: Parametrisation<'_>) -> Option<bool> {
     let passes = |test: &ParameterTest| match parameters {
         Parametrisation::Tables(targets) => {
             Some(test.parameters(network).iter().all(|&at| test.comparison.holds(targets[at], test.level)))
@@ -178,5 +211,5 @@ fn meets(network: &Network, formula: &Formula<ParameterTest>, parameters: Parame
             Some(Probe { network, unknown, rule, budget: &Budget::unlimited() }.breach(test).ok()?.is_none())
         }
     };
-    formula.try_map(&passes).map_or(Explored::TooManyStates, |decided| Explored::Done(decided.holds(&|&holds| holds)))
+    formula.try_map(&passes).map(|decided| decided.holds(&|&holds| holds))
 }

@@ -1,46 +1,32 @@
-//! A question together with the work on it. The choice between counting, listing and verifying is made here alone.
+//! A question together with the work on it. How it is answered is chosen in `plan`, and nowhere else.
 
 mod algebra;
 mod answer;
-mod best_set;
-mod check;
-mod check_claim;
+mod checks;
+mod dispatch;
 mod encode;
 mod extend;
-mod first;
-mod fitting;
-mod inquiry;
-mod reach;
-mod respond;
+mod plan;
 mod saved;
+mod selection;
 mod shard;
+mod solving;
 mod split;
-mod synthesis;
 #[cfg(test)]
 mod tests;
-mod verify;
-mod work;
 
 use std::sync::OnceLock;
 
-pub use self::answer::{Answer, Solution, SolutionIter};
-pub(crate) use self::best_set::{Fitted, Ways};
-pub(crate) use self::check::{Checker, Checks, STATE_LIMIT, has_tables};
+pub use self::answer::{Answer, SolutionIter};
+pub(crate) use self::checks::Checks;
+pub(crate) use self::dispatch::{PlannedSpace, note_no_counts};
 pub use self::encode::Encoding;
-pub(crate) use self::fitting::Optimum;
-pub use self::inquiry::Selection;
-pub(crate) use self::inquiry::{Brief, Inquiry};
-pub(crate) use self::reach::{Need, note_no_counts, refusal};
-pub(crate) use self::respond::{Counted, Listed, Listener, Request, Source};
+pub(crate) use self::plan::{Extent, Need, wide_components};
 pub(crate) use self::saved::check_target;
-pub use self::shard::Shard;
-pub(crate) use self::synthesis::Synthesis;
-pub use self::verify::Verification;
-pub(crate) use self::work::{Origin, Row, Scope, Work};
-use crate::base::{Budget, Diagnostic, Place, Result, refuse, stack};
-use crate::engine::Options;
-use crate::question::Question;
-use crate::sets::Solutions;
+pub use self::selection::Selection;
+use crate::base::{Argument, Budget, Diagnostic, Error, Place, Result, message, refuse};
+use crate::question::{Question, Weight};
+use crate::space::{Progress, Scope};
 
 /// A question, and what is known of its answer. Whatever is asked of a study does only the work that is left.
 ///
@@ -60,14 +46,7 @@ use crate::sets::Solutions;
 pub struct Study {
     pub(crate) question: Question,
     /// Unset until something needs sets of parametrisations, which some networks are too large for.
-    work: OnceLock<Work>,
-}
-
-impl Question {
-    /// Finds all solutions; short for [`Study::new`] and [`Study::solve`].
-    pub fn solve(&self, options: &Options, budget: &Budget) -> Result<Answer> {
-        Study::of(self.clone()).solve(options, budget)
-    }
+    progress: OnceLock<Progress>,
 }
 
 impl Study {
@@ -77,11 +56,11 @@ impl Study {
     }
 
     pub(crate) fn of(question: Question) -> Self {
-        Self { question, work: OnceLock::new() }
+        Self { question, progress: OnceLock::new() }
     }
 
-    pub(crate) fn with(question: Question, work: Work) -> Self {
-        Self { question, work: work.into() }
+    pub(crate) fn with(question: Question, progress: Progress) -> Self {
+        Self { question, progress: progress.into() }
     }
 
     /// What is asked.
@@ -91,35 +70,28 @@ impl Study {
 
     /// The part of the parameter space that the study is confined to, in words, such as `shard 3/8`.
     pub fn scope(&self) -> Option<String> {
-        self.work.get()?.scope.as_ref().map(Scope::name)
-    }
-
-    /// Finds all solutions. If `budget` ends first, the answer is marked as partial, and its study can be solved on.
-    pub fn solve(&self, options: &Options, budget: &Budget) -> Result<Answer> {
-        stack::deep(|| self.solve_for("`solve`", options, budget))
-    }
-
-    /// As [`Self::solve`], with a refusal that names what was `asked`.
-    pub(crate) fn solve_for(&self, asked: &str, options: &Options, budget: &Budget) -> Result<Answer> {
-        self.solved(Need::Set, options, budget).map_err(|error| refusal(asked, "the whole set", error, options))
-    }
-
-    fn solved(&self, need: Need, options: &Options, budget: &Budget) -> Result<Answer> {
-        Synthesis::new(&self.within_reach(need, options, budget)?, options, budget)?.solve()
+        self.progress.get()?.scope.as_ref().map(Scope::name)
     }
 
     /// Whether the work so far has shown something to be a solution.
     pub(crate) fn has_solutions_at_hand(&self) -> bool {
-        self.work.get().is_some_and(|work| !work.solutions.is_empty())
+        self.progress.get().is_some_and(|progress| !progress.solutions.is_empty())
+    }
+
+    /// Whether earlier work holds the very set that is asked for.
+    fn is_solved(&self) -> bool {
+        !self.question.is_optimisation() && self.narrowed().is_some_and(|progress| progress.pending().is_empty())
+    }
+
+    /// The work so far, if it has left fewer candidates than the admissible ones. It says nothing of best fits.
+    fn narrowed(&self) -> Option<&Progress> {
+        let has_narrowed = |progress: &&Progress| progress.scope.is_some() || !progress.rows.is_empty();
+        self.progress.get().filter(|_| self.question.slack.is_none()).filter(has_narrowed)
     }
 
     /// The work so far, which begins with the admissible set.
-    pub(crate) fn work(&self, budget: &Budget) -> Result<&Work> {
-        if let Some(work) = self.work.get() {
-            return Ok(work);
-        }
-        let admissible = Solutions::admissible(&self.question.model.network, budget)?;
-        Ok(self.work.get_or_init(|| Work::new(&self.question, admissible, None)))
+    pub(crate) fn progress(&self, budget: &Budget) -> Result<&Progress> {
+        Progress::begun(&self.progress, &self.question, budget)
     }
 
     pub(crate) fn require_model_of(&self, other: &Question) -> Result<()> {
@@ -132,11 +104,11 @@ impl Study {
     }
 
     /// Refuses a command that has nothing to say of best fits.
-    pub(crate) fn require_exact(&self, command: &str) -> Result<()> {
+    pub(crate) fn require_exact(&self, command: Argument) -> Result<()> {
         if self.question.slack.is_some() {
             refuse!(
-                &Place::named(command),
-                "this takes every constraint as required, and so does not go with --best-fit"
+                &Place::of(command),
+                ["this takes every constraint as required, and so does not go with ", Argument::BestFit]
             );
         }
         Ok(())
@@ -151,11 +123,28 @@ impl Study {
         Self { question: self.question.clone().best_fit(self.question.slack.unwrap_or_default()), ..self.clone() }
     }
 
+    /// If its solutions are best fits, or were found as such, their slack.
+    pub(crate) fn slack_of_fits(&self) -> Option<Weight> {
+        self.question.slack.or_else(|| self.progress.get()?.fitted.as_ref()?.question.slack)
+    }
+
+    /// The study of the solutions with the fewest influences.
+    pub(crate) fn of_fewest_influences(&self) -> Self {
+        Self { question: self.question.clone().fewest_influences(), ..self.clone() }
+    }
+
     /// Refuses a command that would mislead on a part of the parameter space.
-    pub(crate) fn require_whole_space(&self, command: &str) -> Result<()> {
+    pub(crate) fn require_whole_space(&self, command: Argument) -> Result<()> {
         let Some(scope) = self.scope() else { return Ok(()) };
         let message = format!("this needs the whole parameter space, and was given {scope} alone");
-        let confined = Diagnostic::new(&Place::named(command), message);
+        let confined = Diagnostic::new(&Place::of(command), message);
         Err(confined.help("start from the model, or from a set that was solved whole or merged").into())
     }
+}
+
+/// A least value of the whole space is not that of a shard.
+fn fewest_in_shard() -> Error {
+    let message = "a shard cannot tell how few influences the solutions of the other shards need";
+    let help = message!["solve the shards without it, and ask for it after ", Argument::Merge];
+    Diagnostic::new(&Place::of(Argument::FewestInfluences), message).help(help).into()
 }

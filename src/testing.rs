@@ -1,6 +1,7 @@
 //! Random small questions, and their answers by brute force.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use itertools::Itertools;
 use rand::seq::{IndexedRandom, IteratorRandom};
@@ -9,8 +10,10 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Map, Value, json};
 
 use crate::base::Budget;
+use crate::engine::schedule::Sharing;
+use crate::engine::{Options, Tuning};
 use crate::model::Table;
-use crate::question::{Constraint, Demand, Model, Question, Search};
+use crate::question::{Constraint, Model, Question, Scenario, Search, Start};
 use crate::semantics::{Explored, Parametrisation, TableValues, fits_sketches, holds_by_search, is_admissible};
 use crate::sets::{Listing, Solutions};
 
@@ -28,10 +31,7 @@ pub(crate) fn model(file: Value) -> Model {
 }
 
 pub(crate) fn goal_search(question: &Question) -> Search {
-    match question.parts().last().unwrap().1.demand(&question.model) {
-        Demand::Trace { search, .. } => search,
-        other => panic!("not a search: {other:?}"),
-    }
+    question.parts().last().unwrap().1.query(&question.model).search().unwrap()
 }
 
 pub(crate) fn admissible_tables(table: &Table) -> Vec<TableValues> {
@@ -45,17 +45,64 @@ pub(crate) fn admissible(model: &Model) -> Set {
 }
 
 pub(crate) fn meets(model: &Model, constraint: &Constraint, parameters: &[u8]) -> bool {
-    holds_by_search(model, Parametrisation::Tables(parameters), &constraint.demand(model), usize::MAX)
+    holds_by_search(model, Parametrisation::Tables(parameters), &[constraint.query(model)], usize::MAX)
         == Explored::Done(true)
 }
 
 pub(crate) fn brute_force(question: &Question) -> Set {
-    let (mut set, demands) = (admissible(&question.model), question.demands());
-    let holds = |parameters: &[u8], demand| {
-        holds_by_search(&question.model, Parametrisation::Tables(parameters), demand, usize::MAX)
+    let queries = question.queries().into_values().collect_vec();
+    let holds = |parameters: &TableValues| {
+        holds_by_search(&question.model, Parametrisation::Tables(parameters), &queries, usize::MAX)
+            == Explored::Done(true)
     };
-    set.retain(|parameters| demands.values().all(|demand| holds(parameters, demand) == Explored::Done(true)));
-    set
+    admissible(&question.model).into_iter().filter(holds).collect()
+}
+
+/// Any start, with nothing held.
+pub(crate) fn unperturbed(model: &Model) -> Scenario {
+    Start::Anywhere.scenario(model, &Vec::new())
+}
+
+/// A budget that ends at the same step of the work on every run.
+pub(crate) fn metered(microseconds: u64) -> Budget {
+    Budget::unlimited().metered().child(Some(Duration::from_micros(microseconds)))
+}
+
+/// Thresholds under which every method that can take over from another does so at once.
+pub(crate) fn hasty() -> Tuning {
+    let at_once = Sharing { head_start: Duration::ZERO, fruitful: 1000.0, barren: 1000.0, first_slice: Duration::ZERO };
+    Tuning {
+        helpers_after: Duration::ZERO,
+        first_union_after: Duration::from_micros(1),
+        ic3: at_once,
+        exact_without_bound: at_once,
+        exact_within_bound: at_once,
+        exact_for_states: at_once,
+        bit_parallel_after: Duration::ZERO,
+        least_for_diagrams: Duration::ZERO,
+        before_bit_parallel: 0.0,
+        large_bound: 2,
+        most_without_pruning: 0,
+        plain_states_for_trace: 1,
+        plain_states_for_others: 1,
+        growths_before_exact: 1,
+        growths_before_plain_search: 1,
+        first_depth: 1,
+        greatest_depth: 2,
+        largest_table: 0,
+        eager_pairs: 0,
+        eager_pairs_in_fit: 0,
+        annealing: Sharing { fruitful: 1.0, barren: 1.0, ..at_once },
+        annealing_slice: Duration::from_micros(100),
+        first_solution: Duration::from_micros(50),
+        sets_beside_solver: at_once,
+        batch_slice: Duration::from_micros(10),
+        ..Tuning::default()
+    }
+}
+
+pub(crate) fn tuned(tuning: Tuning) -> Options {
+    Options { tuning: tuning.into(), ..Options::default() }
 }
 
 pub(crate) fn members(solutions: &Solutions) -> Set {
@@ -228,7 +275,7 @@ impl Generator {
     }
 
     /// A constraint on the long run, or a series. If `named`, it may speak of the states `S` and `T`.
-    pub fn claim(&mut self, named: bool) -> Value {
+    pub fn long_run(&mut self, named: bool) -> Value {
         let [first, second] = ["@S", "@T"]
             .map(|state| if named && self.rng.random_bool(0.5) { state.into() } else { self.formula(1, true) });
         let kinds = [

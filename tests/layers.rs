@@ -11,7 +11,7 @@ use syn::UseTree;
 use syn::visit::{self, Visit};
 
 /// Each folder may use those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 16] = [
     "base",
     "logic",
     "model",
@@ -21,7 +21,9 @@ const LAYERS: [&str; 14] = [
     "rules",
     "reduction",
     "sets",
+    "check",
     "engine",
+    "space",
     "study",
     "analysis",
     "present",

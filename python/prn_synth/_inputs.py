@@ -108,32 +108,32 @@ def _table(frame: "DataFrame") -> bytes:
     return frame.to_csv(index=reads_index, index_label=corner).encode()
 
 
-def _measured(question: _native.Question, measurements: Measurements) -> _native.Question:
+def _measured(question: _native.Question, measurements: Measurements, is_predicted: bool) -> _native.Question:
     table, given = measurements.table, measurements.confidence
     confidence: tuple[Path, bytes | None] | None = None
     if given is not None:
         confidence = (given, None) if isinstance(given, str | os.PathLike) else ("confidence", _table(given))
-    options = (measurements.steady_states, measurements.noisy, confidence)
+    options = (measurements.steady_states, is_predicted, measurements.noisy, confidence)
     if isinstance(table, str | os.PathLike):
         return question.read_constraints(table, options)
     return question.constraints("DataFrame", _table(table), options)
 
 
-def _constrained(question: _native.Question, constraints: Any) -> _native.Question:
+def constrained(question: _native.Question, constraints: Any, is_predicted: bool = False) -> _native.Question:
     if constraints is None:
         return question
     if isinstance(constraints, Measurements):
-        return _measured(question, constraints)
+        return _measured(question, constraints, is_predicted)
     if isinstance(constraints, str | os.PathLike) or hasattr(constraints, "columns"):
-        return _measured(question, Measurements(constraints))
+        return _measured(question, Measurements(constraints), is_predicted)
     if isinstance(constraints, Mapping):
         file = constraints if "constraints" in constraints else {"constraints": [constraints]}
         return read_json(question.constraints, "constraints", file)
     entries = list(constraints)
     if all(isinstance(each, Mapping) and "constraints" not in each for each in entries):
-        return _constrained(question, {"constraints": entries})
+        return constrained(question, {"constraints": entries})
     for each in entries:
-        question = _constrained(question, each)
+        question = constrained(question, each, is_predicted)
     return question
 
 
@@ -148,7 +148,7 @@ def stated(
     clauses: Path | None = None,
 ) -> _native.Question:
     # The goal may speak of states that the constraints name.
-    question = _constrained(question, constraints)
+    question = constrained(question, constraints)
     if goal is not None:
         question = question.goal(goal, whole("bound", bound))
     elif bound is not None:

@@ -152,7 +152,7 @@ class Summary(_Tabular):
 
     def _table(self) -> Table:
         """A row for each parameter and level, with the solutions that have it; with no count, for each influence."""
-        if self.count is None:
+        if self.count is None or self.json["parameters"] is None:
             return self._shown()
         tables = ((component, levels) for component, table in self.parameters.items() for levels in table)
         rows = [

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from . import _cluster, _native, records
-from ._inputs import Constraints, Levels, Names, Options, Path, levels_text, several, stated, whole
+from ._inputs import Constraints, Levels, Names, Options, Path, constrained, levels_text, several, stated, whole
 from ._tables import Table
 from .errors import InputError, StoppedError, SynthError, _warn, _warn_if_stopped
 from .findings import (
@@ -94,6 +94,10 @@ class Question:
         """The question whose solutions are the best fits of this one, or cost at most `slack` more."""
         return self._of(self._core.extended(_native.Question(self._core.model(), False).best_fit(slack)))
 
+    def fewest_influences(self) -> Self:
+        """The question whose solutions are those of this one that depend on as few influences as any does."""
+        return self._of(self._core.extended(_native.Question(self._core.model(), False).fewest_influences()))
+
     def resume(self, saved: "Solutions") -> Self:
         """This question, without the work that `saved` has done on it or on some of its constraints."""
         return self._of(_native.Study.of(saved._core).towards(self._core))
@@ -142,7 +146,7 @@ class Question:
 
     def predict(self, constraints: Constraints, **options: Unpack[Options]) -> Predictions:
         """For each further constraint, whether it holds in all, some or none of the solutions, and in how many."""
-        asked = stated(_native.Question(self._core.model(), False), constraints=constraints)
+        asked = constrained(_native.Question(self._core.model(), False), constraints, is_predicted=True)
         _warn(asked.warnings())
         return Predictions(self._core.predict(asked, _native.Options(**options)))
 

@@ -11,6 +11,8 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
+use crate::vocabulary::keyword;
+
 import_exception!(prn_synth.errors, SynthError);
 import_exception!(prn_synth.errors, InputError);
 import_exception!(prn_synth.errors, StoppedError);
@@ -23,7 +25,7 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 const STACK_BYTES: usize = 256 << 20;
 
 pub fn raised(error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = error.worded(keyword);
     match error {
         Error::Input(_) => InputError::new_err(message),
         Error::Stopped(_) => StoppedError::new_err(message),
@@ -40,7 +42,7 @@ pub fn within<T: Send + 'static>(
     budget: &Budget,
     work: impl FnOnce(&Budget) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (own, (sender, results)) = (budget.clone(), mpsc::channel());
+    let (own, (sender, results)) = (budget.clone().word_by(keyword), mpsc::channel());
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work(&own)).is_ok())?;
     py.detach(move || {
         let mut interrupt = None;
@@ -82,7 +84,7 @@ pub fn choice<T: ValueEnum>(option: &str, name: &str) -> PyResult<T> {
 }
 
 pub fn messages(warnings: &[Diagnostic]) -> Vec<String> {
-    warnings.iter().map(Diagnostic::to_string).collect()
+    warnings.iter().map(|warning| warning.worded(keyword)).collect()
 }
 
 /// What ended the work early. Code compares it with the constants, since its words may change.

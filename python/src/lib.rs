@@ -5,6 +5,7 @@ mod calls;
 mod model;
 mod study;
 mod unfolding;
+mod vocabulary;
 
 #[pyo3::pymodule]
 mod _native {

@@ -54,6 +54,10 @@ impl Question {
         self.with(py, move |question| Ok(question.best_fit(slack)))
     }
 
+    fn fewest_influences(&self, py: Python<'_>) -> PyResult<Self> {
+        self.with(py, |question| Ok(question.fewest_influences()))
+    }
+
     fn read_clauses(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         self.with(py, move |question| question.read_clauses(path))
     }
@@ -75,13 +79,15 @@ impl Question {
     }
 }
 
-/// Whether the observations are steady states, whether they are noisy, and the name of a table of confidences, which
-/// is a path unless its content follows.
-type PlainTable = (bool, bool, Option<(PathBuf, Option<Vec<u8>>)>);
+/// Whether the observations are steady states, whether they are to be predicted, whether they are noisy, and the name of
+/// a table of confidences, which is a path unless its content follows.
+type PlainTable = (bool, bool, bool, Option<(PathBuf, Option<Vec<u8>>)>);
 
 fn table_options(plain: Option<PlainTable>) -> Result<TableOptions> {
-    let (mut options, (steady_states, noisy, confidence)) = (TableOptions::default(), plain.unwrap_or_default());
-    (options.steady_states, options.noisy) = (steady_states, noisy);
+    let (steady_states, is_predicted, noisy, confidence) = plain.unwrap_or_default();
+    let mut options = if is_predicted { TableOptions::for_predictions() } else { TableOptions::default() };
+    options.steady_states = steady_states;
+    options.noisy = noisy;
     match confidence {
         Some((name, Some(content))) => options.confidence = Some((name.display().to_string(), content)),
         Some((path, None)) => options.read_confidence(path)?,

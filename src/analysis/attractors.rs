@@ -3,10 +3,11 @@
 use serde::Serialize;
 
 use super::{Analysis, ByName, Count};
-use crate::base::{Diagnostic, Place, Result, Stop, listed, refuse, stack};
-use crate::engine::symbolic::{Claims, FoundAttractor};
+use crate::base::{Argument, Diagnostic, Place, Result, Stop, listed, message, refuse, stack};
+use crate::engine::Setting;
+use crate::engine::symbolic::{FoundAttractor, ModelChecker};
 use crate::model::Level;
-use crate::question::{Claim, Property, Start};
+use crate::question::{Property, Query, Start};
 use crate::sets::Solutions;
 
 /// The attractors among all states, at all levels of the inputs.
@@ -42,21 +43,17 @@ impl Analysis<'_> {
             let unknown = listed(model.unknowns().map(|unknown| format!("`{}`", model[unknown.component].name)));
             let incomplete =
                 Diagnostic::new(&Place::named(model.place.name()), format!("some rules are unknown: {unknown}"));
-            return Err(incomplete.help("--export writes solutions as complete models").into());
+            return Err(incomplete.help(message![Argument::Export, " writes solutions as complete models"]).into());
         }
         for text in fix {
-            for (id, level, place) in model.parse_levels(text, &Place::new("--fix", text))? {
+            for (id, level, place) in model.parse_levels(text, &Place::given(Argument::Fix, text))? {
                 match level.filter(|&level| held.iter().all(|&(other, at)| other != id || at == level)) {
                     Some(level) => held.push((id, level)),
                     None => refuse!(&place, "a component is fixed at one level"),
                 }
             }
         }
-        let claim = Claim {
-            property: Property::Attractors(0, None),
-            search: Start::Anywhere.search(model, &held),
-            wanted: true,
-        };
+        let query = Query::wanting(Property::Attractors(0, None), Start::Anywhere.scenario(model, &held));
         let mut attractors = Vec::new();
         let take = &mut |FoundAttractor { size, ranges, state }| {
             let (ranges, state) = (ByName::new(model, model.ids().zip(ranges)), ByName::state(model, &state));
@@ -65,7 +62,9 @@ impl Analysis<'_> {
         };
         let searched = stack::deep(|| {
             let only = Solutions::admissible(&model.network, self.budget)?;
-            Claims::new(&only, std::slice::from_ref(&claim), self.budget)?.attractors(&claim.search, take)
+            let setting =
+                Setting { network: model, options: self.options, covers: &Default::default(), budget: self.budget };
+            ModelChecker::new(setting, &only, std::slice::from_ref(&query))?.attractors(&query.scenario, take)
         });
         let stopped = Stop::caught(searched)?.err();
         let all_listed = stopped.is_none() && attractors.len() <= limit;

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::base::{Place, Result, refuse};
+use crate::base::{Argument, Place, Result, refuse};
 use crate::logic::Formula;
 use crate::model::{Comparison, ComponentId, Level, LevelTest, Network, StateTest};
-use crate::question::{Constraint, Kind, Reach, Search};
+use crate::question::{Constraint, Kind, Reach};
 
 const MOST_EXPERIMENTS: usize = 250_000;
 
@@ -47,15 +47,20 @@ impl Design {
                 });
                 Experiment { perturbation, read_out, outcomes }
             };
-            let search = Search { waypoints: leaves.waypoints.clone(), ..leaves.from.search(network, &Vec::new()) };
+            let scenario = leaves.from.scenario(network, &Vec::new());
             // A perturbation outside the read-out's cone cannot affect it, and would repeat the unperturbed experiment.
-            let cone = search.cone(network);
+            let cone = scenario.upstream(network, vec![read_out]);
             let upstream = perturbations.iter().filter(|(id, _)| *id != read_out && cone.binary_search(id).is_ok());
             experiments.extend([None].into_iter().chain(upstream.copied().map(Some)).map(under));
             if experiments.len() > MOST_EXPERIMENTS {
                 refuse!(
-                    &Place::named("synth suggest"),
-                    "there are over {MOST_EXPERIMENTS} experiments; narrow them with --perturb and --measure"
+                    &Place::of(Argument::Suggest),
+                    [
+                        format!("there are over {MOST_EXPERIMENTS} experiments; narrow them with "),
+                        Argument::Perturb,
+                        " and ",
+                        Argument::Measure
+                    ]
                 );
             }
         }
@@ -66,7 +71,7 @@ impl Design {
         let ends = |id: ComponentId| [(id, 0), (id, network[id].max)];
         let mut perturbations = network.ids().filter(|_| self.perturb.is_empty()).flat_map(ends).collect_vec();
         for text in self.perturb.iter().filter(|text| *text != "none" || network.id_of(text).is_some()) {
-            let place = &Place::new("--perturb", text);
+            let place = &Place::given(Argument::Perturb, text);
             if !text.contains('=') || network.id_of(text).is_some() {
                 perturbations.extend(ends(network.find(text.trim(), place)?));
                 continue;
@@ -82,7 +87,7 @@ impl Design {
         let by_default = |&id: &ComponentId| self.measure.is_empty() && network[id].initial.is_some();
         let mut read_outs = network.ids().filter(by_default).collect_vec();
         for name in &self.measure {
-            let place = &Place::new("--measure", name);
+            let place = &Place::given(Argument::Measure, name);
             let id = network.find(name.trim(), place)?;
             if network[id].initial.is_none() {
                 refuse!(place, "`{name}` starts at any level, so it has no start level to leave");

@@ -1,9 +1,7 @@
-//! Why there is no solution, and what would allow one.
+//! Why there is no solution, as a minimal unsatisfiable subset of the constraints, and what would allow one.
 //!
 //! Each test is a question of its own, over all admissible parametrisations and with its own reduction,
 //! and asks for one solution rather than for the set.
-
-use std::time::Duration;
 
 use itertools::{Either, Itertools};
 
@@ -11,13 +9,13 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::Analysis;
-use crate::base::{Budget, Error, Result, Stop, stack};
+use crate::base::{Argument, Budget, Error, Result, Stop, stack};
+use crate::engine::schedule::trial;
 use crate::model::{ComponentId, Influence, Unknown};
 use crate::question::{Constraint, ConstraintId, Kind, Question};
-use crate::study::{Need, Solution, Study};
+use crate::space::{Order, Solution, SolutionSpace};
+use crate::study::{Extent, Need, Study};
 
-/// Showing that a remedy does not help can be far harder than the question was.
-const TIME_FOR_A_REMEDY: Duration = Duration::from_secs(5);
 /// More marks than this are first dropped all together.
 const MARKS_TRIED_SINGLY: usize = 16;
 
@@ -88,9 +86,9 @@ pub enum Mark {
 impl Analysis<'_> {
     /// Why there is no solution: constraints that cannot hold together, and the single changes that would help.
     pub fn explain(&self) -> Result<Explanation> {
-        self.study.require_whole_space("synth explain").and(self.study.require_exact("synth explain"))?;
+        self.study.require_whole_space(Argument::Explain).and(self.study.require_exact(Argument::Explain))?;
         stack::deep(|| {
-            self.study.does_without(Need::Count, self.options, self.budget);
+            self.study.note_if_uncountable(self.options, self.budget);
             let Some(conflict) = self.conflict()? else { return Ok(Explanation::default()) };
             let mut found = Explanation::default();
             if conflict.is_empty() {
@@ -138,12 +136,12 @@ impl Analysis<'_> {
 
     /// A solution of the `changed` question, if one is found in the time that a remedy may take.
     fn helps(&self, changed: Question, found: &mut Explanation) -> Result<Option<Solution>> {
-        match self.one_solution(changed, &self.budget.child(Some(TIME_FOR_A_REMEDY))) {
-            Err(Error::Stopped(_) | Error::OutOfReach(_)) => {
+        match trial(self.budget, self.options.tuning.trial_of_remedy, |budget| self.one_solution(changed, budget)) {
+            Ok(None) | Err(Error::OutOfReach(_)) => {
                 found.undecided += 1;
-                Ok(self.budget.check().map(|()| None)?)
+                Ok(None)
             }
-            solution => solution,
+            solution => solution.map(Option::flatten),
         }
     }
 
@@ -178,7 +176,7 @@ impl Analysis<'_> {
     fn try_marks(&self, conflict: &[ConstraintId], found: &mut Explanation) -> Result<()> {
         let (question, network) = (&self.study.question, &self.study.question.model);
         let cone = |part: &Constraint| {
-            part.demand(network).search().map_or(network.ids().collect(), |search| search.cone(network))
+            part.query(network).search().map_or(network.ids().collect(), |search| search.cone(network))
         };
         let sketched = network.ids().filter(|&id| network.is_narrowed(id));
         let suspects: FxHashSet<_> =
@@ -231,15 +229,13 @@ impl Analysis<'_> {
     }
 
     fn one_solution(&self, question: Question, budget: &Budget) -> Result<Option<Solution>> {
-        let study = Study::of(question);
-        if self.options.verify {
-            let answer = study.solve_for("--verify", self.options, budget)?;
-            answer.stopped().map_or(Ok(()), Err)?;
-            self.record(answer.verifications().iter().cloned());
-            if answer.solutions().is_empty() {
-                return Ok(None);
-            }
-        }
-        Ok(study.first_solutions(1, self.options, budget)?.pop())
+        // There is a solution with the fewest influences exactly if there is any.
+        let study = Study::of(Question { wants_fewest_influences: false, ..question });
+        let need = if self.options.verify { Need::Whole(Extent::Set, Argument::Verify) } else { Need::Examples };
+        study.with_space_here(need, self.options, budget, |space| {
+            let found = if space.size()?.has_solutions() { space.take(Order::Any, 1)?.pop() } else { None };
+            self.record(space.verifications());
+            space.stopped().map_or(Ok(found), |stop| Err(stop.into()))
+        })
     }
 }

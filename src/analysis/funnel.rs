@@ -6,11 +6,12 @@ use serde::Serialize;
 use super::Count;
 use super::reduction::tally;
 use crate::base::{Budget, Error, Result, Stop, stack};
-use crate::engine::{Effort, Options};
-use crate::question::{ConstraintId, Demand};
+use crate::engine::{Effort, Method, Options};
+use crate::question::ConstraintId;
 use crate::reduction::{CoverSets, Stages, Subject, Tally};
 use crate::sets::Solutions;
-use crate::study::{Answer, Row, Verification};
+use crate::space::{Row, Verification};
+use crate::study::Answer;
 
 /// How many parametrisations each constraint left. A count is `None` where it is out of reach.
 #[derive(Clone, Debug, Serialize)]
@@ -63,14 +64,14 @@ impl Funnel {
     /// The funnel of `answer`, which was found with `options`.
     pub fn new(answer: &Answer, options: &Options, budget: &Budget) -> Result<Self> {
         stack::deep(|| {
-            let (question, work) = (&answer.study.question, answer.study.work(budget)?);
+            let (question, progress) = (&answer.study.question, answer.study.progress(budget)?);
             let count = |set: &Solutions| Count::in_reach(set.count(budget));
             let (mut rows, mut changes, covers) = (Vec::new(), None::<Tally>, CoverSets::default());
-            for (&Row { id, ref left, ref effort }, before) in work.rows_with_candidates() {
-                let was_reduced =
-                    options.stages != Stages::None && effort.engines.iter().any(|&engine| engine != "exact");
+            for (&Row { id, ref left, ref effort }, before) in progress.rows_with_candidates() {
+                let was_reduced = options.stages != Stages::None
+                    && effort.engines.iter().any(|&engine| engine != Method::Exact.name());
                 let part = question.part(id).filter(|_| was_reduced && answer.stopped.is_none());
-                if let Some(Demand::Trace { search, .. }) = part.map(|part| part.demand(&question.model)) {
+                if let Some(search) = part.and_then(|part| part.query(&question.model).search()) {
                     let subject = Subject { network: &question.model, search: &search, rules: &before.bounds(budget)? };
                     *changes.get_or_insert_default() += tally(subject, &covers).0;
                 }
@@ -83,7 +84,7 @@ impl Funnel {
             }
             let (solutions, verifications) = (answer.solutions().count(budget), answer.verifications.clone());
             Ok(Self {
-                admissible: count(&work.admissible)?,
+                admissible: count(&progress.admissible)?,
                 out_of_reach: solutions.as_ref().err().map(Error::to_string),
                 count: Count::in_reach(solutions)?,
                 engines: rows.iter().flat_map(|row| row.effort.engines.iter().copied()).unique().collect(),
@@ -93,8 +94,8 @@ impl Funnel {
                     && !verifications.is_empty()
                     && verifications.iter().all(Verification::checked_anything),
                 verifications,
-                in_scope: count(work.whole())?,
-                pending: work.pending().to_vec(),
+                in_scope: count(progress.whole())?,
+                pending: progress.pending().to_vec(),
                 stopped: answer.stopped,
             })
         })

@@ -7,7 +7,7 @@ use super::{Analysis, Count};
 use crate::base::{Error, Result, stack};
 use crate::model::{Behaviour, Component, Level, Unknown};
 use crate::sets::Shapes;
-use crate::study::Need;
+use crate::study::{Extent, wide_components};
 
 /// Where the whole has no count anyway, a component with more contexts gets none, since it has thousands of digits.
 const MOST_CONTEXTS_COUNTED: usize = 1 << 12;
@@ -72,12 +72,11 @@ impl Analysis<'_> {
             let has_tables = network.require_tables().is_ok();
             // Only what a sketch or a family allows takes tables to count.
             let is_narrowed = network.ids().any(|id| network.is_narrowed(id));
-            let sets = is_narrowed.then(|| {
-                self.study.foresee(Need::Set, self.options, self.budget).and_then(|_| self.study.work(self.budget))
-            });
+            let has_sets = is_narrowed && wide_components(network, Extent::Set, self.options).is_ok();
+            let sets = has_sets.then(|| self.study.progress(self.budget));
             let sets = match sets {
                 Some(Err(Error::OutOfReach(_))) => None,
-                sets => sets.transpose()?.map(|work| &work.admissible),
+                sets => sets.transpose()?.map(|progress| &progress.admissible),
             };
             let component = |id| {
                 let (unknown, table) = (network.unknown(id), sets.and_then(|all| Some((all, network.table(id)?))));

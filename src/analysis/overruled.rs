@@ -7,12 +7,10 @@ use serde::Serialize;
 
 use super::Holds;
 use crate::base::Result;
-use crate::logic::{Patience, each_possible};
+
 use crate::model::Level;
 use crate::question::{ConstraintId, Kind, Weight};
-use crate::study::{Inquiry, Solution};
-
-const HURRIED: Patience = Patience { conflicts: 300, decisions: None };
+use crate::space::{Fact, Solution, SolutionSpace};
 
 /// A soft formula that is false in the witness of a best fit.
 #[derive(Clone, Debug, Serialize)]
@@ -68,14 +66,13 @@ impl Overruled {
         each.sorted_by_key(|each| Reverse(each.weight)).collect()
     }
 
-    /// Asks the solver, which has only best fits left, whether one keeps each. If it is stopped, what is decided stands.
-    pub(super) fn decide(all: &mut [Self], inquiry: &mut Inquiry<'_>, hurried: bool) -> Result<()> {
-        let literal = |each: &Self| {
-            inquiry.stakes[inquiry.stakes.partition_point(|it| it.id < each.constraint)].literals[each.position].0
-        };
-        let (literals, mut can_hold) = (all.iter().map(literal).collect_vec(), vec![None; all.len()]);
-        let decided = each_possible(&mut inquiry.solver, &literals, hurried.then_some(HURRIED), &mut can_hold);
-        all.iter_mut().zip(can_hold).for_each(|(each, can_hold)| each.by = Holds::if_known(Some(true), can_hold));
-        decided
+    /// Asks the best fits whether one keeps each.
+    pub(super) fn decide(all: &mut [Self], best_fits: &mut dyn SolutionSpace, is_hurried: bool) -> Result<()> {
+        let keeps = |each: &Self| Fact::Keeps { constraint: each.constraint, position: each.position, is_hurried };
+        let shares = best_fits.shares_of(&all.iter().map(keeps).collect_vec())?;
+        for (each, share) in all.iter_mut().zip(shares) {
+            each.by = Holds::if_known(Some(true), share.can_hold);
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,14 @@
 //! The reduction for one search, laid open.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::{Analysis, ByName};
-use crate::base::{Error, Result, stack};
+use crate::base::{Argument, Error, Result, stack};
+use crate::engine::Options;
 use crate::model::{ComponentId, Level};
 use crate::reduction::{CoverSets, Limits, Move, Objectives, Stages, Subject, Tally};
 use crate::rules::{Bounds, OpenRules, Rules};
-use crate::study::{Need, note_no_counts};
+use crate::study::{Extent, Need, note_no_counts};
 
 /// What the reduction keeps for the goal. A change is a component, and the levels from and to which it goes.
 #[derive(Clone, Debug, Serialize)]
@@ -16,6 +17,7 @@ pub struct Reduction {
     /// The paper's objectives.
     pub objectives: Vec<(String, Level, Level)>,
     /// The paper's limits, for each unknown component; `None` where there are no tables.
+    #[serde(serialize_with = "unless_huge")]
     pub limits: Option<ByName<Limits>>,
     /// The changes that both stages keep.
     pub kept: Vec<(String, Level, Level)>,
@@ -25,16 +27,25 @@ pub struct Reduction {
     pub transitions: Option<Tally>,
 }
 
+fn unless_huge<S: Serializer>(limits: &Option<ByName<Limits>>, serializer: S) -> Result<S::Ok, S::Error> {
+    super::values::unless_huge(limits, |limits| limits.activation.len(), serializer)
+}
+
 impl Analysis<'_> {
     /// The reduction for the goal, from the bounds that the requirements leave.
     pub fn reduce(&self) -> Result<Reduction> {
-        let (network, search) = (&*self.study.question.model.network, &self.goal_search("reduce")?);
+        let (network, search) = (&*self.study.question.model.network, &self.goal_search(Argument::Reduce)?);
         stack::deep(|| {
-            let (study, covers) = (self.study, &CoverSets::default());
-            let required = || self.on_sets(study, |synthesis| synthesis.required());
-            let within = match study.foresee(Need::Set, self.options, self.budget).and_then(|_| required()) {
-                Err(Error::OutOfReach(reason)) => {
-                    note_no_counts(&reason, self.budget);
+            let covers = &CoverSets::default();
+            let wants_fewest = self.study.question.wants_fewest_influences;
+            let need = if wants_fewest { Need::Whole(Extent::Members, Argument::Reduce) } else { Need::Funnel };
+            let options = &Options { verify: false, ..self.options.clone() };
+            let required = self
+                .study
+                .with_space_here(need, options, self.budget, |space| space.with_synthesis(|it| it.required()));
+            let within = match required {
+                Err(Error::OutOfReach(reason)) if !wants_fewest => {
+                    note_no_counts(reason, self.budget);
                     return Ok(Reduction::new(Subject { network, search, rules: &OpenRules::new(network) }, covers));
                 }
                 within => within?,

@@ -7,13 +7,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::base::Result;
-use crate::engine::cegar::Candidate;
-use crate::engine::shorten;
-use crate::logic::{TRUE, each_possible};
 use crate::model::{ComponentId, Level, Levels, Network, Unknown};
-use crate::rules::{Completion, OpenRule, Style};
-use crate::semantics::{Dynamics, Look, Parametrisation};
-use crate::study::Inquiry;
+use crate::rules::{Completion, OpenRule};
+use crate::semantics::{Dynamics, Look};
+use crate::space::{Fact, Solution, SolutionSpace};
 
 /// The most contexts of a component that are all tried.
 pub(crate) const MOST_CONTEXTS_TRIED: usize = 32;
@@ -33,67 +30,42 @@ pub struct SharedReading {
 }
 
 /// In one context, the target is `level` or above, or, if not `at_least`, below.
-struct Claim<'a> {
+struct Reading<'a> {
     unknown: &'a Unknown,
     context: Levels,
     level: Level,
     at_least: bool,
 }
 
-impl Claim<'_> {
-    /// Writes its context into `state`.
-    fn enter<'a>(&self, state: &'a mut [Level]) -> &'a [Level] {
-        self.context.iter().for_each(|&(id, level)| state[id] = level);
-        state
-    }
-}
-
 impl SharedReading {
-    /// Adds to `found` what all solutions share with the `first`. If the work is stopped, what is there stands.
-    pub(super) fn find(inquiry: &mut Inquiry<'_>, first: &Candidate, found: &mut Vec<Self>) -> Result<()> {
-        let (task, network) = (inquiry.task, inquiry.task.setting.network);
-        let (claims, state) = (claims(inquiry, first), &mut vec![0; network.components.len()]);
-        let mut can_fail = vec![None; claims.len()];
-        // The lowest and the highest rules of one model of the solver refute most claims at little cost.
-        for high_by_default in [false, true] {
-            inquiry.solver.set_style(Style { high_by_default, extreme: true });
-            let Some(Candidate { rules, .. }) = inquiry.find(&[])? else { continue };
-            for (claim, can_fail) in claims.iter().zip(&mut can_fail) {
-                let target =
-                    Parametrisation::Rules(&rules).target(network, claim.unknown.component, claim.enter(state));
-                *can_fail = can_fail.or(((target >= claim.level) != claim.at_least).then_some(true));
-            }
-        }
-        inquiry.solver.set_style(Style::default());
-        let opposite = |(claim, can_fail): (&Claim<'_>, &Option<bool>)| match can_fail {
-            Some(_) => TRUE,
-            None => inquiry.solver.somewhere(&task.open.reaches_in(
-                claim.unknown,
-                claim.level,
-                !claim.at_least,
-                claim.enter(state),
-            )),
+    /// What all solutions of `space` share with the `first`.
+    pub(super) fn find(space: &mut dyn SolutionSpace, first: &Solution) -> Result<Vec<Self>> {
+        let readings = readings_of(first);
+        let opposite = |each: &Reading<'_>| Fact::Target {
+            component: each.unknown.component,
+            context: each.context.clone(),
+            level: each.level,
+            at_least: !each.at_least,
         };
-        let opposites = claims.iter().zip(&can_fail).map(opposite).collect_vec();
-        let decided = each_possible(&mut inquiry.solver, &opposites, None, &mut can_fail);
-        for (_, claims) in &claims.iter().zip(can_fail).chunk_by(|(claim, _)| claim.unknown.component) {
-            found.extend(Self::of_component(network, &claims.collect_vec()));
-        }
-        decided
+        let shares = space.shares_of(&readings.iter().map(opposite).collect_vec())?;
+        let decided = readings.iter().zip(shares.into_iter().map(|share| share.can_hold)).collect_vec();
+        let by_component = decided.chunk_by(|(one, _), (other, _)| one.unknown.component == other.unknown.component);
+        Ok(by_component.flat_map(|own| Self::of_component(&first.question.model, own)).collect())
     }
 
-    /// The fewest and shortest readings that say what the claims that cannot fail do.
-    fn of_component(network: &Network, claims: &[(&Claim<'_>, Option<bool>)]) -> Vec<Self> {
-        let (unknown, mut found) = (claims[0].0.unknown, Vec::new());
+    /// The fewest and shortest statements that say as much as the readings that cannot fail.
+    fn of_component(network: &Network, readings: &[(&Reading<'_>, Option<bool>)]) -> Vec<Self> {
+        let (unknown, mut found) = (readings[0].0.unknown, Vec::new());
         let rule = OpenRule::of_component(unknown);
-        let is_whole = unknown.is_narrow(MOST_CONTEXTS_TRIED) && claims.iter().all(|(_, can_fail)| can_fail.is_some());
+        let is_whole =
+            unknown.is_narrow(MOST_CONTEXTS_TRIED) && readings.iter().all(|(_, can_fail)| can_fail.is_some());
         for at_least in [true, false] {
             let mut completion = Completion::of_all_sides(&rule, Vec::new());
-            for &(claim, can_fail) in claims {
+            for &(reading, can_fail) in readings {
                 // Where all contexts are decided, a term may grow until it meets one in which it is not shared.
-                let is_shared = claim.at_least == at_least && can_fail == Some(false);
-                let context = claim.context.iter().map(|&(_, level)| level).collect_vec();
-                let region = completion.point(&context, claim.level, at_least == is_shared);
+                let is_shared = reading.at_least == at_least && can_fail == Some(false);
+                let context = reading.context.iter().map(|&(_, level)| level).collect_vec();
+                let region = completion.point(&context, reading.level, at_least == is_shared);
                 completion.regions.extend((is_shared || is_whole).then_some(region));
             }
             found.extend(completion.terms(at_least, is_whole, None).iter().map(|term| Self {
@@ -108,8 +80,9 @@ impl SharedReading {
 }
 
 /// All that the `first` solution says in the contexts that are tried, component by component.
-fn claims<'a>(inquiry: &Inquiry<'a>, first: &Candidate) -> Vec<Claim<'a>> {
-    let (network, rules) = (inquiry.task.setting.network, Parametrisation::Rules(&first.rules));
+fn readings_of(first: &Solution) -> Vec<Reading<'_>> {
+    let network = &*first.question.model.network;
+    let rules = first.parametrisation();
     let context = |Look { unknown, state, .. }: Look<'_>| -> Option<(ComponentId, Levels)> {
         let lowest = unknown
             .regulators
@@ -117,20 +90,19 @@ fn claims<'a>(inquiry: &Inquiry<'a>, first: &Candidate) -> Vec<Claim<'a>> {
             .map(|each| (each.component, each.levels_of(each.value_of(state[each.component])).0));
         (!unknown.is_narrow(MOST_CONTEXTS_TRIED)).then(|| (unknown.component, lowest.collect()))
     };
-    let searches =
-        first.traces.iter().filter_map(|(position, trace)| Some((inquiry.task.demands[*position].search()?, trace)));
-    let visited = searches.flat_map(|(search, trace)| {
-        let dynamics = Dynamics::new(network, rules, search);
-        shorten(trace.clone(), dynamics, search).needs(dynamics, search, &context)
+    let queries = first.question.queries();
+    let traces = first.witnesses.iter().filter_map(|(id, witness)| Some((queries[id].search()?, witness.path()?)));
+    let visited = traces.flat_map(|(search, path)| {
+        path.flattened().needs(Dynamics::new(network, rules, &search.scenario), &search.series, &context)
     });
-    let (mut visited, mut state, mut claims) =
+    let (mut visited, mut state, mut readings) =
         (visited.unique().into_group_map(), vec![0; network.components.len()], Vec::new());
     for unknown in network.unknowns() {
         let all = unknown.is_narrow(MOST_CONTEXTS_TRIED).then(|| unknown.contexts_with(&[]).collect());
         for context in all.or_else(|| visited.remove(&unknown.component)).unwrap_or_default() {
             context.iter().for_each(|&(id, level)| state[id] = level);
             let target = rules.target(network, unknown.component, &state);
-            claims.extend((1..=unknown.max).map(|level| Claim {
+            readings.extend((1..=unknown.max).map(|level| Reading {
                 unknown,
                 context: context.clone(),
                 level,
@@ -138,5 +110,5 @@ fn claims<'a>(inquiry: &Inquiry<'a>, first: &Candidate) -> Vec<Claim<'a>> {
             }));
         }
     }
-    claims
+    readings
 }

@@ -1,6 +1,7 @@
 //! Experiments, ranked by the information that their outcome is expected to give.
 
 use std::cmp::Reverse;
+use std::ops::ControlFlow;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
@@ -10,13 +11,14 @@ use serde_json::Value;
 
 use super::design::Experiment;
 use super::{Analysis, ByName, Count, Design};
-use crate::base::{Budget, Place, Result, Stop, refuse, stack};
-use crate::engine::{Complete, Options, Setting};
+use crate::base::{Argument, Place, Result, Stop, refuse, stack};
+use crate::engine::Setting;
 use crate::format::constraint_json;
 use crate::model::{Level, Network};
-use crate::question::Constraint;
+
 use crate::reduction::CoverSets;
-use crate::study::{Selection, Study, Synthesis};
+use crate::space::{Fact, Order, Share, SolutionSpace, shares_among};
+use crate::study::{Extent, Need, PlannedSpace, Study};
 
 /// Where there is no count, the experiments are ranked by so many solutions.
 const DIVERSE_SOLUTIONS: usize = 24;
@@ -100,83 +102,80 @@ impl Study {
 impl Analysis<'_> {
     /// The `limit` experiments of `design` that would split the solutions best.
     pub fn suggest(&self, design: &Design, limit: usize) -> Result<Suggestions> {
-        let network = &self.study.question.model;
-        let experiments = design.experiments(network)?;
-        let counted = |synthesis: &Synthesis<'_>| {
-            let set = synthesis.finished()?.solutions;
-            let saying_yes = |can: &Constraint| {
-                synthesis.meeting(&set, &can.demand(network), &can.describe(network))?.count(self.budget)
-            };
-            try_each(network, &experiments, set.count(self.budget)?, limit, self.budget, saying_yes)
-        };
-        let uncounted = |budget: &Budget| self.suggest_uncounted(&experiments, limit, budget);
-        let (found, stopped) = stack::deep(|| self.either(counted, uncounted))?;
-        Ok(Suggestions { stopped: stopped.or(found.stopped), ..found })
+        let experiments = &design.experiments(&self.study.question.model)?;
+        stack::deep(|| self.with_space(self.study, Need::Shares, |space| self.suggest_in(space, experiments, limit)))
     }
 
-    /// Ranks the experiments by how they split a diverse set of solutions.
-    pub(super) fn suggest_uncounted(
+    /// Ranks the experiments by how they split the solutions, or where those are not counted, a diverse set of them.
+    pub(super) fn suggest_in(
         &self,
+        space: &mut PlannedSpace<'_>,
         experiments: &[Experiment],
         limit: usize,
-        budget: &Budget,
     ) -> Result<Suggestions> {
         let network = &self.study.question.model;
-        let selection = Selection { diverse: Some(0), ..Selection::first(DIVERSE_SOLUTIONS) };
-        let solutions = self.study.select(selection, &Options { no_count: true, ..self.options.clone() }, budget)?;
-        let setting = Setting { network, options: self.options, covers: &CoverSets::default(), budget };
-        let networks =
-            solutions.iter().map(|solution| Complete::new(setting, solution.parametrisation())).collect_vec();
-        let saying_yes = |can: &Constraint| {
-            let demand = can.demand(network);
-            networks.iter().map(|each| Ok(BigUint::from(u8::from(each.holds(&demand)?)))).sum()
-        };
-        let mut found = try_each(network, experiments, solutions.len().into(), limit, budget, saying_yes)?;
+        let size = space.size()?;
+        let saying_yes = experiments.iter().map(|each| &each.outcomes[0]).collect_vec();
+        if let Some(total) = size.count().filter(|_| space.as_set().is_some()) {
+            let shares = space.shares_of(&saying_yes.iter().map(|&each| Fact::Counted(each)).collect_vec())?;
+            if space.stopped().is_some() || shares.iter().all(|share| share.count.is_some()) {
+                let counts = shares.into_iter().map(|share| share.count);
+                return Ok(Suggestions {
+                    stopped: space.stopped(),
+                    ..rank(network, experiments, counts, total.clone(), limit)
+                });
+            }
+        }
+        let mut solutions = Vec::new();
+        let listed = space.solutions(Order::Diverse(0), &mut |solution| {
+            solutions.push(solution);
+            if solutions.len() < DIVERSE_SOLUTIONS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        space.caught(listed)?;
+        let mut shares = vec![Share::default(); experiments.len()];
+        if !solutions.is_empty() || !size.has_solutions() {
+            let setting =
+                Setting { network, options: self.options, covers: &CoverSets::default(), budget: &space.budget() };
+            space.caught(shares_among(setting, &solutions, &saying_yes, &mut shares))?;
+        }
+        let mut found =
+            rank(network, experiments, shares.into_iter().map(|share| share.count), solutions.len().into(), limit);
         for outcome in found.suggestions.iter_mut().flat_map(|each| &mut each.outcomes) {
             outcome.diverse = outcome.count.take().and_then(|count| count.to_usize());
         }
-        Ok(Suggestions { count: self.count_if_none(!solutions.is_empty()), diverse: Some(solutions.len()), ..found })
+        let count = Count::of(&size).filter(|_| !size.has_solutions());
+        Ok(Suggestions { count, diverse: Some(solutions.len()), stopped: space.stopped(), ..found })
     }
 
     /// As [`Self::suggest`], from the predicted count of each of [`Study::experiments`].
     pub fn suggest_from(&self, design: &Design, counts: &[BigUint], limit: usize) -> Result<Suggestions> {
         let network = &self.study.question.model;
         let experiments = design.experiments(network)?;
-        let total = stack::deep(|| {
-            self.only_counted("suggest_from", |synthesis| synthesis.finished()?.solutions.count(self.budget))
-        })?;
+        let total = self.study.with_space(
+            Need::Whole(Extent::Count, Argument::Suggest),
+            self.options,
+            self.budget,
+            |space| {
+                let total = space.size()?.count().cloned();
+                Ok(total.filter(|_| space.stopped().is_none()).ok_or(space.stopped().unwrap_or(Stop::Interrupt))?)
+            },
+        )?;
         if counts.len() != experiments.len() || counts.iter().any(|count| *count > total) {
-            refuse!(&Place::named("synth suggest"), "these are not the counts of the design's experiments");
+            refuse!(&Place::of(Argument::Suggest), "these are not the counts of the design's experiments");
         }
-        Ok(rank(network, &experiments, counts, total, limit))
+        Ok(rank(network, &experiments, counts.iter().cloned().map(Some), total, limit))
     }
 }
 
-/// Ranks as many of the experiments as there is time for. `saying_yes` counts among the `total` solutions.
-fn try_each(
-    network: &Network,
-    experiments: &[Experiment],
-    total: BigUint,
-    limit: usize,
-    budget: &Budget,
-    saying_yes: impl Fn(&Constraint) -> Result<BigUint>,
-) -> Result<Suggestions> {
-    let mut counts = Vec::new();
-    let tried = experiments.iter().try_for_each(|Experiment { outcomes: [can, _], .. }| {
-        budget.report(format!("experiment {} of {}", counts.len() + 1, experiments.len()));
-        saying_yes(can).map(|count| counts.push(count))
-    });
-    Ok(Suggestions { stopped: Stop::caught(tried)?.err(), ..rank(network, experiments, &counts, total, limit) })
-}
-
-/// `counts` has, for the first experiments, how many of the `total` solutions say yes.
+/// `counts` has for each experiment how many of the `total` solutions say yes, unless it was not tried.
 fn rank(
     network: &Network,
     experiments: &[Experiment],
-    counts: &[BigUint],
+    counts: impl Iterator<Item = Option<BigUint>>,
     total: BigUint,
     limit: usize,
 ) -> Suggestions {
+    let tried = experiments.iter().zip(counts).filter_map(|(each, count)| Some((each, count?))).collect_vec();
     let suggestion = |(experiment, count): (&Experiment, &BigUint)| {
         let outcome = |at: usize, left| Outcome {
             constraint: constraint_json(network, &experiment.outcomes[at]).to_string(),
@@ -191,8 +190,11 @@ fn rank(
             horizon: experiment.outcomes[0].horizon().unwrap_or_default(),
         }
     };
-    let mut open =
-        experiments.iter().zip(counts).filter(|(_, count)| **count != BigUint::ZERO && **count != total).collect_vec();
+    let mut open = tried
+        .iter()
+        .map(|(each, count)| (*each, count))
+        .filter(|(_, count)| **count != BigUint::ZERO && **count != total)
+        .collect_vec();
     // The entropy grows with the smaller outcome, which can be compared exactly.
     open.sort_by_cached_key(|&(_, count)| Reverse(count.clone().min(&total - count)));
     let suggestions = open.iter().copied().take(limit).map(suggestion).collect();
@@ -201,7 +203,7 @@ fn rank(
         diverse: None,
         suggestions,
         open: open.len(),
-        tried: counts.len(),
+        tried: tried.len(),
         stopped: None,
     }
 }

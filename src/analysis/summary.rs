@@ -5,12 +5,12 @@ use num_bigint::BigUint;
 use serde::{Serialize, Serializer};
 
 use super::{Analysis, ByName, Count, Holds, SharedReading};
-use crate::base::{Budget, Result, Stop, stack};
-use crate::logic::{Oracle, each_possible};
-use crate::model::{ComponentId, Network, Table, Unknown};
-use crate::rules::Action;
-use crate::sets::{Solutions, TableProfile};
-use crate::study::{Brief, Checker, Inquiry, Synthesis};
+use crate::base::{Result, Stop, stack};
+
+use crate::model::{ComponentId, Network, Table};
+
+use crate::space::{Fact, Order, Role, Share, SolutionSpace};
+use crate::study::{Need, PlannedSpace};
 
 /// What the solutions share, and where they differ.
 #[derive(Clone, Debug, Serialize)]
@@ -19,6 +19,7 @@ pub struct Summary {
     /// The solutions.
     pub count: Option<Count>,
     /// For each unknown component, context and level, the solutions that have that target there.
+    #[serde(serialize_with = "unless_huge")]
     pub parameters: Option<ByName<Vec<Vec<Count>>>>,
     /// For each unknown component, its different tables among the solutions.
     pub rules: Option<ByName<Count>>,
@@ -51,6 +52,10 @@ pub struct InfluenceRole {
     pub signs: Option<Vec<Effect>>,
 }
 
+fn unless_huge<S: Serializer>(tables: &Option<ByName<Vec<Vec<Count>>>>, serializer: S) -> Result<S::Ok, S::Error> {
+    super::values::unless_huge(tables, Vec::len, serializer)
+}
+
 fn or_undecided<S: Serializer>(signs: &Option<Vec<Effect>>, serializer: S) -> Result<S::Ok, S::Error> {
     match signs {
         Some(signs) => signs.serialize(serializer),
@@ -76,68 +81,13 @@ pub enum Effect {
 impl Analysis<'_> {
     /// What the solutions share, and where they differ.
     pub fn summary(&self) -> Result<Summary> {
-        let counted = |synthesis: &Synthesis<'_>| Summary::of_set(&synthesis.finished()?.solutions, self.budget);
-        let (summary, stopped) = stack::deep(|| self.either(counted, |budget| self.uncounted_summary(budget)))?;
-        Ok(Summary { stopped: stopped.or(summary.stopped), ..summary })
-    }
-
-    pub(super) fn uncounted_summary(&self, budget: &Budget) -> Result<Summary> {
-        let network = &self.study.question.model;
-        let each_regulator =
-            |unknown: &Unknown| (0..unknown.regulators.len()).zip(std::iter::repeat(unknown.component));
-        let influences = network.unknowns().flat_map(each_regulator).collect_vec();
-        self.study.inquire(Brief { drops_influences: true, ..Brief::default() }, (self.options, budget), |inquiry| {
-            let first = inquiry.find(&[])?;
-            let mut possible = vec![first.is_none().then_some(false); ROLES * influences.len()];
-            let mut shared = Vec::new();
-            let decided = first.as_ref().map_or(Ok(()), |first| {
-                inquiry.checked(first.clone(), &mut Checker::new(&self.study.question))?;
-                decide_roles(inquiry, &influences, &mut possible)?;
-                SharedReading::find(inquiry, first, &mut shared)
-            });
-            let role = |(&(regulator, to), possible): (&(usize, ComponentId), &[Option<bool>])| {
-                let from = network.regulators(to).nth(regulator).unwrap_or(to);
-                InfluenceRole::new(network, from, to, std::array::from_fn(|role| possible[role]))
-            };
-            Ok(Summary {
-                count: self.count_if_none(first.is_some()),
-                parameters: None,
-                rules: None,
-                admissible_rules: None,
-                influences: influences.iter().zip(possible.chunks(ROLES)).map(role).collect(),
-                shared: Some(shared),
-                has_solutions: first.is_some(),
-                stopped: Stop::caught(decided)?.err(),
-            })
-        })
+        stack::deep(|| self.with_space(self.study, Need::Roles, |space| Summary::of(&self.study.question.model, space)))
     }
 }
 
 /// Under one rule, a regulator has no effect, or else one of the [`EFFECTS`].
-const ROLES: usize = 4;
+const ROLES: [Role; 4] = [Role::Idle, Role::Activates, Role::Represses, Role::BothWays];
 const EFFECTS: [Effect; 3] = [Effect::Activates, Effect::Represses, Effect::BothWays];
-
-/// Sets `possible` to whether each of `influences`, a regulator's position and its target, can have each role.
-fn decide_roles(
-    inquiry: &mut Inquiry<'_>,
-    influences: &[(usize, ComponentId)],
-    possible: &mut [Option<bool>],
-) -> Result<()> {
-    let (solver, mut literals) = (&mut inquiry.solver, Vec::new());
-    for &(regulator, target) in influences {
-        let actions = [true, false].map(|raises| Action { target, regulator, raises });
-        let [raises, lowers] = actions.map(|action| solver.shows(action));
-        let [never_raises, never_lowers] = actions.map(|action| solver.lacks(action));
-        let roles = [(never_raises, never_lowers), (raises, never_lowers), (lowers, never_raises), (raises, lowers)];
-        literals.extend(roles.map(|(one, other)| solver.cnf().both(one, other)));
-    }
-    // The roles of one influence exclude each other, so those that are asked for together are of different ones.
-    let order = (0..literals.len()).sorted_by_key(|at| (at % ROLES, influences[at / ROLES].0)).collect_vec();
-    let mut in_order = vec![None; order.len()];
-    let decided = each_possible(solver, &order.iter().map(|&at| literals[at]).collect_vec(), None, &mut in_order);
-    order.into_iter().zip(in_order).for_each(|(at, is_possible)| possible[at] = is_possible);
-    decided
-}
 
 /// What a counted summary says of one table.
 pub(crate) struct TableSummary<'a> {
@@ -175,36 +125,55 @@ impl Summary {
             .collect()
     }
 
-    pub(crate) fn of_set(set: &Solutions, budget: &Budget) -> Result<Self> {
-        let (network, count, profiles) = (set.space().network(), set.count(budget)?, set.profiles(budget)?);
+    pub(super) fn of(network: &Network, space: &mut PlannedSpace<'_>) -> Result<Self> {
+        let size = space.size()?;
+        let of_target = |to| network.regulators(to).enumerate().map(move |(position, from)| (from, to, position));
+        let influences = network.unknowns().flat_map(|unknown| of_target(unknown.component)).collect_vec();
+        let roles = |&(_, target, regulator): &(_, _, _)| ROLES.map(|role| Fact::Role { target, regulator, role });
+        let shares = space.shares_of(&influences.iter().flat_map(roles).collect_vec())?;
+        let role = |(&(from, to, _), shares): (&(_, _, _), _)| InfluenceRole::new(network, from, to, shares);
+        let mut summary = Self {
+            count: Count::of(&size),
+            parameters: None,
+            rules: None,
+            admissible_rules: None,
+            influences: influences.iter().zip(shares.chunks(ROLES.len())).map(role).collect(),
+            shared: None,
+            has_solutions: size.has_solutions(),
+            stopped: None,
+        };
+        let has_tables = summary.add_tables(space);
+        if space.caught(has_tables)? != Some(true) {
+            let first = space.take(Order::Any, 1);
+            let first = space.caught(first)?.and_then(|mut first| first.pop());
+            summary.shared = Some(first.map_or(Ok(Vec::new()), |first| SharedReading::find(space, &first))?);
+        }
+        Ok(Self { stopped: space.stopped(), ..summary })
+    }
+
+    /// Adds the counts for each table. Says whether there are any.
+    fn add_tables(&mut self, space: &mut PlannedSpace<'_>) -> Result<bool> {
+        let budget = &space.budget();
+        let Some((set, profiles)) = space.as_set().cloned().zip(space.profiles()?) else { return Ok(false) };
+        let network = set.space().network();
+        if !set.is_empty() {
+            let admissible = |table: &Table| Ok((table.component, Count(set.space().table_count(table, budget)?)));
+            self.admissible_rules =
+                Some(ByName::new(network, network.tables().map(admissible).collect::<Result<Vec<_>>>()?));
+        }
         let counts = |levels: &Vec<BigUint>| levels.iter().cloned().map(Count).collect();
         let parameters = profiles.iter().map(|each| (each.component, each.levels.iter().map(counts).collect()));
-        let admissible = |table: &Table| Ok((table.component, Count(set.space().table_count(table, budget)?)));
-        let influences = profiles.iter().flat_map(|TableProfile { component, roles, .. }| {
-            network.regulators(*component).zip(roles).map(|(from, role)| {
-                let possible = [role.idle, role.activates, role.represses, role.both_ways];
-                InfluenceRole::new(network, from, *component, possible.map(Some))
-            })
-        });
-        Ok(Self {
-            count: Some(Count(count)),
-            parameters: Some(ByName::new(network, parameters)),
-            rules: Some(ByName::new(network, profiles.iter().map(|each| (each.component, Count(each.rules.clone()))))),
-            admissible_rules: (!set.is_empty())
-                .then(|| network.tables().map(admissible).collect::<Result<Vec<_>>>())
-                .transpose()?
-                .map(|each| ByName::new(network, each)),
-            influences: influences.collect(),
-            shared: None,
-            has_solutions: !set.is_empty(),
-            stopped: None,
-        })
+        self.parameters = Some(ByName::new(network, parameters));
+        self.rules =
+            Some(ByName::new(network, profiles.iter().map(|each| (each.component, Count(each.rules.clone())))));
+        Ok(true)
     }
 }
 
 impl InfluenceRole {
-    /// `possible` says for each role whether some solution gives it to the influence, where that is known.
-    fn new(network: &Network, from: ComponentId, to: ComponentId, [idle, effects @ ..]: [Option<bool>; ROLES]) -> Self {
+    /// `shares` has one for each of the [`ROLES`].
+    fn new(network: &Network, from: ComponentId, to: ComponentId, shares: &[Share]) -> Self {
+        let [idle, effects @ ..]: [_; ROLES.len()] = std::array::from_fn(|role| shares[role].can_hold);
         let signs = EFFECTS.into_iter().zip(effects).filter(|(_, is_possible)| *is_possible == Some(true));
         let (signs, is_decided) = (signs.map(|(effect, _)| effect).collect_vec(), !effects.contains(&None));
         Self {

@@ -1,22 +1,25 @@
 //! The minimal traces to the goal, each with the solutions that allow it.
 
+mod graph;
+
 use num_bigint::BigUint;
 use serde::Serialize;
 
-use super::trace_graph::TraceGraph;
+use self::graph::TraceGraph;
 use super::{Analysis, ByName, Count, NamedStep};
-use crate::base::{Result, Stop, stack};
+use crate::base::{Argument, Result, Stop, stack};
 use crate::model::{Level, Network};
 use crate::question::Search;
 use crate::reduction::{Reducing, Stages};
 use crate::rules::ParameterBox;
 use crate::semantics::Trace;
+use crate::study::{Extent, Need};
 
 /// The minimal traces to the goal.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Traces {
-    /// The number of solutions.
+    /// The number of solutions. If the count was stopped, this and all else is of the solutions found until then.
     pub count: Count,
     /// The traces that some solution allows, shortest first.
     pub traces: Vec<MinimalTrace>,
@@ -27,6 +30,9 @@ pub struct Traces {
     pub stopped: Option<Stop>,
     /// How many pairs of a state and bounds were explored.
     pub explored: usize,
+    /// Whether it was the count that was stopped.
+    #[serde(skip)]
+    pub(crate) is_count_partial: bool,
 }
 
 /// A trace to the goal of which no proper subsequence is one.
@@ -49,8 +55,8 @@ pub struct MinimalTrace {
 
 /// Takes the traces as they are found, since there can be more than memory holds.
 pub(crate) trait TraceListener {
-    /// Comes first, with the number of solutions.
-    fn begin(&mut self, count: &Count);
+    /// Comes first, with the number of solutions, which is a lower bound if `is_partial`.
+    fn begin(&mut self, count: &Count, is_partial: bool);
 
     /// Takes a trace, and says whether it wants another.
     fn take(&mut self, trace: MinimalTrace) -> bool;
@@ -66,8 +72,9 @@ pub(crate) struct TracesEnd {
 }
 
 impl TraceListener for Traces {
-    fn begin(&mut self, count: &Count) {
+    fn begin(&mut self, count: &Count, is_partial: bool) {
         self.count = count.clone();
+        self.is_count_partial = is_partial;
     }
 
     fn take(&mut self, trace: MinimalTrace) -> bool {
@@ -79,8 +86,14 @@ impl TraceListener for Traces {
 impl Analysis<'_> {
     /// The `limit` shortest minimal traces to the goal.
     pub fn traces(&self, limit: usize) -> Result<Traces> {
-        let mut traces =
-            Traces { count: Count(BigUint::ZERO), traces: Vec::new(), all_listed: false, stopped: None, explored: 0 };
+        let mut traces = Traces {
+            count: Count(BigUint::ZERO),
+            traces: Vec::new(),
+            all_listed: false,
+            stopped: None,
+            explored: 0,
+            is_count_partial: false,
+        };
         let TracesEnd { all_listed, stopped, explored } =
             stack::deep(|| self.stream_traces(limit, Reducing::OnTheWay, &mut traces))?;
         Ok(Traces { all_listed, stopped, explored, ..traces })
@@ -93,26 +106,39 @@ impl Analysis<'_> {
         reducing: Reducing,
         listener: &mut dyn TraceListener,
     ) -> Result<TracesEnd> {
-        let search = self.goal_search("traces")?;
+        let search = self.goal_search(Argument::Traces)?;
         self.require_goal_of_levels()?;
         let reducing = if self.options.stages == Stages::None { Reducing::Never } else { reducing };
-        self.only_counted("synth traces", |synthesis| {
-            let (solutions, mut listed) = (synthesis.finished()?.solutions, 0);
-            let mut graph = TraceGraph::new(synthesis, &search, &solutions, reducing)?;
-            listener.begin(&Count(solutions.count(self.budget)?));
-            let mut take = |trace| {
-                listed += 1;
-                listener.take(trace) && listed < limit
-            };
-            let ended = if limit > 0 { Stop::caught(graph.list(&mut take))? } else { Ok(false) };
-            Ok(TracesEnd { all_listed: ended == Ok(true), stopped: ended.err(), explored: graph.explored() })
+        self.with_space(self.study, Need::Whole(Extent::Count, Argument::Traces), |space| {
+            let answer = space.answer()?;
+            let stopped = space.stopped();
+            // With no solution to go by, a stopped count has nothing to say.
+            let answer = answer.filter(|answer| stopped.is_none() || !answer.solutions().is_empty());
+            let answer = answer.ok_or(stopped.unwrap_or(Stop::Interrupt))?;
+            space.with_synthesis(|synthesis| {
+                let mut graph = TraceGraph::new(synthesis, &search, answer.solutions(), reducing)?;
+                listener.begin(&Count(answer.solutions().count(synthesis.budget)?), stopped.is_some());
+                let mut listed = 0;
+                let mut take = |trace| {
+                    listed += 1;
+                    listener.take(trace) && listed < limit
+                };
+                let ended = if limit > 0 { Stop::caught(graph.list(&mut take))? } else { Ok(false) };
+                let stopped = stopped.or(ended.err());
+                Ok(TracesEnd {
+                    all_listed: stopped.is_none() && ended == Ok(true),
+                    stopped,
+                    explored: graph.explored(),
+                })
+            })
         })
     }
 }
 
 impl MinimalTrace {
     pub(super) fn new(network: &Network, search: &Search, trace: Trace, needs: &ParameterBox, count: BigUint) -> Self {
-        let (steps, start) = (NamedStep::of(network, &trace), ByName::open_start(network, search, &trace));
+        let (steps, start) =
+            (NamedStep::of(network, &trace), ByName::open_start(network, &search.scenario, &trace.start));
         Self {
             steps,
             count: Count(count),

@@ -2,25 +2,22 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 use itertools::Itertools;
 use serde::Serialize;
 
 use super::{Analysis, ByName, Count};
-use crate::base::{Budget, Diagnostic, Error, Place, Result, Stop, refuse, stack};
+use crate::base::{Argument, Budget, Diagnostic, Error, Place, Result, Stop, message, refuse};
+use crate::engine::schedule::trial;
 use crate::engine::unfolding::{self, Arrival, EventNumber, Prefix};
-use crate::engine::{Effort, Options, Setting};
+use crate::engine::{Effort, Method, Options, Setting};
 use crate::model::Level;
-use crate::question::{ConstraintId, Demand, Model, Question, Search};
+use crate::question::{ConstraintId, Model, Question, Search};
 use crate::reduction::{Reducing, Stages};
 use crate::rules::Bound;
 use crate::sets::Solutions;
-use crate::study::{Need, Study, Synthesis, note_no_counts, refusal};
-
-const COMMAND: &str = "synth unfold";
-/// A prefix that takes longer than this is not small.
-const TIME_FOR_SMALL: Duration = Duration::from_secs(2);
+use crate::space::Synthesis;
+use crate::study::{Extent, Need, PlannedSpace, Study, note_no_counts};
 
 /// What to unfold, and how.
 #[derive(Clone, Debug, Default)]
@@ -147,7 +144,7 @@ impl Analysis<'_> {
     pub fn unfold(&self, how: &Unfold) -> Result<Unfolding> {
         let (search, has_goal) = (self.search_to_unfold(how)?, self.study.question.goal.is_some());
         if self.options.verify && !has_goal {
-            refuse!(&Place::named("--verify"), "this checks the count of an unfolding, and so needs a goal");
+            refuse!(&Place::of(Argument::Verify), "this checks the count of an unfolding, and so needs a goal");
         }
         let reducing = match (has_goal && self.options.stages != Stages::None, how.reduce_once) {
             (false, _) => Reducing::Never,
@@ -156,10 +153,9 @@ impl Analysis<'_> {
         };
         let options =
             &Options { stages: if how.sign_aware { Stages::Both } else { Stages::Paper }, ..self.options.clone() };
-        let work = |synthesis: &Synthesis<'_>| {
-            let candidates = &synthesis.meeting_constraints()?;
+        let unfold = |synthesis: &Synthesis<'_>, candidates: &Solutions, stopped: Option<Stop>| {
             let mut prefix = Prefix::new(Setting { options, ..synthesis.setting() }, &search, candidates, reducing)?;
-            let mut stopped = Stop::caught(prefix.complete())?.err();
+            let mut stopped = stopped.or(Stop::caught(prefix.complete())?.err());
             let ways = has_goal
                 .then(|| self.even_if_stopped(&mut stopped, |budget| prefix.ways_to_goal(budget)))
                 .transpose()?;
@@ -170,10 +166,15 @@ impl Analysis<'_> {
                 _ => None,
             };
             if let (Some((solutions, _)), None) = (&count, stopped) {
-                let demand = Demand::Trace { search: search.clone(), wanted: true };
-                stopped =
-                    Stop::caught(synthesis.verify("goal", &demand, candidates, solutions, &Effort::by("unfolding")))?
-                        .err();
+                let queries = [search.clone().into()];
+                stopped = Stop::caught(synthesis.verify(
+                    "goal",
+                    &queries,
+                    candidates,
+                    solutions,
+                    &Effort::by(Method::Unfolding),
+                ))?
+                .err();
             }
             let states = self.even_if_stopped(&mut stopped, |budget| prefix.state_count(budget))?.map(Count);
             let ways = ways.map(Option::unwrap_or_default);
@@ -181,20 +182,27 @@ impl Analysis<'_> {
             let listed = found.described(1..=found.events.min(how.limit));
             Ok(Unfolding { states, count: count.map(|(_, count)| count), listed, stopped, ..found })
         };
-        stack::deep(|| {
-            if self.options.verify {
-                return self.only_counted(COMMAND, work);
-            }
-            // Constraints are solved as a set, even where that is not to be counted.
-            let options = &Options { no_count: false, ..self.options.clone() };
-            let study = match self.study.question.constraints.is_empty() && self.study.question.slack.is_none() {
-                true => self.study.foresee(Need::Set, options, self.budget).map(|_| self.study.clone()),
-                false => self.study.within_reach(Need::Set, options, self.budget),
-            };
-            study
-                .and_then(|study| self.on_sets(&study, work))
-                .map_err(|error| refusal(COMMAND, "tables", error, options))
+        // Constraints are solved as a set, even where that is not to be counted.
+        let with_tables = &Options { no_count: self.options.no_count && self.options.verify, ..self.options.clone() };
+        let need = Need::Whole(if self.options.verify { Extent::Count } else { Extent::Tables }, Argument::Unfold);
+        self.study.with_space(need, with_tables, self.budget, |space| {
+            let candidates = self.candidates_to_unfold(space)?;
+            let stopped = space.stopped();
+            let unfolding = space.with_synthesis(|synthesis| unfold(synthesis, &candidates, stopped));
+            self.record(space.verifications());
+            unfolding
         })
+    }
+
+    /// The parametrisations that meet the constraints; or if that work is stopped, some that are known to.
+    fn candidates_to_unfold(&self, space: &mut PlannedSpace<'_>) -> Result<Solutions> {
+        let kept = if self.study.question.constraints.is_empty() { Ok(()) } else { space.keep_one_solution() };
+        match Stop::caught(kept.and_then(|()| space.with_synthesis(|synthesis| synthesis.meeting_constraints())))? {
+            Ok(candidates) => Ok(candidates),
+            Err(stop) => {
+                Ok(space.answer()?.map(|it| it.solutions().clone()).filter(|it| !it.is_empty()).ok_or(stop)?)
+            }
+        }
     }
 
     /// The prefix towards the goal under `solutions`, whatever its bound, if there is one with at most `most` events.
@@ -202,25 +210,23 @@ impl Analysis<'_> {
         &self,
         synthesis: &Synthesis<'_>,
         solutions: &Solutions,
-        most: u64,
+        most: usize,
     ) -> Result<Option<Unfolding>> {
         let question = &self.study.question;
         let unbounded = Study::of(question.with_bound(&[ConstraintId::Goal], |_| None));
         let search = unbounded.analyse(self.options, self.budget).search_to_unfold(&Unfold::default());
         let (Some(_), Ok(search)) = (&question.goal, search) else { return Ok(None) };
         let options = &Options { stages: Stages::Paper, ..self.options.clone() };
-        let budget = &self.budget.child(Some(TIME_FOR_SMALL)).fuelled(most);
-        let unfolded = || {
-            let mut prefix = Prefix::new(
-                Setting { options, budget, ..synthesis.setting() },
-                &search,
-                solutions,
-                Reducing::OnTheWay,
-            )?;
-            let ways = prefix.complete().and_then(|()| prefix.ways_to_goal(budget))?;
-            Ok(Unfolding::new(&question.model, &search, prefix.events, Some(&ways)))
-        };
-        Ok(Stop::caught(unfolded())?.ok())
+        let unfolded = trial(synthesis.budget, options.tuning.trial_of_unfolding, |budget| {
+            let setting = Setting { options, budget, ..synthesis.setting() };
+            let mut prefix = Prefix::new(setting, &search, solutions, Reducing::OnTheWay)?;
+            if !prefix.complete_within(most)? {
+                return Ok(None);
+            }
+            let ways = prefix.ways_to_goal(budget)?;
+            Ok(Some(Unfolding::new(&question.model, &search, prefix.events, Some(&ways))))
+        });
+        Ok(unfolded?.flatten())
     }
 
     fn search_to_unfold(&self, how: &Unfold) -> Result<Search> {
@@ -230,21 +236,28 @@ impl Analysis<'_> {
         if question.goal.is_none() {
             question = question.goal("true", None)?;
         } else if !how.start.is_empty() || !how.fix.is_empty() {
-            refuse!(&Place::named(COMMAND), "give the start and the held levels with the goal, to which they belong");
+            refuse!(
+                &Place::of(Argument::Unfold),
+                "give the start and the held levels with the goal, to which they belong"
+            );
         }
         question = how.start.iter().try_fold(question, |question, levels| question.start_from(levels))?;
         question = how.fix.iter().try_fold(question, |question, levels| question.fix(levels))?;
-        let (model, search) =
-            (&self.study.question.model, Study::of(question).analyse(self.options, self.budget).goal_search("unfold")?);
-        if search.bound.is_some() {
+        let (model, search) = (
+            &self.study.question.model,
+            Study::of(question).analyse(self.options, self.budget).goal_search(Argument::Unfold)?,
+        );
+        if search.series.bound.is_some() {
             refuse!(
-                &Place::named("--bound"),
+                &Place::of(Argument::Bound),
                 "an unfolding holds the traces of every length; ask for the goal with no bound"
             );
         }
-        if let Some(open) = model.ids().find(|&id| search.start[id].is_none()) {
+        if let Some(open) = model.ids().find(|&id| search.scenario.start[id].is_none()) {
             let message = format!("this starts from one state, and `{}` may start at any level", model[open].name);
-            return Err(Diagnostic::new(&Place::named(COMMAND), message).help("give it a level with --from").into());
+            return Err(Diagnostic::new(&Place::of(Argument::Unfold), message)
+                .help(message!["give it a level with ", Argument::From])
+                .into());
         }
         Ok(search)
     }
@@ -262,7 +275,7 @@ impl Analysis<'_> {
         };
         match (!self.options.no_count).then(counted).transpose() {
             Err(Error::OutOfReach(reason)) if !self.options.verify => {
-                note_no_counts(&reason, self.budget);
+                note_no_counts(reason, self.budget);
                 Ok(None)
             }
             counted => counted,
@@ -275,7 +288,11 @@ impl Analysis<'_> {
         stopped: &mut Option<Stop>,
         work: impl FnOnce(&Budget) -> Result<T>,
     ) -> Result<Option<T>> {
-        let result = Stop::caught(work(&if stopped.is_some() { Budget::after_stop() } else { self.budget.clone() }))?;
+        let result = Stop::caught(work(&if stopped.is_some() {
+            self.budget.with_grace(self.options.tuning.grace)
+        } else {
+            self.budget.clone()
+        }))?;
         *stopped = stopped.or(result.as_ref().err().copied());
         Ok(result.ok())
     }

@@ -8,14 +8,22 @@ use serde::{Serialize, Serializer};
 
 use crate::base::{Error, Result, Stop};
 use crate::model::{ComponentId, Level, Network};
-use crate::question::Search;
+use crate::question::Scenario;
 use crate::semantics::Trace;
+use crate::space::Size;
+
+/// The most entries of one table that JSON spells out.
+pub(crate) const MOST_CONTEXTS_IN_JSON: usize = 1 << 14;
 
 /// A number of parametrisations. In JSON it is a string of digits, since it can have thousands.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Count(pub BigUint);
 
 impl Count {
+    pub(super) fn of(size: &Size) -> Option<Self> {
+        size.count().cloned().map(Self)
+    }
+
     /// `None` for a count that is out of reach.
     pub(super) fn in_reach(count: Result<BigUint>) -> Result<Option<Self>> {
         match count {
@@ -70,9 +78,9 @@ impl ByName<Level> {
         Self::new(network, network.ids().zip(state.iter().copied()))
     }
 
-    /// The start state of `trace`, if `search` left any of it open.
-    pub(crate) fn open_start(network: &Network, search: &Search, trace: &Trace) -> Option<Self> {
-        search.start.contains(&None).then(|| Self::state(network, &trace.start))
+    /// The state `start`, if `scenario` left any of it open.
+    pub(crate) fn open_start(network: &Network, scenario: &Scenario, start: &[Level]) -> Option<Self> {
+        scenario.start.contains(&None).then(|| Self::state(network, start))
     }
 }
 
@@ -92,7 +100,7 @@ pub enum Holds {
 }
 
 impl Holds {
-    /// As [`Self::new`], where `None` is not known.
+    /// From whether some solution has it and whether some lacks it, where `None` is not known.
     pub(super) fn if_known(can_hold: Option<bool>, can_fail: Option<bool>) -> Self {
         match (can_hold, can_fail) {
             (Some(false), _) => Self::None,
@@ -100,14 +108,6 @@ impl Holds {
             (_, Some(false)) => Self::All,
             (Some(true), Some(true)) => Self::Some,
             _ => Self::Undecided,
-        }
-    }
-
-    pub(super) fn new(can_hold: bool, can_fail: bool) -> Self {
-        match (can_hold, can_fail) {
-            (false, _) => Self::None,
-            (true, true) => Self::Some,
-            (true, false) => Self::All,
         }
     }
 }
@@ -131,6 +131,18 @@ impl NamedStep {
 /// JSON says whether the work was stopped, and not by what.
 pub(super) fn is_some<S: Serializer>(stopped: &Option<Stop>, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_bool(stopped.is_some())
+}
+
+/// JSON has `null` in place of tables of which one is too long to be of use there.
+pub(super) fn unless_huge<T: Serialize, S: Serializer>(
+    tables: &Option<ByName<T>>,
+    contexts: impl Fn(&T) -> usize,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    tables
+        .as_ref()
+        .filter(|all| all.values().all(|table| contexts(table) <= MOST_CONTEXTS_IN_JSON))
+        .serialize(serializer)
 }
 
 /// A number in JSON, which is rounded if it has more than 19 digits.

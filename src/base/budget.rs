@@ -1,7 +1,11 @@
 //! The limits on a piece of work, and the way to stop it and to watch it from outside.
+//!
+//! Inside the library a budget also has a clock. That is the wall clock, unless the budget is *metered*: its time then
+//! passes only as the solvers [`spend`](Budget::spend) it, and so is the same on every run and every machine. Whatever
+//! decides what is answered or refused must read a metered clock.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -9,9 +13,12 @@ use sysinfo::System;
 
 use super::Stop;
 use super::memory::{available, resident};
+use super::wording::{Message, Vocabulary, library_words};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
-const TIME_AFTER_STOP: Duration = Duration::from_millis(400);
+
+/// The wall clock counts from here.
+static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 /// The time and memory that a piece of work may take. Clones share their state, so one thread
 /// can interrupt the work of another.
@@ -23,9 +30,11 @@ struct Shared {
     stop: OnceLock<Stop>,
     parent: Option<Budget>,
     /// Only a child has a deadline here. That of a root is kept by the thread that watches it.
-    deadline: OnceLock<Instant>,
-    /// For a child made by [`Budget::fuelled`], how many calls of [`Budget::spend`] are left.
-    fuel: Option<AtomicU64>,
+    deadline: OnceLock<Duration>,
+    /// Of a metered budget, the nanoseconds that have been spent. Its children share them.
+    meter: Option<Arc<AtomicU64>>,
+    /// For a child made by [`Budget::with_grace`], how long it outlasts its parent.
+    grace: Option<Duration>,
     /// Whether this is a child that stops early enough to keep its parent from reaching the memory limit.
     frugal: bool,
     /// One more than the bytes that were left under the memory limit when last measured, or 0 before the first time.
@@ -35,6 +44,7 @@ struct Shared {
     notes: Mutex<Vec<(Topic, String)>>,
     /// Is told each note at once.
     listener: OnceLock<fn(&str)>,
+    vocabulary: OnceLock<Vocabulary>,
 }
 
 /// What a note is about.
@@ -44,6 +54,8 @@ pub(crate) enum Topic {
     NotUniform,
     OtherEngine,
     MayBeSlow,
+    NotRanked,
+    NotSaved,
 }
 
 impl Budget {
@@ -77,11 +89,25 @@ impl Budget {
         self.0.notes.lock().map(|notes| notes.iter().map(|(_, note)| note.clone()).collect()).unwrap_or_default()
     }
 
+    /// Has the notes, and the errors for what is out of reach, spell commands and settings as `vocabulary` does.
+    pub fn word_by(self, vocabulary: Vocabulary) -> Self {
+        let _ = self.root().0.vocabulary.set(vocabulary);
+        self
+    }
+
+    /// `message` in the words of the front end that made this budget.
+    pub(crate) fn worded(&self, message: &Message) -> String {
+        message.worded(self.root().0.vocabulary.get().copied().unwrap_or(library_words))
+    }
+
     /// Adds to [`Self::notes`], unless there is a note on `topic` already.
-    pub(crate) fn note(&self, topic: Topic, note: String) {
+    pub(crate) fn note(&self, topic: Topic, note: impl Into<Message>) {
         let Shared { notes, listener, .. } = &*self.root().0;
         if let Some(mut notes) = notes.lock().ok().filter(|notes| notes.iter().all(|(known, _)| *known != topic)) {
-            listener.get().iter().for_each(|listener| listener(&note));
+            let note = self.worded(&note.into());
+            if let Some(listener) = listener.get() {
+                listener(&note);
+            }
             notes.push((topic, note));
         }
     }
@@ -90,56 +116,80 @@ impl Budget {
         let _ = self.root().0.listener.set(listener);
     }
 
-    /// A budget for what a stopped run may still do, so that it has something to show.
-    pub(crate) fn after_stop() -> Self {
-        Self::new(Some(TIME_AFTER_STOP), None)
+    /// The time on this budget's clock. Only differences mean anything.
+    pub(crate) fn now(&self) -> Duration {
+        match &self.0.meter {
+            Some(meter) => Duration::from_nanos(meter.load(Ordering::Relaxed)),
+            None => EPOCH.elapsed(),
+        }
+    }
+
+    fn as_parent(&self) -> Shared {
+        Shared { parent: Some(self.clone()), meter: self.0.meter.clone(), ..Shared::default() }
     }
 
     /// A budget that ends with this one, or after `time`, and can also be interrupted alone.
     pub(crate) fn child(&self, time: Option<Duration>) -> Self {
-        let deadline = time.map_or_else(OnceLock::new, |time| (Instant::now() + time).into());
-        Self(Arc::new(Shared { parent: Some(self.clone()), deadline, ..Shared::default() }))
+        let deadline = time.map_or_else(OnceLock::new, |time| self.now().saturating_add(time).into());
+        Self(Arc::new(Shared { deadline, ..self.as_parent() }))
+    }
+
+    /// A child that goes on for `time` once it finds that this budget has ended, so that a stopped run has something
+    /// to show.
+    pub(crate) fn with_grace(&self, time: Duration) -> Self {
+        Self(Arc::new(Shared { grace: Some(time), ..self.as_parent() }))
     }
 
     /// A child for optional work. When memory gets short it stops, and the rest of the work goes on.
     pub(crate) fn frugal(&self) -> Self {
-        Self(Arc::new(Shared { parent: Some(self.clone()), frugal: true, ..Shared::default() }))
+        Self(Arc::new(Shared { frugal: true, ..self.as_parent() }))
     }
 
-    /// Gives a child its deadline, unless it has one.
-    pub(crate) fn end_at(&self, deadline: Instant) {
+    /// A child whose clock is the work that is spent on it. That work must keep to one thread.
+    pub(crate) fn metered(&self) -> Self {
+        Self(Arc::new(Shared { meter: Some(self.0.meter.clone().unwrap_or_default()), ..self.as_parent() }))
+    }
+
+    pub(crate) fn is_metered(&self) -> bool {
+        self.0.meter.is_some()
+    }
+
+    /// Gives a child its deadline on [`Self::now`], unless it has one.
+    pub(crate) fn end_at(&self, deadline: Duration) {
         let _ = self.0.deadline.set(deadline);
     }
 
-    /// A child that ends after `calls` calls of [`Self::spend`], and so at the same point on every machine.
-    pub(crate) fn fuelled(&self, calls: u64) -> Self {
-        Self(Arc::new(Shared { parent: Some(self.clone()), fuel: Some(calls.into()), ..Shared::default() }))
-    }
-
-    /// Counts one small step of work against the fuel, if there is any, and then does as [`Self::check`].
-    pub(crate) fn spend(&self) -> Result<(), Stop> {
-        for budget in std::iter::successors(Some(self), |budget| budget.0.parent.as_ref()) {
-            if budget.0.fuel.as_ref().is_some_and(|fuel| fuel.fetch_sub(1, Ordering::Relaxed) == 0) {
-                budget.interrupt();
-            }
+    /// Counts work that takes about so many nanoseconds on a laptop, and then does as [`Self::check`].
+    pub(crate) fn spend(&self, nanoseconds: usize) -> Result<(), Stop> {
+        if let Some(meter) = &self.0.meter {
+            meter.fetch_add(nanoseconds as u64, Ordering::Relaxed);
         }
         self.check()
     }
 
     /// Fails if this budget, or one that it is a child of, has ended.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        self.0.parent.as_ref().map_or(Ok(()), Self::check)?;
-        if self.0.deadline.get().is_some_and(|&deadline| Instant::now() >= deadline) {
-            return Err(Stop::Timeout);
+        let Shared { parent, deadline, grace, stop, .. } = &*self.0;
+        match (parent.as_ref().map_or(Ok(()), Self::check), grace) {
+            (Err(stop), None) => return Err(stop),
+            (Err(stop), Some(grace)) if self.now() >= *deadline.get_or_init(|| self.now().saturating_add(*grace)) => {
+                return Err(stop);
+            }
+            _ if deadline.get().is_some_and(|&deadline| self.now() >= deadline) => return Err(Stop::Timeout),
+            _ => {}
         }
-        self.0.stop.get().map_or(Ok(()), |&stop| Err(stop))
+        stop.get().map_or(Ok(()), |&stop| Err(stop))
     }
 
     /// Stops the work if one allocation of `bytes` would pass the memory limit.
     pub(crate) fn reserve(&self, bytes: usize) -> Result<(), Stop> {
         // A frugal budget keeps a wide margin, since other tables grow along with the one that asks.
         const MARGIN: u64 = 8;
-        let (stopped, needed) = if self.0.frugal { (self, bytes as u64 * MARGIN) } else { (self.root(), bytes as u64) };
+        let mut lineage = std::iter::successors(Some(self), |budget| budget.0.parent.as_ref());
+        let (stopped, needed) = match lineage.find(|budget| budget.0.frugal) {
+            Some(frugal) => (frugal, bytes as u64 * MARGIN),
+            None => (self.root(), bytes as u64),
+        };
         if (1..=needed).contains(&self.root().0.headroom.load(Ordering::Relaxed)) {
             let _ = stopped.0.stop.set(Stop::Memory);
         }
@@ -184,6 +234,23 @@ fn watch(shared: &Weak<Shared>, deadline: Option<Instant>, mut memory: Option<u6
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_metered_clock_moves_only_with_the_work() {
+        let limited = Budget::unlimited().metered().child(Some(Duration::from_nanos(100)));
+        assert_eq!(limited.frugal().spend(99), Ok(()));
+        assert_eq!(limited.now(), Duration::from_nanos(99));
+        assert_eq!(limited.spend(1), Err(Stop::Timeout));
+    }
+
+    #[test]
+    fn a_grace_begins_when_the_stop_is_noticed_and_ends_with_its_cause() {
+        let parent = Budget::unlimited().metered();
+        let graced = parent.with_grace(Duration::from_nanos(10));
+        assert_eq!(graced.spend(1000), Ok(()));
+        parent.interrupt();
+        assert_eq!([0, 9, 1].map(|work| graced.spend(work)), [Ok(()), Ok(()), Err(Stop::Interrupt)]);
+    }
 
     #[test]
     fn a_frugal_child_ends_alone_and_before_the_limit() {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Place;
+use super::wording::{Argument, Message, Vocabulary, library_words};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -29,6 +30,14 @@ pub enum Error {
     /// A file could not be written.
     #[error("{0}")]
     Output(String),
+}
+
+impl Error {
+    /// The message in the words of a front end. That of [`Self::OutOfReach`] has the words of
+    /// [`Budget::word_by`](crate::Budget::word_by) already.
+    pub fn worded(&self, vocabulary: Vocabulary) -> String {
+        if let Self::Input(diagnostic) = self { diagnostic.worded(vocabulary) } else { self.to_string() }
+    }
 }
 
 /// What ended the work early.
@@ -60,16 +69,28 @@ impl Stop {
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub(crate) place: Place,
-    pub(crate) message: String,
-    pub(crate) help: Option<String>,
+    pub(crate) message: Message,
+    pub(crate) help: Option<Message>,
 }
 
 impl Diagnostic {
-    pub(crate) fn new(place: &Place, message: impl Into<String>) -> Self {
+    /// The commands and settings that it is about, or that it advises.
+    pub fn arguments(&self) -> impl Iterator<Item = Argument> {
+        let advised = self.help.iter().flat_map(Message::arguments);
+        self.place.argument().into_iter().chain(self.message.arguments()).chain(advised)
+    }
+
+    /// The text in the words of a front end.
+    pub fn worded(&self, vocabulary: Vocabulary) -> String {
+        let help = self.help.as_ref().map(|help| format!(" ({})", help.worded(vocabulary)));
+        format!("{}: {}{}", self.place.worded(vocabulary), self.message.worded(vocabulary), help.unwrap_or_default())
+    }
+
+    pub(crate) fn new(place: &Place, message: impl Into<Message>) -> Self {
         Self { place: place.clone(), message: message.into(), help: None }
     }
 
-    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+    pub(crate) fn help(self, help: impl Into<Message>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
 
@@ -110,8 +131,7 @@ fn nearest<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.message)?;
-        self.help.iter().try_for_each(|help| write!(f, " ({help})"))
+        f.write_str(&self.worded(library_words))
     }
 }
 
@@ -127,8 +147,11 @@ impl From<Stop> for Error {
     }
 }
 
-/// Returns an input error about a place, with a formatted message.
+/// Returns an input error about a place. The message is formatted, or is a list of parts as for `message!`.
 macro_rules! refuse {
+    ($place:expr, [$($part:expr),+ $(,)?]) => {
+        return Err($crate::base::Diagnostic::new($place, $crate::base::message![$($part),+]).into())
+    };
     ($place:expr, $($message:tt)+) => {
         return Err($crate::base::Diagnostic::new($place, format!($($message)+)).into())
     };

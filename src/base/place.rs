@@ -4,10 +4,13 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A text with the name by which the user knows it: a path, or a flag such as `--goal`.
+use super::wording::{Argument, Vocabulary, library_words};
+
+/// A text with the name by which the user knows it: a path, or an argument such as the goal.
 #[derive(Debug)]
 struct Source {
     name: String,
+    argument: Option<Argument>,
     text: String,
 }
 
@@ -23,9 +26,21 @@ pub(crate) struct Place {
 impl Place {
     /// The whole of `text`.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let source = Arc::new(Source { name: name.into(), text: text.into() });
-        let span = 0..source.text.len();
-        Self { source, span, divisible: true }
+        Self::all_of(Source { name: name.into(), argument: None, text: text.into() })
+    }
+
+    /// The whole of the `text` that was given for `argument`.
+    pub fn given(argument: Argument, text: impl Into<String>) -> Self {
+        Self::all_of(Source { name: argument.name().to_owned(), argument: Some(argument), text: text.into() })
+    }
+
+    /// An argument with no text to quote.
+    pub fn of(argument: Argument) -> Self {
+        Self::given(argument, "")
+    }
+
+    fn all_of(source: Source) -> Self {
+        Self { span: 0..source.text.len(), source: Arc::new(source), divisible: true }
     }
 
     /// A place that has a name but no text to quote.
@@ -66,17 +81,32 @@ impl Place {
     pub fn in_source(&self) -> (&str, Range<usize>) {
         (&self.source.text, self.span.clone())
     }
-}
 
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.source.text.is_empty() || self.name().starts_with("--") && self.text() == self.source.text {
-            return f.write_str(self.name());
+    pub fn argument(&self) -> Option<Argument> {
+        self.source.argument
+    }
+
+    /// The name as a front end spells it.
+    pub fn title(&self, vocabulary: Vocabulary) -> String {
+        self.argument().map_or_else(|| self.name().to_owned(), vocabulary)
+    }
+
+    /// The title, with the line and the column where those tell more.
+    pub fn worded(&self, vocabulary: Vocabulary) -> String {
+        let title = self.title(vocabulary);
+        if self.source.text.is_empty() || self.argument().is_some() && self.text() == self.source.text {
+            return title;
         }
         let before = &self.source.text[..self.span.start];
         let line = before.matches('\n').count() + 1;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        write!(f, "{}:{line}:{column}", self.name())
+        format!("{title}:{line}:{column}")
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(library_words))
     }
 }
 

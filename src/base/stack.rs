@@ -11,6 +11,9 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Result<ScopedJoinHandle<'scope, T>> {
+    // The new thread logs to wherever this one does.
+    let log = tracing::dispatcher::get_default(Clone::clone);
+    let work = move || tracing::dispatcher::with_default(&log, work);
     let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
     spawned.map_err(|error| Error::OutOfReach(format!("cannot start a thread: {error}")))
 }

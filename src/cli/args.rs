@@ -21,6 +21,9 @@ pub(super) struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub solve: SolveArgs,
+    /// Say which way of answering was chosen and why, and where the time went
+    #[arg(short, long, global = true, help_heading = "Method")]
+    pub verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -84,9 +87,7 @@ pub(super) struct SolveArgs {
     /// List N solutions that differ from each other as much as is practical; they are no uniform sample
     #[arg(long, value_name = "N", help_heading = "Output")]
     pub diverse: Option<usize>,
-    /// Keep only the solutions whose rules depend on the fewest influences
-    #[arg(long, help_heading = "Output")]
-    pub fewest_influences: bool,
+
     /// The seed of --sample and --diverse
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Output")]
     pub seed: u64,
@@ -248,7 +249,7 @@ pub(super) struct ConvertArgs {
 pub(super) struct PredictArgs {
     #[command(flatten)]
     pub plain: PlainArgs,
-    /// A file of the constraints to predict
+    /// A file of the constraints to predict; the rows of a table with no times are steady states
     #[arg(long, value_name = "FILE", required = true, help_heading = "Question")]
     pub ask: Vec<PathBuf>,
 }

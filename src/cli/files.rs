@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::args::{Command, ConvertArgs, EncodeArgs, MergeArgs, PlainFormat, ReportArgs, UnfoldArgs};
 use super::{Asked, Outcome, conclude, messages, show, solve};
+use crate::analysis::Counted;
 use crate::base::{Budget, Place, Result, refuse};
 use crate::engine::{Engine, Options};
 use crate::format::{Example, ModelFormat, check_writable, write_file};
@@ -91,7 +92,9 @@ pub(super) fn merge(args: &MergeArgs, budget: &Budget, out: &mut dyn Write) -> O
     }
     args.output.iter().try_for_each(|path| merged.save(path))?;
     if args.count {
-        return solve::write_count(&merged.counted(budget)?, out);
+        let counted =
+            Counted { count: merged.solutions().count(budget)?, stopped: merged.stopped(), verifications: Vec::new() };
+        return solve::write_count(&counted, out);
     }
     let funnel = merged.funnel(&Options::default(), budget)?;
     match args.format {

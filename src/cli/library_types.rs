@@ -6,6 +6,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 use crate::engine::{Engine, Options};
 use crate::format::{InputFormat, ModelFormat};
 use crate::logic::Solver;
+use crate::model::Update;
 use crate::present::ListFormat;
 use crate::reduction::Stages;
 use crate::study::Encoding;
@@ -32,6 +33,10 @@ value_enum!(Engine {
     Sat = "sat": "A SAT solver finds traces, each of which covers a box of parametrisations",
     Asp = "asp": "The same with clingo; needs the cargo feature `asp`",
     Exact = "exact": "Symbolic reachability on the unreduced question",
+});
+value_enum!(Update {
+    Asynchronous = "asynchronous": "A step moves one component",
+    Synchronous = "synchronous": "A step moves all components at once",
 });
 value_enum!(Solver {
     Cadical = "cadical": "CaDiCaL",
@@ -100,7 +105,7 @@ struct OptionArgs {
 impl FromArgMatches for Options {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let OptionArgs { engine, solver, stages, verify, no_count, threads } = OptionArgs::from_arg_matches(matches)?;
-        Ok(Self { engine, solver, stages, verify, no_count, threads })
+        Ok(Self { engine, solver, stages, verify, no_count, threads, ..Self::default() })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -8,6 +8,7 @@ use std::time::Duration;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::vocabulary::flag;
 use crate::base::{Budget, Diagnostic, Error};
 use crate::present::without_controls;
 use crate::question::Question;
@@ -46,24 +47,26 @@ pub(super) fn fail(error: &anyhow::Error) {
 
 fn show(level: Level<'static>, Diagnostic { place, message, help }: &Diagnostic) {
     let (text, span) = place.in_source();
+    let title = place.title(flag);
+    let message = message.worded(flag);
     let mut group = match text.is_empty() {
-        true => Group::with_title(level.primary_title(format!("{}: {message}", place.name()))),
+        true => Group::with_title(level.primary_title(format!("{title}: {message}"))),
         false => {
-            let snippet = Snippet::source(text).path(place.name()).annotation(AnnotationKind::Primary.span(span));
+            let snippet = Snippet::source(text).path(&title).annotation(AnnotationKind::Primary.span(span));
             Group::with_title(level.primary_title(message)).element(snippet)
         }
     };
     if let Some(help) = help {
-        group = group.element(Level::HELP.message(without_controls(help)));
+        group = group.element(Level::HELP.message(without_controls(&help.worded(flag))));
     }
     let coloured = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     note(&if coloured { Renderer::styled() } else { Renderer::plain() }.render(&[group]));
 }
 
 /// Standard output, with a spinner on standard error for as long as the two do not get in each other's way.
-pub(super) struct Progress(Option<(Sender<()>, JoinHandle<()>)>);
+pub(super) struct Spinner(Option<(Sender<()>, JoinHandle<()>)>);
 
-impl Progress {
+impl Spinner {
     pub fn start(budget: &Budget) -> Self {
         if !io::stderr().is_terminal() {
             return Self(None);
@@ -91,7 +94,7 @@ impl Progress {
     }
 }
 
-impl Write for Progress {
+impl Write for Spinner {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.0.is_some() && io::stdout().is_terminal() {
             self.end();
@@ -104,7 +107,7 @@ impl Write for Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for Spinner {
     fn drop(&mut self) {
         self.end();
     }

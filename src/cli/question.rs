@@ -4,16 +4,18 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use super::messages;
+use super::vocabulary::flag;
 use crate::base::{Budget, Place, Result, refuse};
 use crate::engine::Options;
 use crate::format::{InputFormat, ModelOptions, SAVED_MAGIC, TableOptions, read_file};
+use crate::model::Update;
 use crate::present::without_controls;
 use crate::question::{Model, Question, Weight};
 use crate::reduction::Stages;
-use crate::study::{Answer, Need, Study, refusal};
+use crate::study::{Answer, Study};
 
 #[derive(Args)]
 pub(super) struct ModelArgs {
@@ -38,12 +40,6 @@ pub(super) struct ModelArgs {
     /// The most ANDs of which an unknown Boolean rule is an OR, where the model gives no such cap
     #[arg(long, value_name = "N", help_heading = "Question")]
     max_terms: Option<usize>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Update {
-    Asynchronous,
-    Synchronous,
 }
 
 impl ModelArgs {
@@ -88,7 +84,7 @@ impl ModelArgs {
             };
         }
         if let Some(update) = self.update {
-            model = model.synchronous(update == Update::Synchronous);
+            model = model.under(update);
         }
         Ok(if self.max_regulators.or(self.max_terms).is_some() {
             model.capped(self.max_regulators, self.max_terms)
@@ -129,6 +125,9 @@ pub(super) struct QuestionArgs {
     /// Take as solutions the parametrisations that fit best, or cost at most SLACK more
     #[arg(long, value_name = "SLACK", num_args = 0..=1, default_missing_value = "0", value_parser = slack, help_heading = "Question")]
     best_fit: Option<Weight>,
+    /// Keep only the solutions whose rules depend on the fewest influences
+    #[arg(long, help_heading = "Question")]
+    fewest_influences: bool,
     /// Whether the command fits, whatever `best_fit` says.
     #[arg(skip)]
     pub is_fit: bool,
@@ -174,7 +173,7 @@ fn slack(text: &str) -> Result<Weight, &'static str> {
 
 impl LimitArgs {
     pub fn budget(&self) -> Budget {
-        Budget::new(self.timeout, self.memory.map(|size| size.as_u64()))
+        Budget::new(self.timeout, self.memory.map(|size| size.as_u64())).word_by(flag)
     }
 }
 
@@ -230,10 +229,10 @@ impl QuestionArgs {
         if let Some(stop) = saved.and_then(|saved| saved.stopped()) {
             messages::note(&format!("the saved solutions are partial, stopped by {stop}; the work goes on from there"));
         }
-        let in_shard =
-            |shard| study.foresee(Need::Set, &self.options, budget).and_then(|_| study.shard(&shard, budget));
-        let study = shard.map_or_else(|| Ok(study.clone()), in_shard);
-        let study = study.map_err(|error| refusal("--shard", "the whole set", error, &self.options))?;
+        let study = match shard {
+            Some(shard) => study.shard_with(&shard, &self.options, budget)?,
+            None => study,
+        };
         study
             .scope()
             .iter()
@@ -248,7 +247,7 @@ impl QuestionArgs {
         for (path, steady_states) in files {
             let fractions = self.is_fit || self.best_fit.is_some();
             let (mut options, read) = (
-                TableOptions { steady_states, noisy: self.noisy, fractions, confidence: None },
+                TableOptions { steady_states, noisy: self.noisy, fractions, ..TableOptions::default() },
                 question.tables_read().len(),
             );
             confidence.peek().map(|weights| options.read_confidence(weights)).transpose()?;
@@ -267,6 +266,7 @@ impl QuestionArgs {
             }
             _ => question.slack = self.best_fit,
         }
+        question.wants_fewest_influences = self.fewest_influences;
         // The goal may speak of states that those files name.
         if let Some(goal) = &self.goal {
             question = question.goal(goal, self.bound)?;

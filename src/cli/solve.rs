@@ -1,59 +1,44 @@
 //! The main command and `synth fit`: the arguments become a request, and the response goes onto a page.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
 
 use super::Outcome;
 use super::args::{FitArgs, SolveArgs};
 use super::{Asked, conclude, messages, outcome};
-use crate::analysis::Fit;
+use crate::analysis::{Analysis, Counted, Fit, Heading, Listed, Listener, Request};
 use crate::base::{Budget, Result};
-use crate::engine::Engine;
+
 use crate::format::{Exporter, check_writable, write_file};
 use crate::present::{Findings, ListFormat, SolutionPage, counted};
-use crate::study::{Counted, Listed, Listener, Request, Selection, Solution, Source, check_target, has_tables};
+use crate::space::Solution;
+use crate::study::Selection;
 
-pub(super) fn run(
-    args: &SolveArgs,
-    asked @ Asked { study, options, budget }: Asked<'_>,
-    out: &mut dyn Write,
-) -> Outcome {
-    let mut printer = Printer::new(args, asked, out)?;
+pub(super) fn run(args: &SolveArgs, asked: Asked<'_>, out: &mut dyn Write) -> Outcome {
+    let analysis = &asked.study.analyse(asked.options, asked.budget);
+    let mut printer = Printer::new(args, None, asked, analysis, out)?;
     let request = args.request(&printer.page);
     if args.count {
-        return write_count(&study.count(request, options, budget)?, printer.page.out);
+        return write_count(&analysis.count(request)?, printer.page.out);
     }
-    let listed = study.respond(request, options, budget, &mut printer)?;
+    let listed = analysis.list(request, &mut printer)?;
     printer.end(&listed)
 }
 
 /// `synth fit`, whose best parametrisations are listed like any solutions.
-pub(super) fn run_fit(
-    FitArgs { solve: args, overruled }: &FitArgs,
-    asked @ Asked { study, options, budget }: Asked<'_>,
-    out: &mut dyn Write,
-) -> Outcome {
-    args.save.as_deref().map(check_target).transpose()?;
+pub(super) fn run_fit(FitArgs { solve: args, overruled }: &FitArgs, asked: Asked<'_>, out: &mut dyn Write) -> Outcome {
     overruled.as_deref().map(check_writable).transpose()?;
-    let write_overruled =
-        |fit: &Fit| overruled.iter().try_for_each(|path| write_file(path, fit.overruled_csv(study).as_bytes()));
-    let mut printer = Printer::new(args, asked, out)?;
-    let request = args.request(&printer.page);
-    if let Some(needing) = args.count.then_some("--count").or(request.needing_the_set(options)) {
-        let (fit, best, findings) = study.fit_as_set(needing, args.fewest_influences, options, budget)?;
-        write_overruled(&fit)?;
-        let best = best.saved(request.save)?;
-        if args.count {
-            return write_count(&best.counted(budget)?, printer.page.out);
-        }
-        printer.findings = Some(findings);
-        let listed = best.respond(request, budget, &mut printer)?;
-        return printer.end(&listed);
+    let analysis = &asked.study.analyse(asked.options, asked.budget);
+    let mut printer = Printer::new(args, overruled.as_deref(), asked, analysis, out)?;
+    let mut request = args.request(&printer.page);
+    if args.count {
+        let counted = analysis.count_fits(request, &mut |fit| printer.write_overruled(fit))?;
+        return write_count(&counted, printer.page.out);
     }
-    let hurried = args.limit.or(args.diverse).is_some() && overruled.is_none();
-    let (fit, findings) = study.best_fits(Selection { hurried, ..request.selection }, options, budget)?;
-    write_overruled(&fit)?;
-    printer.findings = Some(findings);
-    let listed = study.analyse(options, budget).list_fit(fit, request, &mut printer)?;
+    request.whole_set = args.limit.or(args.diverse).is_none();
+    request.selection.hurried = !request.whole_set && overruled.is_none();
+    let listed = analysis.list_fits(request, &mut printer)?;
     printer.end(&listed)
 }
 
@@ -81,12 +66,7 @@ impl SolveArgs {
             page.default_limit()
         });
         Request {
-            selection: Selection {
-                limit,
-                diverse: self.diverse.map(|_| self.seed),
-                fewest_influences: self.fewest_influences,
-                hurried: false,
-            },
+            selection: Selection { diverse: self.diverse.map(|_| self.seed), ..Selection::first(limit) },
             seed: self.sample.map(|_| self.seed),
             whole_set: self.all || self.names_no_amount() && self.has_heading(),
             save: self.save.as_deref(),
@@ -100,19 +80,30 @@ struct Printer<'a> {
     asked: Asked<'a>,
     page: SolutionPage<'a>,
     exporter: Option<Exporter>,
-    /// What stands in place of the funnel.
-    findings: Option<Findings>,
+    /// The file of `--overruled`.
+    overruled: Option<&'a Path>,
+    analysis: &'a Analysis<'a>,
     written: anyhow::Result<()>,
 }
 
 impl<'a> Printer<'a> {
-    fn new(args: &'a SolveArgs, asked: Asked<'a>, out: &'a mut dyn Write) -> Result<Self> {
+    fn new(
+        args: &'a SolveArgs,
+        overruled: Option<&'a Path>,
+        asked: Asked<'a>,
+        analysis: &'a Analysis<'a>,
+        out: &'a mut dyn Write,
+    ) -> Result<Self> {
         let (model, export) = (asked.study.question().model(), args.export.zip(args.output.as_deref()));
         let amount = args.limit.or(args.sample).or(args.diverse).filter(|_| export.is_some());
         amount.map(|amount| Exporter::check_amount(&amount.into())).transpose()?;
         let exporter = export.map(|(format, folder)| Exporter::new(model, format, folder)).transpose()?;
         let page = SolutionPage::new(asked.study, args.format, args.names_no_amount(), out);
-        Ok(Self { args, asked, page, exporter, findings: None, written: Ok(()) })
+        Ok(Self { args, asked, page, exporter, overruled, analysis, written: Ok(()) })
+    }
+
+    fn write_overruled(&self, fit: &Fit) -> Result<()> {
+        self.overruled.map_or(Ok(()), |path| write_file(path, fit.overruled_csv(self.asked.study).as_bytes()))
     }
 
     fn write(&mut self, solution: &Solution) -> anyhow::Result<()> {
@@ -143,29 +134,31 @@ impl<'a> Printer<'a> {
 }
 
 impl Listener for Printer<'_> {
-    fn begin(&mut self, source: Source<'_>, budget: &Budget) -> Result<()> {
+    fn begin(&mut self, heading: Heading<'_>, budget: &Budget) -> Result<()> {
         let Asked { study, options, .. } = self.asked;
-        if let (Source::Set(answer), true) = (source, self.args.all && self.exporter.is_some()) {
-            Exporter::check_amount(&answer.solutions().count(budget)?)?;
-        }
-        let engine = match source {
-            Source::Set(answer) if self.findings.is_none() && self.args.has_heading() => {
-                self.findings = Some(answer.funnel(options, budget)?);
-                Engine::Sat
+        let (set, findings) = match heading {
+            Heading::Funnel(answer) => {
+                (Some(answer), self.args.has_heading().then(|| answer.funnel(options, budget)).transpose()?)
             }
-            Source::Set(_) => Engine::Sat,
-            Source::Solver(engine) => engine,
+            Heading::Fit(fit) => {
+                self.write_overruled(fit)?;
+                (fit.best.set(), Some(Findings::of_fit(self.analysis, fit)))
+            }
+            Heading::Uncounted { .. } => (None, None),
         };
-        let has_tables = has_tables(study.question().model(), options);
-        let begun = self.page.begin(self.findings.as_ref(), engine.name(), has_tables);
+        if let Some(set) = set.filter(|_| self.args.all && self.exporter.is_some()) {
+            Exporter::check_amount(&set.solutions().count(budget)?)?;
+        }
+        let has_none = matches!(heading, Heading::Uncounted { has_none: true });
+        let begun = self.page.begin(findings.as_ref(), has_none, options.gives_tables(study.question().model()));
         self.written = self.despite_closed_pipe(begun);
         Ok(())
     }
 
-    fn take(&mut self, solution: Solution) -> bool {
+    fn take(&mut self, solution: Solution) -> ControlFlow<()> {
         if self.written.is_ok() {
             self.written = self.write(&solution);
         }
-        self.written.is_ok()
+        if self.written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 }

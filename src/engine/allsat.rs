@@ -1,4 +1,4 @@
-//! Finds the solutions of a search one box at a time.
+//! AllSAT with cube generalisation: finds the solutions of a search one box at a time.
 //!
 //! A solver finds a trace under a candidate that no box covers yet. The bounds that this trace needs are a box of
 //! solutions, which joins the result and is forbidden to the solver. The search ends when the solver finds nothing
@@ -12,24 +12,18 @@ mod segments;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
-use std::time::Duration;
 
 use self::covered::Covered;
 pub(super) use self::covered::without_subsumed;
 use self::handover::Handover;
 use self::portfolio::Portfolio;
 use super::finder::{BoxEngine, Finder, Finding, Problem, tables_read};
-use super::{Effort, Found, PartialSearch, Setting, TraceCube};
+use super::schedule::Sharing;
+use super::{Effort, Found, Method, PartialSearch, Setting, TraceCube};
 use crate::base::{Error, Result, stack};
 use crate::question::Search;
 use crate::rules::{Bounds, ParameterBox};
 use crate::sets::Solutions;
-
-/// Most searches end sooner than a second worker could help.
-const HELPERS_START_AFTER: Duration = Duration::from_millis(20);
-
-/// The seconds that induction gets for each that the solver spends in vain, where there is no bound.
-const SHARE_OF_INDUCTION: f64 = 8.0;
 
 /// The members of `within` that have a trace, and a number of steps within which each of the new ones has it.
 pub(super) fn find_all(
@@ -46,26 +40,26 @@ pub(super) fn find_all(
     let race = setting.budget.child(None);
     let problem =
         Problem { network: setting.network, bounds: &bounds, tables: &tables, searches: &searches, budget: &race };
-    let threads = setting.options.thread_count();
-    let covered = Covered::new(within, threads, partial_search, setting.budget)?;
+    let threads = setting.threads();
+    let covered = Covered::new(setting, within, partial_search)?;
     let (workers, resumed_boxes) = (threads.min(solver.most_workers()), partial_search.boxes.len());
     let job = Job { solver, setting, search, within, problem, workers, covered, resumed_boxes, longest: 0.into() };
 
-    let finished = job.run().and_then(|(from_exact, mut effort)| {
+    let finished = job.run().and_then(|(from_exact, effort)| {
         let found = job.covered.all(setting.budget)?;
         let Some(from_exact) = from_exact else { return Ok((found, effort)) };
-        effort.engines.push("exact");
+
         // The exact engine gives no traces, so those of its solutions may be as long as any.
         if !from_exact.is_empty() {
             job.longest.fetch_max(searches[0].longest_without_loops(), Relaxed);
         }
-        Ok((found.or(&from_exact, setting.budget)?, effort))
+        Ok((found.or(&from_exact, setting.budget)?, effort.with(Method::Exact)))
     });
     let (set, stopped, effort) = match finished {
         Ok((set, effort)) => (set, None, effort),
         Err(Error::Stopped(stop)) => {
             *partial_search = job.covered.partial_search();
-            (job.covered.so_far(), Some(stop), Effort::by(solver.name()))
+            (job.covered.so_far(), Some(stop), Effort::by(solver.method()))
         }
         Err(error) => return Err(error),
     };
@@ -98,7 +92,7 @@ impl Job<'_> {
         let mut endings = thread::scope(|scope| {
             let mut helpers = Vec::new();
             let own = self.work(0, &mut || {
-                while helpers.len() + 1 < self.workers && self.covered.age() > HELPERS_START_AFTER {
+                while helpers.len() + 1 < self.workers && self.covered.age() > self.setting.tuning().helpers_after {
                     let number = helpers.len() + 1;
                     helpers.push(stack::spawn(scope, move || self.work(number, &mut || Ok(())))?);
                 }
@@ -132,9 +126,10 @@ impl Job<'_> {
         let setting = Setting { budget: problem.budget, ..self.setting };
         let mut finder = self.solver.finder(*problem)?;
         finder.vary(number);
-        let share = if problem.searches[0].is_unbounded() && number == 0 { SHARE_OF_INDUCTION } else { 0.0 };
-        let mut finder = Portfolio::new(*problem, finder, setting.options.solver, share);
-        let mut handover = Handover::new(setting.options.engine, &problem.searches[0], number, self.workers);
+        let has_ic3 = problem.searches[0].is_unbounded() && number == 0;
+        let sharing = if has_ic3 { setting.tuning().ic3 } else { Sharing::NONE };
+        let mut finder = Portfolio::new(*problem, finder, setting.options, sharing);
+        let mut handover = Handover::new(setting, &problem.searches[0], number, self.workers);
         let (mut blocked, mut excluded, mut is_read) = (0, 0, vec![false; problem.network.parameter_count()]);
         problem.tables.iter().for_each(|table| is_read[table.parameters.clone()].fill(true));
         let from_exact = loop {
@@ -183,7 +178,7 @@ impl Job<'_> {
                 let bounds = left.bounds(setting.budget)?;
                 let reduced = setting.reduce(search, &bounds);
                 finder.narrow(&bounds, &reduced)?;
-                if let Some(from_exact) = handover.take_turn(setting, &reduced, &left, covered, known)? {
+                if let Some(from_exact) = handover.run_exact(setting, &reduced, &left, covered, known)? {
                     break Some(from_exact);
                 }
             }
@@ -191,8 +186,8 @@ impl Job<'_> {
             between_calls()?;
         };
         let (variables, clauses) = finder.size();
-        let engines = [self.solver.name()].into_iter().chain(finder.has_used_ic3().then_some("induction")).collect();
-        Ok((from_exact, Effort { engines, variables, clauses, ..Effort::default() }))
+        let effort = Effort { variables, clauses, ..Effort::by(self.solver.method()) };
+        Ok((from_exact, if finder.has_used_ic3() { effort.with(Method::Ic3) } else { effort }))
     }
 }
 

@@ -8,7 +8,7 @@ mod cover;
 mod genes;
 mod landscape;
 
-use std::time::Instant;
+use std::time::Duration;
 
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
@@ -19,7 +19,7 @@ use self::landscape::{Change, Landscape};
 use crate::base::{Budget, Result};
 use crate::logic::Formula;
 use crate::model::{Level, Network, StateTest};
-use crate::question::{Demand, Search};
+use crate::question::{ConstraintId, Search};
 
 /// The work of a move grows with the square of the states.
 const MOST_STATES: usize = 128;
@@ -28,11 +28,13 @@ const PASSES: (usize, usize) = (25, 400);
 /// The passes after the last in which broken laws may still be mended.
 const PASSES_TO_MEND: usize = 30;
 const MOST_MENDS: usize = 16;
+/// In nanoseconds, on a metered clock.
+const MOVE_COST: usize = 2000;
 
 pub(crate) struct Annealer<'a> {
     landscape: Landscape<'a>,
-    /// For each state, its demand with the position of that.
-    searches: Vec<(usize, &'a Search)>,
+    /// For each state, the constraint that asks for it.
+    searches: Vec<(ConstraintId, &'a Search)>,
     searched: Vec<usize>,
     /// The mean weight of a measurement, which is the unit of temperatures and prices.
     unit: f64,
@@ -59,18 +61,22 @@ struct Run {
 }
 
 impl<'a> Annealer<'a> {
-    /// A search over the steady states with soft formulas among `demands`, if they are neither none nor too many.
-    pub fn new(network: &'a Network, demands: &'a [Demand]) -> Option<Self> {
+    /// A search over the steady states with soft formulas among `searches`, if they are neither none nor too many.
+    pub fn new(network: &'a Network, searches: impl Iterator<Item = (ConstraintId, &'a Search)>) -> Option<Self> {
         let is_steady = |search: &Search| {
-            search.bound == Some(0) && search.waypoints[0].conjuncts().contains(&Formula::Atom(StateTest::Steady))
+            search.series.bound == Some(0)
+                && search.series.waypoints[0].conjuncts().contains(&Formula::Atom(StateTest::Steady))
         };
-        let searches = demands.iter().enumerate().filter_map(|(position, demand)| Some((position, demand.search()?)));
-        let searches = searches.filter(|(_, search)| !search.soft.is_empty() && is_steady(search)).collect_vec();
+
+        let searches = searches.filter(|(_, search)| !search.series.soft.is_empty() && is_steady(search)).collect_vec();
         (1..=MOST_STATES).contains(&searches.len()).then_some(())?;
         let genes = Gene::all(network, &searches.iter().map(|(_, search)| *search).collect_vec());
         let searched = genes.iter().positions(|gene| gene.is_searched).collect_vec();
-        let weights =
-            searches.iter().flat_map(|(_, search)| search.soft.iter()).map(|soft| soft.weight.0 as f64).collect_vec();
+        let weights = searches
+            .iter()
+            .flat_map(|(_, search)| search.series.soft.iter())
+            .map(|soft| soft.weight.0 as f64)
+            .collect_vec();
         let (landscape, unit) =
             (Landscape::new(genes, searches.len()), weights.iter().sum::<f64>() / weights.len() as f64);
         let mut this = Self {
@@ -91,12 +97,13 @@ impl<'a> Annealer<'a> {
         self.run.number
     }
 
-    /// Searches until `pause`, or until a run ends with better states than any before. Those come as the searches
-    /// that start in them, each with the position of its demand.
-    pub fn search(&mut self, pause: Instant, budget: &Budget) -> Result<Option<Vec<(usize, Search)>>> {
+    /// Searches for `time`, or until a run ends with better states than any before. Those come as the searches
+    /// that start in them, each with its constraint.
+    pub fn search(&mut self, time: Duration, budget: &Budget) -> Result<Option<Vec<(ConstraintId, Search)>>> {
         let mut scratch = Scratch::default();
-        while Instant::now() < pause {
-            budget.check()?;
+        let pause = budget.now().saturating_add(time);
+        while budget.now() <= pause {
+            budget.spend(MOVE_COST * self.searches.len())?;
             let (pass, gene) =
                 (self.run.visits / self.searched.len(), self.searched[self.run.visits % self.searched.len()]);
             if pass >= self.run.passes + if self.run.broken > 0 { PASSES_TO_MEND } else { 0 } {
@@ -231,19 +238,20 @@ impl<'a> Annealer<'a> {
         added
     }
 
-    fn take_best(&mut self) -> Option<Vec<(usize, Search)>> {
+    fn take_best(&mut self) -> Option<Vec<(ConstraintId, Search)>> {
         let (_, states, is_new) = self.best.as_mut()?;
         std::mem::take(is_new).then_some(())?;
         let landscape = &mut self.landscape;
-        let mut searches = self.searches.iter().map(|&(position, search)| (position, search.clone())).collect_vec();
+        let mut searches = self.searches.iter().map(|&(id, search)| (id, search.clone())).collect_vec();
         for (&gene, state) in self.searched.iter().cartesian_product(0..states.len()) {
             landscape.set((gene, state, states[state][gene]));
-            searches[state].1.start[gene] = Some(states[state][gene]);
+            searches[state].1.scenario.start[gene] = Some(states[state][gene]);
         }
         for leaf in landscape.genes.iter().positions(|gene| gene.as_leaf.is_some()).collect_vec() {
             let overruled = landscape.overruled(leaf);
             for state in landscape.genes[leaf].is_exempt.iter().positions(|is_exempt| !is_exempt) {
-                searches[state].1.start[leaf] = Some(states[state][leaf] ^ Level::from(overruled.contains(&state)));
+                searches[state].1.scenario.start[leaf] =
+                    Some(states[state][leaf] ^ Level::from(overruled.contains(&state)));
             }
         }
         Some(searches)

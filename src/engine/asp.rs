@@ -5,16 +5,15 @@ mod control;
 #[cfg(feature = "clingo")]
 mod multi_shot;
 mod program;
-#[cfg(feature = "clingo")]
-mod readings;
+
 #[cfg(feature = "clingo")]
 mod symbol_lock;
 
 pub(crate) use self::program::write_program;
-#[cfg(feature = "clingo")]
-pub(crate) use self::readings::list_rules;
+
+use super::Method;
 use super::finder::{BoxEngine, Finder, Problem};
-use crate::base::{Diagnostic, Place, Result};
+use crate::base::{Argument, Diagnostic, Place, Result};
 
 pub(crate) struct Asp;
 
@@ -26,7 +25,7 @@ impl Asp {
             (5, 6.., _) => Ok(()),
             (major, minor, _) => {
                 let message = format!("this needs clingo 5.6 or a later 5.x, and the installed one is {major}.{minor}");
-                Err(Diagnostic::new(&Place::named("--engine asp"), message).help("build with `--features asp`").into())
+                Err(Diagnostic::new(&Place::of(Argument::Engine), message).help("build with `--features asp`").into())
             }
         };
         #[cfg(not(feature = "clingo"))]
@@ -35,23 +34,15 @@ impl Asp {
 }
 
 #[cfg(not(feature = "clingo"))]
-pub(crate) fn list_rules(
-    _: &super::cegar::Task<'_>,
-    _: &mut dyn FnMut(super::cegar::Candidate) -> Result<bool>,
-) -> Result<()> {
-    Err(missing())
-}
-
-#[cfg(not(feature = "clingo"))]
 fn missing() -> crate::base::Error {
-    let place = Place::named("--engine asp");
+    let place = Place::of(Argument::Engine);
     let absent = Diagnostic::new(&place, "this build of synth has no ASP engine");
     absent.help("run `make install`, or build with `--features asp`, which needs cmake").into()
 }
 
 impl BoxEngine for Asp {
-    fn name(&self) -> &'static str {
-        "asp"
+    fn method(&self) -> Method {
+        Method::Asp
     }
 
     /// Further workers would each ground the same program, and only one thread at a time can ground.

@@ -1,94 +1,60 @@
-//! The engine that needs no tables: one incremental SAT solver over the traces of all constraints and their readings.
+//! Counterexample-guided abstraction refinement, or CEGAR (Clarke and others, 2000): the engine that needs no tables.
+//! It is one incremental SAT solver over the traces of all constraints and their readings.
 //!
 //! The solver is given only what is cheap to say, and each of its models is then examined. Two readings may conflict, the
 //! events may have no order or need an open step, an influence may be impossible to show, or the rules that the
 //! readings give may allow a trace that is forbidden. Each fault adds clauses that every solution meets and this model
 //! does not. So a model with no fault is a solution, and having no model is a proof.
 
-mod claims;
 mod counterexamples;
-mod demands;
+mod encoding;
 mod focus;
 mod influences;
 mod monotonicity;
-mod unroll;
+mod queries;
+mod sought;
+mod task;
+mod unrolled;
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
-use self::claims::Asserted;
 use self::counterexamples::Deferred;
-use self::demands::Sought;
 use self::focus::Focus;
 use self::influences::Influences;
 use self::monotonicity::Monotonicity;
-use self::unroll::StateLiterals;
+use self::sought::Sought;
+pub(crate) use self::task::Task;
+use self::unrolled::Unrolled;
+pub(crate) use self::unrolled::is_tried_by_candidate;
+use super::encode::unroll::StateLiterals;
 use super::encode::{Decoded, encode_literal};
-
 use super::{Complete, Setting};
-use crate::base::Result;
+use crate::base::{Budget, Result};
+use crate::check::Shown;
 use crate::logic::{Attempt, Backend, Cnf, FALSE, Lit, Oracle, Patience, TRUE, Verdict, signed};
 use crate::model::{ComponentId, Level, Rule, Unknown};
-use crate::question::{Demand, Search};
-use crate::reduction::{Subject, Transitions};
-use crate::rules::{Action, Condition, OpenRules, Reading, Style};
-use crate::semantics::{Parametrisation, Sighting, State, Trace};
-use crate::sets::Solutions;
+use crate::question::ConstraintId;
+use crate::rules::{Condition, Reading, Style};
+use crate::semantics::{Parametrisation, State, Witness};
 
-/// What a [`CegarSolver`] may be asked about.
-pub(crate) struct Task<'a> {
-    pub setting: Setting<'a>,
-    pub open: OpenRules<'a>,
-    pub demands: Vec<Demand>,
-    /// If set, only members of this set are sought.
-    pub within: Option<&'a Solutions>,
-    /// Whether a least cost will be sought, for which the solver is set up differently.
-    pub is_fit: bool,
-    /// For each demand its search after the reduction. Made on first use.
-    reduced: Vec<OnceCell<Transitions<Reading>>>,
-}
-
-impl<'a> Task<'a> {
-    pub fn new(setting: Setting<'a>, demands: Vec<Demand>, within: Option<&'a Solutions>) -> Self {
-        let reduced = demands.iter().map(|_| OnceCell::new()).collect();
-        Self { setting, open: OpenRules::new(setting.network), demands, within, is_fit: false, reduced }
-    }
-
-    pub fn subject<'b>(&'b self, search: &'b Search) -> Subject<'b, OpenRules<'a>> {
-        Subject { network: self.setting.network, search, rules: &self.open }
-    }
-
-    /// The search of the demand at `position`, if it has one, after the reduction.
-    pub fn reduced(&self, position: usize) -> Option<&Transitions<Reading>> {
-        let (search, setting) = (self.demands[position].search()?, self.setting);
-        let reduce = |search: &Search| self.subject(search).transitions(setting.options.stages, setting.covers);
-        Some(self.reduced[position].get_or_init(|| match search.soft.is_empty() {
-            true => reduce(search),
-            false => reduce(&search.reading_soft()),
-        }))
-    }
-}
+/// What examining a model costs on a metered clock, in nanoseconds for each variable of the solver.
+const EXAMINING_COST: usize = 100;
 
 /// A parametrisation that a solver found, with its evidence.
 #[derive(Clone, Default)]
 pub(crate) struct Candidate {
     /// For each component its rule, if it is unknown.
     pub rules: Vec<Option<Rule>>,
-    /// The traces, each with the position of its demand. They may have spare steps, and run on past their last waypoint.
-    pub traces: Vec<(usize, Trace)>,
+    /// For parts of the question. A trace may have spare steps, and run on past its last waypoint.
+    pub witnesses: BTreeMap<ConstraintId, Witness>,
     pub shown: Vec<Shown>,
-    /// What shows the claims, each with the position of its demand.
-    pub sightings: Vec<(usize, Sighting)>,
-    /// The levels of each named state, if a demand speaks of any.
+    /// The levels of each named state, if a query speaks of any.
     pub choice: Vec<State>,
 }
-
-/// An action, with levels of its target's regulators from which lowering its own regulator changes the target.
-pub(crate) type Shown = (Action, Vec<Level>);
 
 pub(crate) struct CegarSolver<'a> {
     task: &'a Task<'a>,
@@ -100,7 +66,7 @@ pub(crate) struct CegarSolver<'a> {
     deferred: Vec<Deferred<'a>>,
     /// For each of those, by its position, that has had a forbidden trace.
     focuses: BTreeMap<usize, Focus>,
-    asserted: Vec<Asserted>,
+    unrolled: Vec<Unrolled<'a>>,
     /// The named states. Made on first use.
     named: Vec<StateLiterals>,
     /// For a component and a rule, the literal that says that the component has another.
@@ -109,6 +75,8 @@ pub(crate) struct CegarSolver<'a> {
     styles: Vec<Style>,
     rng: ChaCha8Rng,
     is_varied: bool,
+    /// See [`Self::limit_to`].
+    slice: Budget,
 }
 
 /// What the examination of a model led to.
@@ -128,22 +96,32 @@ impl<'a> CegarSolver<'a> {
         let mut this = Self {
             task,
             backend: options.solver.backend_with(!task.is_fit, budget),
-            monotonicity: Monotonicity::new(&task.open, task.is_fit, |action| influences.allowed(action)),
+            monotonicity: Monotonicity::new(&task.open, task.is_fit, &options.tuning, |action| {
+                influences.allowed(action)
+            }),
             cnf,
             influences,
             sought: Vec::new(),
             deferred: Vec::new(),
             focuses: BTreeMap::new(),
-            asserted: Vec::new(),
+            unrolled: Vec::new(),
             named: Vec::new(),
             differences: FxHashMap::default(),
             styles: vec![Style::default(); task.open.rules.len()],
             rng: ChaCha8Rng::seed_from_u64(0),
             is_varied: false,
+            slice: budget.clone(),
         };
         this.require_observable()?;
         this.require_families();
         Ok(this)
+    }
+
+    /// Has later calls end with `slice`. Unlike the end of the task's own budget, that leaves the solver fit to go on,
+    /// with all that it has learnt.
+    pub fn limit_to(&mut self, slice: &Budget) {
+        self.slice = slice.clone();
+        self.backend.limit_to(slice);
     }
 
     /// A literal that can be true only if `condition` holds in some state.
@@ -187,6 +165,8 @@ impl<'a> CegarSolver<'a> {
     }
 
     fn examine(&mut self) -> Result<Examined> {
+        let slice = &self.slice.clone();
+        slice.spend(self.cnf.size().0 * EXAMINING_COST)?;
         let budget = self.task.setting.budget;
         let mut holds = |lit| self.backend.holds(lit);
         let mut completions = self.monotonicity.read(&mut holds, &mut self.cnf, budget)?;
@@ -194,7 +174,7 @@ impl<'a> CegarSolver<'a> {
         for (at, each) in self.sought.iter_mut().enumerate() {
             if holds(each.wanted) {
                 match each.events.read(&self.monotonicity, &mut holds, &mut self.cnf) {
-                    Decoded::Trace(trace) => traces.push((each.position, trace)),
+                    Decoded::Trace(trace) => traces.extend(each.part.zip(Some(trace))),
                     Decoded::Open(chains) => open.push((at, chains)),
                     Decoded::Cyclic => completions = None,
                 }
@@ -213,26 +193,27 @@ impl<'a> CegarSolver<'a> {
             rules.push(completion.as_ref().map(|each| each.rule(style, self.is_varied.then_some(&mut self.rng))));
         }
         let rules = self.task.open.of_components(rules);
-        let complete = Complete::new(self.task.setting, Parametrisation::Rules(&rules));
+        let complete = Complete::new(Setting { budget: slice, ..self.task.setting }, Parametrisation::Rules(&rules));
         let clauses_before = self.cnf.size().1;
         for (at, _) in &open {
-            let Some(trace) = self.search_plainly(*at, &complete) else { return self.grow(&open) };
-            traces.extend(trace.map(|trace| (self.sought[*at].position, trace)));
+            let Some(trace) = self.search_plainly(*at, &complete)? else { return self.grow(&open) };
+            traces.extend(self.sought[*at].part.zip(trace));
         }
         if self.cnf.size().1 > clauses_before || self.find_counterexamples(&rules, &complete)? {
             return Ok(Examined::Refined);
         }
-        let sightings = self.sightings(&rules, &complete)?;
+        let others = self.try_unrolled(&rules, &complete)?;
         if self.cnf.size().1 > clauses_before {
             return Ok(Examined::Refined);
         }
-        Ok(Examined::Solution(Candidate { traces, rules, shown, sightings, choice: self.choice() }))
+        let witnesses = traces.into_iter().map(|(id, trace)| (id, trace.into())).chain(others).collect();
+        Ok(Examined::Solution(Candidate { rules, witnesses, shown, choice: self.choice() }))
     }
 
     fn grow(&mut self, open: &[(usize, Vec<u32>)]) -> Result<Examined> {
         for (at, chains) in open {
             self.task.setting.budget.check()?;
-            self.sought[*at].grow(chains, &mut self.monotonicity, &mut self.cnf);
+            self.sought[*at].grow(chains, self.task.setting.tuning(), &mut self.monotonicity, &mut self.cnf);
         }
         Ok(Examined::Grown)
     }
@@ -263,7 +244,7 @@ impl Oracle for CegarSolver<'_> {
                 let widened = self.focuses.values_mut().filter(is_too_narrow).map(Focus::widen).count();
                 if widened == 0
                     && closed.extract_if(.., |lit| self.backend.failed(*lit)).count() == 0
-                    && !self.loosen(&mut showing)
+                    && !self.loosen(&mut showing)?
                 {
                     return Ok(Verdict::Core(
                         assumptions.iter().copied().filter(|&lit| self.backend.failed(lit)).collect(),
@@ -289,9 +270,10 @@ impl Oracle for CegarSolver<'_> {
     }
 
     fn imitate(&mut self, model: &Candidate) {
-        let starts: FxHashMap<_, _> = model.traces.iter().map(|(position, trace)| (position, &trace.start)).collect();
         for each in &self.sought {
-            starts.get(&each.position).iter().for_each(|start| each.events.prefer_start(start, &mut self.cnf));
+            if let Some(path) = each.part.and_then(|id| model.witnesses.get(&id)?.path()) {
+                each.events.prefer_start(&path.start, &mut self.cnf);
+            }
         }
     }
 

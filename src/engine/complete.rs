@@ -1,46 +1,54 @@
-//! Questions about one parametrisation. Plain search answers those with few states, and the engines the rest.
+//! Queries about one parametrisation. Plain search answers those with few states, and the engines the rest.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::Duration;
 
 use super::finder::{BoxEngine, Finding, Problem};
 use super::sat::Sat;
+use super::schedule::{Scheduler, Sharing, within};
 use super::shorten::shorten;
-use super::symbolic::Claims;
+use super::symbolic::ModelChecker;
 use super::{Setting, symbolic};
-use crate::base::{Error, Result};
+use crate::base::{Budget, Error, Result};
 use crate::logic::Formula;
-use crate::model::{Level, Network, StateTest};
-use crate::question::{Claim, Demand, Property, Search};
-use crate::reduction::Transitions;
+use crate::model::{Level, Network, StateTest, Update};
+use crate::question::{Property, Query, Scenario, Search, Series};
 use crate::rules::Bounds;
-use crate::semantics::{Dynamics, Explored, Parametrisation, Sighting, State, Trace, holds_by_search};
+use crate::semantics::{Dynamics, Explored, Parametrisation, Path, State, Trace, Witness};
 use crate::sets::Solutions;
 
-/// Beyond this many states, a solver finds a trace sooner than plain search.
-const FEW_STATES: usize = 300;
-/// Beyond this many states, the exact engine decides a claim sooner than plain search.
-const FEW_STATES_FOR_CLAIMS: usize = 5000;
 const LONGEST_RUN: usize = 1_000_000;
-/// The exact engine is first asked once the solver's traces have been lengthened this often.
-const ROUNDS_BEFORE_EXACT: usize = 8;
+/// What plain search costs on a metered clock, in nanoseconds for each component of each state.
+const LEVEL_COST: usize = 100;
+/// The exact engine gets as long as the solver has had.
+const EVEN: Sharing = Sharing { head_start: Duration::ZERO, fruitful: 1.0, barren: 1.0, first_slice: Duration::ZERO };
 
 /// A network under one parametrisation.
 pub(crate) struct Complete<'a> {
     setting: Setting<'a>,
     parameters: Parametrisation<'a>,
     /// The network with the parametrisation as its rules. Made on first use.
-    network: OnceCell<Arc<Network>>,
+    network: Rc<OnceCell<Arc<Network>>>,
 }
 
 impl<'a> Complete<'a> {
     pub fn new(setting: Setting<'a>, parameters: Parametrisation<'a>) -> Self {
-        Self { setting, parameters, network: OnceCell::new() }
+        Self { setting, parameters, network: Rc::default() }
     }
 
-    pub fn dynamics(&self, search: &'a Search) -> Dynamics<'a> {
-        Dynamics::new(self.setting.network, self.parameters, search)
+    /// The same model, whose work ends with `budget`.
+    pub fn under<'b>(&'b self, budget: &'b Budget) -> Complete<'b> {
+        Complete {
+            setting: Setting { budget, ..self.setting },
+            parameters: self.parameters,
+            network: self.network.clone(),
+        }
+    }
+
+    pub fn dynamics(&self, scenario: &'a Scenario) -> Dynamics<'a> {
+        Dynamics::new(self.setting.network, self.parameters, scenario)
     }
 
     fn network(&self) -> &Arc<Network> {
@@ -57,85 +65,105 @@ impl<'a> Complete<'a> {
         Solutions::admissible(self.network(), self.setting.budget)
     }
 
-    pub fn holds(&self, demand: &Demand) -> Result<bool> {
-        self.setting.budget.check()?;
-        let Setting { network, .. } = self.setting;
-        match demand {
-            Demand::Trace { search, wanted } => Ok(self.find_trace(search)?.is_some() == *wanted),
-            Demand::Graph { .. } if demand.names_states() => Ok(self.choice(&demand.joint_claims(network))?.is_some()),
-            Demand::Graph { claim, .. } => Ok(self.sighting(claim)?.is_some() == claim.wanted),
-            Demand::Parameters(_) => match holds_by_search(network, self.parameters, demand, 0) {
-                Explored::Done(holds) => Ok(holds),
-                Explored::TooManyStates => Err(Error::Solver("a requirement could not be decided".into())),
-            },
-        }
+    /// Pays for a plain search of up to `limit` states.
+    pub fn spend_on_states(&self, limit: usize) -> Result<()> {
+        let components = &self.setting.network.components;
+        let states = components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul);
+        Ok(self.setting.budget.spend(states.min(limit) * components.len() * LEVEL_COST)?)
     }
 
-    fn exact(&self, claims: &[Claim]) -> Result<Claims> {
-        Claims::new(&self.as_set()?, claims, self.setting.budget)
-    }
-
-    /// Levels for each named state under which all `claims` hold, if there are any.
-    pub fn choice(&self, claims: &[Claim]) -> Result<Option<Vec<State>>> {
-        self.exact(claims)?.choice(claims)
-    }
-
-    /// What shows the property of `claim`, which speaks of no named state, if that is there.
-    pub fn sighting(&self, claim: &Claim) -> Result<Option<Sighting>> {
-        let (network, search) = (self.setting.network, &claim.search);
-        if matches!(&claim.property, Property::Run(windows) if windows.is_empty())
-            && (!network.is_synchronous || search.bound == Some(0))
-        {
-            return Ok(self.find_short_trace(search)?.map(|trace| Sighting::Run(trace.states())));
-        }
-        let dynamics = Dynamics::new(network, self.parameters, search);
-        if let Explored::Done(found) = dynamics.sighting(claim, FEW_STATES_FOR_CLAIMS) {
-            return Ok(found);
-        }
-        match (self.exact(std::slice::from_ref(claim))?.sighting(claim)?, &claim.property) {
-            (Some(Sighting::State(on_loop)), Property::Cycle) if !network.is_synchronous => {
-                self.lasso(search, &on_loop)
+    /// Whether `queries` all hold, under one choice of their named states.
+    pub fn holds(&self, queries: &[Query]) -> Result<bool> {
+        match queries {
+            [query] if let Some(search) = query.search() => {
+                Ok(self.find_trace(&search)?.is_some() == query.is_wanted())
             }
-            (Some(Sighting::State(start)), Property::Cycle | Property::Run(_)) => {
-                match dynamics.sighting(&claim.starting_at(&start), LONGEST_RUN) {
+            [query] if !query.names_states() => Ok(self.witness(query)?.is_some() == query.is_wanted()),
+            _ => Ok(queries.is_empty() || self.choice(queries)?.is_some()),
+        }
+    }
+
+    /// Levels for each named state under which all `queries` hold, if there are any.
+    pub fn choice(&self, queries: &[Query]) -> Result<Option<Vec<State>>> {
+        let network = self.setting.network;
+        let queries = &Query::with_definitions(queries, network);
+        let mut choice = ModelChecker::new(self.setting, &self.as_set()?, queries)?.choice(queries)?;
+        if let Some(states) = &mut choice {
+            states.resize(network.states.len(), vec![0; network.components.len()]);
+        }
+        Ok(choice)
+    }
+
+    /// What shows the property of `query`, which speaks of no named state, if that is there.
+    pub fn witness(&self, query: &Query) -> Result<Option<Witness>> {
+        if let Some(search) = query.search() {
+            return Ok(self.find_short_trace(&search)?.map(Witness::from));
+        }
+        let plainly = |scenario, limit| {
+            Dynamics::new(self.setting.network, self.parameters, scenario).witness(&query.property, limit)
+        };
+        let limit = self.setting.tuning().plain_states_for_others;
+        self.spend_on_states(if query.requirement().is_some() { 0 } else { limit })?;
+        match plainly(&query.scenario, limit) {
+            Explored::Done(found) => return Ok(found),
+            Explored::TooManyStates if query.requirement().is_some() => {
+                return Err(Error::Solver("a requirement could not be decided".into()));
+            }
+            Explored::TooManyStates => {}
+        }
+        let found = ModelChecker::new(self.setting, &self.as_set()?, std::slice::from_ref(query))?.witness(query)?;
+        let Some(Witness::State(state)) = &found else { return Ok(found) };
+        match (&query.property, query.scenario.update) {
+            (Property::Cycle(formulas), Update::Asynchronous) => self.lasso(&query.scenario, formulas, state),
+            (Property::Cycle(_), Update::Synchronous) | (Property::Reach(_), _) => {
+                match plainly(&query.scenario.starting_at(state), LONGEST_RUN) {
                     Explored::Done(found) => Ok(found),
                     Explored::TooManyStates => {
                         Err(Error::OutOfReach(format!("a run to be shown has over {LONGEST_RUN} steps")))
                     }
                 }
             }
-            (found, _) => Ok(found),
+            (Property::Ctl(_) | Property::Attractor(_) | Property::Attractors(..), _) => Ok(found),
+            (Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_), _) => Ok(found),
         }
     }
 
-    /// A trace to the state `on_loop`, and one from there through the waypoints of `search` and back.
-    fn lasso(&self, search: &Search, on_loop: &[Level]) -> Result<Option<Sighting>> {
+    /// A trace to the state `on_loop`, and one from there through `formulas` and back.
+    fn lasso(
+        &self,
+        scenario: &Scenario,
+        formulas: &[Formula<StateTest>],
+        on_loop: &[Level],
+    ) -> Result<Option<Witness>> {
         let there = Formula::exactly(on_loop);
         let moved = Formula::any([Formula::Atom(StateTest::Steady), there.clone().negated()]);
-        let around = Search {
-            waypoints: [&search.waypoints[..], &[moved, there.clone()]].concat(),
-            ..search.starting_at(on_loop)
+        let states = |scenario, waypoints| {
+            let trace = self.find_short_trace(&Search { scenario, series: Series::through(waypoints) })?;
+            Result::<_>::Ok(trace.map(|trace| Path::from(trace).states()))
         };
-        let traces = self
-            .find_short_trace(&Search { waypoints: vec![there], ..search.clone() })?
-            .zip(self.find_short_trace(&around)?);
-        Ok(traces.map(|(before, around)| {
-            let (back_to, length) = (before.steps.len(), around.steps.len().max(1));
-            Sighting::Lasso([&before.states()[..back_to], &around.states()[..length]].concat(), back_to)
+        let stem = states(scenario.clone(), vec![there.clone()])?;
+        let around = states(scenario.starting_at(on_loop), [formulas, &[moved, there]].concat())?;
+        Ok(stem.zip(around).map(|(stem, around)| {
+            let back_to = stem.len() - 1;
+            Witness::Lasso([&stem[..back_to], &around[..(around.len() - 1).max(1)]].concat(), back_to)
         }))
     }
 
     /// As [`Self::find_trace`], with no step that is spare.
     pub fn find_short_trace(&self, search: &Search) -> Result<Option<Trace>> {
-        let dynamics = Dynamics::new(self.setting.network, self.parameters, search);
-        Ok(self.find_trace(search)?.map(|trace| shorten(trace, dynamics, search)))
+        let dynamics = Dynamics::new(self.setting.network, self.parameters, &search.scenario);
+        Ok(self.find_trace(search)?.map(|trace| shorten(trace, dynamics, &search.series)))
     }
 
     /// A trace that `search` asks for, if there is one. It may run on past its last waypoint.
     pub fn find_trace(&self, search: &Search) -> Result<Option<Trace>> {
-        let by_search =
-            |limit| Dynamics::new(self.setting.network, self.parameters, search).shortest_trace(search, limit);
-        if let Explored::Done(trace) = by_search(FEW_STATES) {
+        let tuning = self.setting.tuning();
+        let dynamics = Dynamics::new(self.setting.network, self.parameters, &search.scenario);
+        let plainly = |limit| {
+            self.spend_on_states(limit)?;
+            Result::<_>::Ok(dynamics.shortest_path(&search.series, limit).map(|path| path.map(|it| it.flattened())))
+        };
+        if let Explored::Done(trace) = plainly(tuning.plain_states_for_trace)? {
             return Ok(trace);
         }
         let (Setting { network, budget, .. }, bounds) = match self.parameters {
@@ -143,36 +171,36 @@ impl<'a> Complete<'a> {
             Parametrisation::Rules(_) => (self.completed(), &Bounds::exactly(&[])),
         };
         let searches = [Setting { network, ..self.setting }.reduce(search, bounds)];
-        let problem = Problem { network, bounds, tables: &[], searches: &searches, budget };
-        let (mut finder, began, mut has_trace) = (Sat::default().finder(problem)?, Instant::now(), None);
-        for round in 1usize.. {
+        let mut finder =
+            Sat::default().finder(Problem { network, bounds, tables: &[], searches: &searches, budget })?;
+        let mut scheduler = Scheduler::new(EVEN, budget);
+        let mut has_trace = None;
+        for growths in 1usize.. {
             match finder.find()? {
                 Finding::Some(_, mut traces) => return Ok(traces.pop()),
                 Finding::None => break,
-                Finding::NoneYet if !round.is_power_of_two() => continue,
+                Finding::NoneYet if !growths.is_power_of_two() => continue,
                 Finding::NoneYet => {}
             }
             // Plain search is quicker on a very long trace, and it and the exact engine end where there is none.
-            if let Explored::Done(trace) = by_search(FEW_STATES * round) {
+            if let Explored::Done(trace) = plainly(tuning.plain_states_for_trace * growths)? {
                 return Ok(trace);
             }
-            if round >= ROUNDS_BEFORE_EXACT && has_trace.is_none() {
-                has_trace = self.has_trace(&searches[0], began)?;
+            scheduler.lead_ran(false);
+            if growths >= tuning.growths_before_exact && has_trace.is_none() && scheduler.is_rival_due() {
+                has_trace = within(budget, scheduler.take_slice(), |budget| {
+                    let setting = Setting { budget, ..self.completed() };
+                    Ok(!symbolic::with_reduced_trace(setting, &searches[0], &self.as_set()?)?
+                        .finished()?
+                        .set
+                        .is_empty())
+                })?;
+                scheduler.lap();
             }
             if has_trace == Some(false) {
                 break;
             }
         }
         Ok(None)
-    }
-
-    /// What the exact engine says in as much time as has passed since `began`.
-    fn has_trace(&self, search: &Transitions, began: Instant) -> Result<Option<bool>> {
-        let turn = Setting { budget: &self.setting.budget.child(Some(began.elapsed())), ..self.completed() };
-        match symbolic::with_reduced_trace(turn, search, &self.as_set()?) {
-            Ok(found) if found.stopped.is_none() => Ok(Some(!found.set.is_empty())),
-            Ok(_) | Err(Error::Stopped(_)) => Ok(self.setting.budget.check().map(|()| None)?),
-            Err(error) => Err(error),
-        }
     }
 }

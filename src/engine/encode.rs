@@ -2,9 +2,10 @@
 
 mod dimacs;
 mod events;
-mod layers;
+
 mod order;
 mod parameters;
+pub(super) mod unroll;
 
 pub(crate) use self::dimacs::write_dimacs;
 pub(super) use self::events::{Decoded, Events, RuleLiterals, encode_literal};

@@ -1,6 +1,7 @@
 //! What the SAT and the ASP engine have in common. A *finder* is a solver that finds one parametrisation with a trace
 //! for each of its searches, and can then be asked for another.
 
+use super::Method;
 use crate::base::{Budget, Result};
 use crate::logic::Formula;
 use crate::model::{Network, Table};
@@ -71,7 +72,7 @@ pub(crate) trait Finder {
 
 /// An engine that finds solutions box by box, with a [`Finder`].
 pub(crate) trait BoxEngine: Sync {
-    fn name(&self) -> &'static str;
+    fn method(&self) -> Method;
 
     /// How many of its finders are worth running at once on one search.
     fn most_workers(&self) -> usize {

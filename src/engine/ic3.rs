@@ -16,21 +16,19 @@ mod steps;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use self::steps::Steps;
+use super::Options;
 use super::finder::{Finder, Finding, Problem};
-use super::invariant::Fact;
-use crate::base::Result;
-use crate::logic::{Backend, Cnf, Formula, Lit, Solver};
+use crate::base::{Budget, Result};
+use crate::check::Fact;
+use crate::logic::{Backend, Cnf, Formula, Lit};
 use crate::reduction::Transitions;
 use crate::rules::Bound;
-
-/// A call returns after about this long, so that other methods get their turns.
-const SLICE: Duration = Duration::from_millis(2);
 
 /// While one lemma is widened, up to so many states that stand in its way get lemmas of their own (Hassan, Bradley and
 /// Somenzi, 2013).
@@ -75,6 +73,9 @@ pub(super) struct Ic3<'a> {
     /// How useful each variable has been in recent lemmas.
     activity: FxHashMap<Lit, u64>,
     clock: u64,
+    budget: &'a Budget,
+    /// A call returns after about this long, so that other methods can run.
+    slice: Duration,
 }
 
 fn is_subset(small: &[Lit], large: &[Lit]) -> bool {
@@ -83,12 +84,25 @@ fn is_subset(small: &[Lit], large: &[Lit]) -> bool {
 
 impl<'a> Ic3<'a> {
     /// For `search`, whose bound is ignored. It must read only the tables of `problem`.
-    pub fn new(problem: Problem<'a>, search: &Transitions, solver: Solver) -> Self {
+    pub fn new(problem: Problem<'a>, search: &Transitions, options: &Options) -> Self {
         let mut cnf = Cnf::default();
         let steps = Steps::new(problem, search, &mut cnf);
-        let (frames, backend) = (vec![(steps.at_start, Vec::new())], solver.backend_with(false, problem.budget));
+        let (frames, backend) =
+            (vec![(steps.at_start, Vec::new())], options.solver.backend_with(false, problem.budget));
         let (obligations, to_push, settled_at, activity, clock) = Default::default();
-        Self { backend, cnf, steps, frames, obligations, to_push, settled_at, activity, clock }
+        Self {
+            backend,
+            cnf,
+            steps,
+            frames,
+            obligations,
+            to_push,
+            settled_at,
+            activity,
+            clock,
+            budget: problem.budget,
+            slice: options.tuning.ic3_slice,
+        }
     }
 
     /// After [`Finding::None`], cubes that no trace enters under any parametrisation that is not ruled out.
@@ -252,9 +266,10 @@ impl Finder for Ic3<'_> {
     }
 
     fn find(&mut self) -> Result<Finding> {
-        let began = Instant::now();
+        let began = self.budget.now();
+        let mut has_begun = false;
         while self.settled_at.is_none() {
-            if began.elapsed() > SLICE {
+            if std::mem::replace(&mut has_begun, true) && self.budget.now() > began + self.slice {
                 return Ok(Finding::NoneYet);
             } else if let Some(frame) = self.to_push.pop() {
                 self.push_lemmas(frame)?;

@@ -1,7 +1,11 @@
 //! How a question is answered. None of it changes the answer.
 
-use crate::base::Result;
+use std::sync::Arc;
+
+use super::Tuning;
+
 use crate::logic::Solver;
+use crate::model::Network;
 use crate::reduction::Stages;
 
 /// How to answer a question.
@@ -20,6 +24,7 @@ pub struct Options {
     pub no_count: bool,
     /// The most threads to use; 0 is one for each core, up to 8
     pub threads: usize,
+    pub(crate) tuning: Arc<Tuning>,
 }
 
 impl Default for Options {
@@ -31,18 +36,19 @@ impl Default for Options {
             verify: false,
             no_count: false,
             threads: 0,
+            tuning: Arc::default(),
         }
     }
 }
 
 impl Options {
-    /// Refuses an engine that this build lacks.
-    pub(crate) fn check(&self) -> Result<()> {
-        if self.engine == Engine::Asp { super::asp::Asp::available() } else { Ok(()) }
+    /// Whether solutions come with their tables.
+    pub(crate) fn gives_tables(&self, network: &Network) -> bool {
+        !self.no_count && network.require_tables().is_ok()
     }
 
     /// More workers than cores would only take memory.
-    pub(crate) fn thread_count(&self) -> usize {
+    pub(super) fn thread_count(&self) -> usize {
         const MOST_USEFUL: usize = 8;
         match self.threads {
             1 => 1,

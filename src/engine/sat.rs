@@ -3,6 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::Method;
 use super::encode::{Decoded, Events, Parameters};
 use super::finder::{BoxEngine, Finder, Finding, Problem};
 use crate::base::Result;
@@ -13,8 +14,8 @@ use crate::rules::Bound;
 pub(crate) struct Sat(pub Solver);
 
 impl BoxEngine for Sat {
-    fn name(&self) -> &'static str {
-        "sat"
+    fn method(&self) -> Method {
+        Method::Sat
     }
 
     fn finder<'a>(&self, problem: Problem<'a>) -> Result<Box<dyn Finder + 'a>> {

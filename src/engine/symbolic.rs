@@ -1,33 +1,32 @@
 //! The exact engine: reachability over states and parameters together, in diagrams or, where both are few, bit by bit.
 //!
 //! On its own it reads the network directly (`unreduced`). It then shares nothing with the reduction or the solvers'
-//! encodings, and so can catch the faults of both. Only in a turn that a solver hands over does it use the reduction's
+//! encodings, and so can catch the faults of both. Only in a time slice that a solver hands over does it use the reduction's
 //! moves (`reduced`).
 
 mod bit_parallel;
-mod claims;
 mod coloured;
 mod ctl;
 mod explicit;
 mod graph;
 mod long_run;
+mod model_checker;
+mod properties;
 mod pruning;
 mod reach;
 mod reduced;
-mod sightings;
 mod system;
 mod unreduced;
 mod variables;
 
-use std::time::Duration;
-
-pub(crate) use self::claims::{Claims, FoundAttractor};
 pub(crate) use self::explicit::Explicit;
 use self::graph::Task;
+pub(crate) use self::model_checker::{FoundAttractor, ModelChecker};
 use self::variables::Variables;
-use super::{Effort, Found, Setting, TraceEngine};
+use super::schedule::within;
+use super::{Effort, Found, Method, Setting, TraceEngine};
 use crate::base::{Budget, Error, Result};
-use crate::question::{Claim, Search};
+use crate::question::{Query, Search};
 use crate::reduction::Transitions;
 use crate::sets::Solutions;
 
@@ -36,36 +35,43 @@ pub(crate) struct Exact;
 impl TraceEngine for Exact {
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
         let by_diagrams = |budget: &Budget| {
-            let relevant = unreduced::relevant(setting.network, search);
+            let relevant = unreduced::relevant(setting.network, &search.scenario, &search.series);
             let variables = Variables::new(within, relevant.iter().copied(), budget)?;
-            arrivals(&variables, &unreduced::Reader::new(&variables, search, &relevant)?.task()?)
+            arrivals(
+                &variables,
+                &unreduced::Reader::new(&variables, &search.scenario, &relevant)?.task(&search.series)?,
+            )
         };
-        either_way(by_diagrams, Explicit::of_search(search, within, setting.budget), setting.budget)
+        either_way(by_diagrams, Explicit::new(search.clone().into(), within, setting.budget), setting)
     }
 }
 
-/// The members of `within`, which is not empty, under which `claims` all hold with one choice of the named states.
-pub(crate) fn meeting_claims(claims: &[Claim], within: &Solutions, budget: &Budget) -> Result<Found> {
-    let explicit = if let [claim] = claims { Explicit::new(claim.clone(), within, budget) } else { None };
-    either_way(|budget| Claims::new(within, claims, budget)?.satisfying(claims).map(finished), explicit, budget)
+/// The members of `within`, which is not empty, under which `queries` all hold with one choice of the named states.
+pub(crate) fn meeting_queries(setting: Setting<'_>, queries: &[Query], within: &Solutions) -> Result<Found> {
+    let explicit = if let [query] = queries { Explicit::new(query.clone(), within, setting.budget) } else { None };
+    let queries = &Query::with_definitions(queries, setting.network);
+    let by_diagrams = |budget: &Budget| {
+        ModelChecker::new(Setting { budget, ..setting }, within, queries)?.satisfying(queries).map(finished)
+    };
+    either_way(by_diagrams, explicit, setting)
 }
 
 fn finished(set: Solutions) -> Found {
-    Found { set, stopped: None, effort: Effort::by("exact") }
+    Found { set, stopped: None, effort: Effort::by(Method::Exact) }
 }
 
 /// The time that diagrams take cannot be foreseen, so they get a part of that which `explicit` would take.
 fn either_way(
     by_diagrams: impl Fn(&Budget) -> Result<Found>,
     explicit: Option<Explicit>,
-    budget: &Budget,
+    setting: Setting<'_>,
 ) -> Result<Found> {
+    let budget = setting.budget;
     let Some(explicit) = explicit else { return by_diagrams(budget) };
-    match by_diagrams(&budget.child(Some(explicit.worth_trying_others().max(Duration::from_millis(2))))) {
-        Ok(Found { stopped: Some(_), .. }) | Err(Error::Stopped(_)) if budget.check().is_ok() => {
-            explicit.satisfying(budget).map(finished)
-        }
-        found => found,
+    let time = explicit.worth_trying_others(setting.tuning()).max(setting.tuning().least_for_diagrams);
+    match within(budget, time, |slice| by_diagrams(slice)?.finished())? {
+        Some(found) => Ok(found),
+        None => explicit.satisfying(budget).map(finished),
     }
 }
 
@@ -84,5 +90,5 @@ fn arrivals(variables: &Variables, task: &Task) -> Result<Found> {
         Err(Error::Stopped(stop)) => Some(stop),
         Err(error) => return Err(error),
     };
-    Ok(Found { set: variables.solutions(&arrived), stopped, effort: Effort::by("exact") })
+    Ok(Found { set: variables.solutions(&arrived), stopped, effort: Effort::by(Method::Exact) })
 }

@@ -30,6 +30,10 @@ use crate::rules::{Bound, Bounds};
 use crate::semantics::State;
 use crate::sets::Solutions;
 
+/// What an event costs on a metered clock, in nanoseconds: in itself, and for each node before it.
+const EVENT_COST: usize = 50_000;
+const NODE_COST: usize = 20;
+
 /// An event's position in the adequate order, from 1. The start is 0.
 pub(crate) type EventNumber = usize;
 /// The first nodes are the start levels. A node comes after all those in its past.
@@ -167,13 +171,23 @@ impl<'a> Prefix<'a> {
 
     /// Adds events until the prefix is complete. If it is stopped, those so far stay.
     pub fn complete(&mut self) -> Result<()> {
+        self.complete_within(usize::MAX).map(drop)
+    }
+
+    /// As [`Self::complete`], but gives up once there are over `most` events. Says whether it is complete.
+    pub fn complete_within(&mut self, most: usize) -> Result<bool> {
         while let Some((_, mut layer)) = self.pending.pop_first() {
             self.setting.budget.report(format!("{} events", self.events.len()));
             // A stop must not wait for the sorting of a large layer.
             layer.sort_by_cached_key(|extension| self.setting.budget.check().ok().map(|()| self.rank(extension)));
-            layer.into_iter().try_for_each(|extension| self.add(extension))?;
+            for extension in layer {
+                self.add(extension)?;
+                if self.events.len() > most {
+                    return Ok(false);
+                }
+            }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn node(&self, id: NodeId) -> &Node {
@@ -202,7 +216,7 @@ impl<'a> Prefix<'a> {
     }
 
     fn is_goal(&self, state: &[Level]) -> bool {
-        self.search.waypoints[0].holds_of_levels(state)
+        self.search.series.waypoints[0].holds_of_levels(state)
     }
 
     /// The changes that a minimal trace from `state` may take under `bounds`.
@@ -236,7 +250,7 @@ impl<'a> Prefix<'a> {
     }
 
     fn add(&mut self, extension: Extension) -> Result<()> {
-        self.setting.budget.spend()?;
+        self.setting.budget.spend(EVENT_COST + NODE_COST * self.nodes.len())?;
         let Extension { change, needs, bounds, size, ref reads } = extension;
         let (component, mut last) = (change.component, self.joined(reads));
         let (mut state, mut tables) = (self.state(&last), self.table_bounds(&last));

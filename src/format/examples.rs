@@ -1,6 +1,6 @@
 //! The files of `models/`, so that an installed program has something to run.
 
-use crate::base::{Diagnostic, Place, Result};
+use crate::base::{Argument, Diagnostic, Place, Result};
 use crate::question::Model;
 
 /// A bundled model, or constraints for one.
@@ -40,7 +40,7 @@ impl Example {
     /// The example called `name`.
     pub fn named(name: &str) -> Result<Self> {
         let unknown = || {
-            let unknown = Diagnostic::new(&Place::named("synth example"), format!("there is no example `{name}`"));
+            let unknown = Diagnostic::new(&Place::of(Argument::Example), format!("there is no example `{name}`"));
             unknown.suggest(name, Self::ALL.iter().map(|each| each.name)).into()
         };
         Self::ALL.iter().copied().find(|each| each.name == name).ok_or_else(unknown)

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::ModelFormat;
 use super::output::{unwritable, write_file};
-use crate::base::{Diagnostic, Error, Place, Result, refuse};
+use crate::base::{Argument, Diagnostic, Error, Place, Result, refuse};
 use crate::model::Rule;
 use crate::question::Model;
 
@@ -42,7 +42,7 @@ impl Exporter {
     pub fn check_amount(files: &BigUint) -> Result<()> {
         if *files > MAX_EXPORTED.into() {
             refuse!(
-                &Place::named("--export"),
+                &Place::of(Argument::Export),
                 "this would write more than the limit of {MAX_EXPORTED} files; list or sample fewer"
             );
         }

@@ -12,6 +12,7 @@ use self::value::Json;
 pub(super) use self::write::write;
 pub(crate) use self::write::{constraint as constraint_json, rule as rule_json};
 use crate::base::{Diagnostic, Place, Result, refuse};
+use crate::model::Update;
 use crate::model::{Builder, ComponentId, Family, Influence, Level, Network, Sign, Sketch};
 use crate::question::{Constraint, Model};
 
@@ -68,12 +69,13 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
     let mut network = builder.build()?;
     let text = |key| top.get(key).map(|value| value.text().map(str::to_owned)).transpose();
     (network.name, network.description) = (text("name")?, text("description")?);
-    network.is_synchronous = match top.get("update") {
-        Some(update) if !["synchronous", "asynchronous"].contains(&update.text()?) => {
-            refuse!(&update.place(), "the update is \"synchronous\" or \"asynchronous\"")
-        }
-        update => update.map(Json::text).transpose()? == Some("synchronous"),
-    };
+    if let Some(given) = top.get("update") {
+        let name = given.text()?;
+        let Some(update) = Update::ALL.into_iter().find(|update| update.name() == name) else {
+            refuse!(&given.place(), "the update is \"synchronous\" or \"asynchronous\"")
+        };
+        network.update = update;
+    }
     let constraints = states::read_with(&mut network, top.get("states"), top.list("constraints")?)?;
     Ok(Model::new(network, constraints))
 }

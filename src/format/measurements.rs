@@ -40,6 +40,8 @@ use crate::question::{Constraint, Kind};
 pub struct TableOptions {
     /// Whether every observation is a steady state.
     pub steady_states: bool,
+    /// Whether a table whose rows each have a name, and no time or kind, is taken as steady states and not refused.
+    pub named_rows_are_steady: bool,
     /// Whether each cell is a soft formula, which a fit may overrule.
     pub noisy: bool,
     /// Whether a Boolean component may have values between 0 and 1, as it may where `noisy` is set. Each is then the
@@ -50,6 +52,11 @@ pub struct TableOptions {
 }
 
 impl TableOptions {
+    /// The options for a table of outcomes to predict.
+    pub fn for_predictions() -> Self {
+        Self { named_rows_are_steady: true, ..Self::default() }
+    }
+
     /// Sets [`Self::confidence`] from a file.
     pub fn read_confidence(&mut self, path: impl AsRef<Path>) -> Result<()> {
         text::read_file(path.as_ref()).map(|file| self.confidence = Some(file))

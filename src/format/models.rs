@@ -24,7 +24,7 @@ use std::path::Path;
 pub(super) use self::detect::read_model;
 use self::writing::Losses;
 use super::{json, write_file};
-use crate::base::{Diagnostic, Place, Result, stack};
+use crate::base::{Argument, Diagnostic, Place, Result, message, stack};
 use crate::question::Model;
 
 /// A format in which a model can be read.
@@ -93,7 +93,9 @@ impl ModelFormat {
         };
         let unknown =
             Diagnostic::new(&Place::named(path.display().to_string()), "this name does not tell which format to write");
-        Ok(named.ok_or(unknown.help("end it in .json, .sbml, .bnet, .aeon or .dot, or give --format"))?)
+        Ok(named.ok_or(
+            unknown.help(message!["end it in .json, .sbml, .bnet, .aeon or .dot, or give ", Argument::Format]),
+        )?)
     }
 
     /// The usual ending of a file's name.

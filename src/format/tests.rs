@@ -23,7 +23,7 @@ fn targets(model: &Model, name: &str, varied: usize) -> String {
     let dynamics = Dynamics {
         network: model,
         parameters: Parametrisation::Tables(&[]),
-        fixed: &vec![false; model.components.len()],
+        scenario: &crate::testing::unperturbed(model),
     };
     let levels =
         model.components.iter().enumerate().map(|(at, component)| 0..=if at < varied { component.max } else { 0 });

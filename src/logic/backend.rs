@@ -9,6 +9,12 @@ use varisat::{ExtendFormula, ProofFormat};
 use super::cnf::{Cnf, FALSE, Lit, TRUE};
 use crate::base::{Budget, Error, Result};
 
+/// What a solver costs on a metered clock, in nanoseconds: for each time that it asks whether to go on, for each variable
+/// in each call, and for each literal that it is given.
+const POLL_COST: usize = 20_000;
+const VARIABLE_COST: usize = 60;
+const LITERAL_COST: usize = 100;
+
 /// A SAT solver.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,6 +53,10 @@ pub(crate) trait Backend {
 
     /// Whether the clauses and `assumptions` can all hold, unless `patience` runs out. Fails when the budget ends.
     fn satisfy(&mut self, assumptions: &[Lit], patience: Option<Patience>) -> Result<Option<bool>>;
+
+    /// Has later calls end with `slice`, which is no longer than the solver's own budget. Unlike the end of that, this
+    /// leaves the solver fit to go on.
+    fn limit_to(&mut self, slice: &Budget);
 
     /// After success, the value of a literal.
     fn value(&mut self, lit: Lit) -> bool;
@@ -93,7 +103,7 @@ struct Watch(Budget);
 
 impl Terminator for Watch {
     fn terminated(&mut self) -> bool {
-        self.0.spend().is_err()
+        self.0.spend(POLL_COST).is_err()
     }
 }
 
@@ -111,6 +121,9 @@ impl io::Write for Watch {
 struct Cadical {
     solver: CaDiCal,
     budget: Budget,
+    slice: Budget,
+    /// The literals that were added since the last call.
+    added: usize,
 }
 
 impl Cadical {
@@ -121,7 +134,7 @@ impl Cadical {
             solver.set(option, value);
         }
         solver.connect_terminator(Watch(budget.clone()));
-        Self { solver, budget: budget.clone() }
+        Self { solver, budget: budget.clone(), slice: budget.clone(), added: 0 }
     }
 }
 
@@ -129,12 +142,15 @@ impl Backend for Cadical {
     fn add(&mut self, clause: &[Lit]) {
         // Loading a large table takes seconds, and no call succeeds once the budget has ended.
         if self.budget.check().is_ok() {
+            self.added += clause.len();
             clause.iter().chain(&[0]).for_each(|&lit| self.solver.add(lit));
         }
     }
 
     fn satisfy(&mut self, assumptions: &[Lit], patience: Option<Patience>) -> Result<Option<bool>> {
-        self.budget.spend()?;
+        let loading = std::mem::take(&mut self.added) * LITERAL_COST;
+        self.slice.spend(POLL_COST + loading + self.solver.vars() as usize * VARIABLE_COST)?;
+        self.budget.check()?;
         assumptions.iter().for_each(|&lit| self.solver.assume(lit));
         if let Some(Patience { conflicts, decisions }) = patience {
             self.solver.limit("conflicts", conflicts as i32);
@@ -143,8 +159,13 @@ impl Backend for Cadical {
         match self.solver.solve() {
             Status::SATISFIABLE => Ok(Some(true)),
             Status::UNSATISFIABLE => Ok(Some(false)),
-            Status::UNKNOWN => Ok(self.budget.check().map(|()| None)?),
+            Status::UNKNOWN => Ok(self.slice.check().map(|()| None)?),
         }
+    }
+
+    fn limit_to(&mut self, slice: &Budget) {
+        self.slice = slice.clone();
+        self.solver.connect_terminator(Watch(slice.clone()));
     }
 
     fn solve_with(&mut self, cnf: &mut Cnf, clause: &[Lit], assumptions: &[Lit]) -> Result<bool> {
@@ -173,6 +194,8 @@ impl Backend for Cadical {
 struct Varisat {
     solver: varisat::Solver<'static>,
     budget: Budget,
+    /// An interrupted varisat cannot go on, so this is looked at only between calls.
+    slice: Budget,
     /// The true literals of the last model, sorted.
     model: Vec<varisat::Lit>,
 }
@@ -181,7 +204,7 @@ impl Varisat {
     fn new(budget: &Budget) -> Self {
         let mut solver = varisat::Solver::new();
         solver.write_proof(Watch(budget.clone()), ProofFormat::Varisat);
-        Self { solver, budget: budget.clone(), model: Vec::new() }
+        Self { solver, budget: budget.clone(), slice: budget.clone(), model: Vec::new() }
     }
 }
 
@@ -195,13 +218,17 @@ impl Backend for Varisat {
     }
 
     fn satisfy(&mut self, assumptions: &[Lit], _: Option<Patience>) -> Result<Option<bool>> {
-        self.budget.check()?;
+        self.slice.spend(POLL_COST + self.model.len() * VARIABLE_COST)?;
         self.solver.assume(&assumptions.iter().map(varisat_literal).collect_vec());
         let solved = self.solver.solve();
         self.budget.check()?;
         self.model = self.solver.model().unwrap_or_default();
         self.model.sort_unstable();
         solved.map(Some).map_err(|error| Error::Solver(format!("varisat: {error}")))
+    }
+
+    fn limit_to(&mut self, slice: &Budget) {
+        self.slice = slice.clone();
     }
 
     fn value(&mut self, lit: Lit) -> bool {

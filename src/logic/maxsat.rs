@@ -190,3 +190,6 @@ impl<M> Minimiser<M> {
         limit_weight(self.weights.iter().map(|(&lit, &weight)| (-lit, weight)), self.slack, oracle.cnf());
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -6,12 +6,13 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Update;
 use super::depth::check_depth;
 use super::sketch::calls;
 use super::{
     Behaviour, Component, ComponentId, Family, Influence, Level, MAX_LEVEL, Network, Rule, Sketch, Unknown, thresholds,
 };
-use crate::base::{Diagnostic, Place, Result, listed, refuse};
+use crate::base::{Diagnostic, Message, Place, Result, listed, refuse};
 
 const MAX_COMPONENTS: usize = 100_000;
 
@@ -37,7 +38,7 @@ impl Builder {
             description: None,
             components: Vec::new(),
             influences: Vec::new(),
-            is_synchronous: false,
+            update: Update::default(),
             states: Vec::new(),
             warnings: Vec::new(),
             place: place.clone(),
@@ -123,7 +124,7 @@ impl Builder {
         self.id_of(name).map_or_else(|| self.add_component(name, 1, place), Ok)
     }
 
-    pub fn warn(&mut self, place: &Place, message: impl Into<String>) {
+    pub fn warn(&mut self, place: &Place, message: impl Into<Message>) {
         self.network.warnings.push(Diagnostic::new(place, message));
     }
 

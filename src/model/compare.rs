@@ -10,7 +10,7 @@ impl Network {
         if !self.component_names().eq(other.component_names()) {
             return Some("the components differ, or their order".into());
         }
-        if self.is_synchronous != other.is_synchronous {
+        if self.update != other.update {
             return Some("one has synchronous update".into());
         }
         let is_redefined = |(own, theirs): &(&NamedState, &NamedState)| own.name == theirs.name && own != theirs;

@@ -98,7 +98,7 @@ pub(crate) enum StateTest {
     Steady,
     /// This component has no step. Users do not write it; a `trap` is stated with it.
     Resting(ComponentId),
-    /// The state is the named one at this position. Only a `Claim` has these, so no search for a trace meets one.
+    /// The state is the named one at this position. A query that has one is no search, so no reduction meets it.
     Named(usize),
 }
 

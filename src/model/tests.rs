@@ -126,5 +126,5 @@ fn contradictions_and_empty_constraints_get_warnings() {
         "constraint 2: no state has `(a | b) & !a & !b`",
         "constraint 3: no state has `a` under the fixed levels",
     ];
-    assert_eq!(question.warnings().into_iter().map(|warning| warning.message).collect_vec(), expected);
+    assert_eq!(question.warnings().into_iter().map(|warning| warning.message.to_string()).collect_vec(), expected);
 }

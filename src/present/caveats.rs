@@ -6,7 +6,7 @@ use crate::study::{Answer, SolutionIter};
 impl SolutionIter {
     /// A line for each constraint that plain search could not check for some of the solutions so far.
     pub fn unchecked(&self) -> Vec<String> {
-        text::unchecked(&self.checker.checks(None))
+        text::unchecked(&self.checks)
     }
 }
 

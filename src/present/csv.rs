@@ -9,14 +9,15 @@ use super::text::{Witnessed, rule_text};
 use super::wording::{OVERRULED_TITLES, overruled_row};
 use crate::analysis::Fit;
 use crate::question::{ConstraintId, Model};
-use crate::semantics::Trace;
-use crate::study::{Solution, Study};
+use crate::semantics::Witness;
+use crate::space::Solution;
+use crate::study::Study;
 
 #[derive(Default)]
 pub(super) struct Rows {
     row: Vec<u8>,
     /// The last witness of each part, with its cell, since long runs of solutions share one.
-    last: Vec<Option<(Arc<Trace>, String)>>,
+    last: Vec<Option<(Arc<Witness>, String)>>,
 }
 
 impl Rows {
@@ -51,14 +52,13 @@ impl Rows {
             self.row.extend([b'0' + level % 10, b',']);
         }
         for (part, last) in parts.iter().zip(&mut self.last) {
-            let Some(trace) = solution.witness(part.id) else {
-                let text = part.text(&solution.question.model, solution).map_or("broken".into(), |text| cell(&text));
-                self.row.extend(text.bytes().chain([b',']));
+            let Some(witness) = solution.witness(part.id) else {
+                self.row.extend(b"broken,");
                 continue;
             };
-            last.take_if(|(known, _)| !Arc::ptr_eq(known, trace));
+            last.take_if(|(known, _)| !Arc::ptr_eq(known, witness));
             let (_, text) = last.get_or_insert_with(|| {
-                (trace.clone(), cell(&part.text(&solution.question.model, solution).unwrap_or_default()))
+                (witness.clone(), cell(&part.text(&solution.question.model, solution).unwrap_or_default()))
             });
             self.row.extend(text.as_bytes());
             self.row.push(b',');

@@ -10,7 +10,8 @@ use crate::analysis::{Analysis, Design, Fit, Funnel, Unfold, Unfolding};
 use crate::base::{Budget, Result, Stop};
 use crate::engine::Options;
 use crate::question::Question;
-use crate::study::{Answer, Selection, Study, Verification};
+use crate::space::Verification;
+use crate::study::{Answer, Selection, Study};
 
 /// The result of an analysis. It displays as the command's text. [`Study::analyse`] has the typed values.
 ///
@@ -35,6 +36,10 @@ pub struct Findings {
 impl Findings {
     fn new(analysis: &Analysis<'_>, Text(text): Text, value: &impl Serialize) -> Self {
         Self { text, json: json::scoped(analysis.study, value), stopped: None, verifications: analysis.verifications() }
+    }
+
+    pub(crate) fn of_fit(analysis: &Analysis<'_>, fit: &Fit) -> Self {
+        Self { stopped: fit.stopped, ..Self::new(analysis, text::fit(analysis.study, fit), fit) }
     }
 
     /// The object that the command prints with `--format json`.
@@ -104,27 +109,16 @@ impl Study {
     ///
     /// This needs their whole set; [`Self::best_fits`] does not.
     pub fn fit(&self, options: &Options, budget: &Budget) -> Result<(Answer, Findings)> {
-        self.fit_as_set("`fit`", false, options, budget).map(|(_, best, findings)| (best, findings))
-    }
-
-    pub(crate) fn fit_as_set(
-        &self,
-        asked: &str,
-        fewest_influences: bool,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<(Fit, Answer, Findings)> {
         let analysis = self.analyse(options, budget);
-        let (fit, best) = analysis.fit_as_set(asked, fewest_influences)?;
-        let findings = Findings::new(&analysis, text::fit(self, &fit), &fit);
-        Ok((fit, best, findings))
+        let (fit, best) = analysis.fit_as_set()?;
+        Ok((best, Findings::of_fit(&analysis, &fit)))
     }
 
     /// As [`Self::fit`], for any network: where the set is out of reach, the fit lists the members of `selection`.
     pub fn best_fits(&self, selection: Selection, options: &Options, budget: &Budget) -> Result<(Fit, Findings)> {
         let analysis = self.analyse(options, budget);
         let fit = analysis.fit(selection)?;
-        let findings = Findings { stopped: fit.stopped, ..Findings::new(&analysis, text::fit(self, &fit), &fit) };
+        let findings = Findings::of_fit(&analysis, &fit);
         Ok((fit, findings))
     }
 

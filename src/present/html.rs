@@ -20,7 +20,8 @@ use crate::format::{escaped, write_file};
 use crate::model::Network;
 use crate::question::Kind;
 use crate::reduction::Tally;
-use crate::study::{Solution, Study, Verification};
+use crate::space::{Solution, Verification};
+use crate::study::Study;
 
 const STYLE: &str = include_str!("html/style.css");
 const MOST_TRACES: usize = 6;
@@ -65,7 +66,7 @@ fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
     sections.push(influences(network, overview)?);
     sections.extend(overview.fit.iter().map(|found| fit::fit(&study.question, found)));
     sections.push(overview.funnel.as_ref().map_or_else(|| constraints(study), |counts| funnel(study, counts)));
-    sections.extend(overview.summary.iter().map(|summary| match summary.count {
+    sections.extend(overview.summary.iter().map(|summary| match summary.parameters {
         Some(_) => section("Parameters", tables::parameters(network, summary)),
         None => shared(network, summary) + &overview.example.iter().map(rules).join(""),
     }));
@@ -74,7 +75,7 @@ fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
         section("The ways to the goal", format!("{note}{}", found.drawing(usize::MAX).figure()))
     }));
     sections.extend(overview.example.iter().map(traces));
-    sections.extend(overview.example.iter().filter(|example| !example.sightings.is_empty()).map(sightings));
+    sections.extend(overview.example.iter().filter_map(other_witnesses));
     sections.extend(suggestions.iter().map(|found| experiments(network, found)));
     let stops = [
         overview.stopped,
@@ -84,6 +85,9 @@ fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
     ];
     let stopped = stops.into_iter().flatten().next().or(suggestions.as_ref().and_then(|it| it.stopped));
     let lead = match (&overview.funnel, &overview.example, stopped) {
+        (Some(funnel), _, Some(stop)) if funnel.stopped.is_none() => {
+            format!("{} · partial, stopped by {stop}", headline(study, funnel))
+        }
         (Some(funnel), _, _) => headline(study, funnel),
         (None, None, Some(stop)) if explanation.is_none() => format!("Partial, stopped by {stop}"),
         (None, None, _) => "No solution".into(),
@@ -115,9 +119,7 @@ fn headline(study: &Study, funnel: &Funnel) -> String {
         funnel.count.clone().map_or("Too many solutions to count".into(), |count| counted(count.0, "solution"));
     match funnel.stopped {
         Some(stop) => format!("Partial, stopped by {stop}: at least {solutions}{scope}"),
-        None if let Some(slack) = study.question.slack => {
-            format!("{solutions}, which are {}", wording::best_fits(slack))
-        }
+        None if let Some(which) = wording::optimum(&study.question) => format!("{solutions}, which are {which}"),
         None => solutions + &scope,
     }
 }
@@ -203,9 +205,13 @@ fn influences(network: &Network, overview: &Overview) -> Result<String> {
 
 fn traces(solution: &Solution) -> String {
     let question = &solution.question;
-    let reaching = question.parts().filter(|(_, part)| matches!(part.kind, Kind::Reach(_)));
-    let courses = reaching
-        .filter_map(|(id, _)| Some(tables::time_course(&question.model, &question.label(id), solution.witness(id)?)));
+    let reaching = question
+        .parts()
+        .filter(|(_, part)| matches!(part.kind, Kind::Reach(_)) && part.query(&question.model).is_search());
+    let course = |(id, _)| {
+        Some(tables::time_course(&question.model, &question.label(id), &solution.witness(id)?.path()?.flattened()))
+    };
+    let courses = reaching.filter_map(course);
     let courses = courses.take(MOST_TRACES).join("");
     let note = "<p>From one solution, and replayed. Each column is the state after one step; components that do not move are left out.</p>";
     if courses.is_empty() {
@@ -215,11 +221,12 @@ fn traces(solution: &Solution) -> String {
     }
 }
 
-fn sightings(solution: &Solution) -> String {
+/// The witnesses that are no asynchronous traces or steady states, if there are any.
+fn other_witnesses(solution: &Solution) -> Option<String> {
     let (network, mut parts) = (solution.question.model.for_people(), text::Witnessed::parts(&solution.question));
-    parts.retain(|part| solution.sighting(part.id).is_some());
+    parts.retain(|part| !part.is_search && solution.witness(part.id).is_some());
     let lines = parts.iter().filter_map(|part| Some(format!("{}: {}", part.label, part.text(&network, solution)?)));
-    section("Example witnesses", format!("<p>From one solution.</p>{}", list(lines)))
+    (!parts.is_empty()).then(|| section("Example witnesses", format!("<p>From one solution.</p>{}", list(lines))))
 }
 
 fn experiments(network: &Network, found: &Suggestions) -> String {

@@ -7,12 +7,13 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::text::Witnessed;
-use crate::analysis::{ByName, NamedStep};
+use crate::analysis::{ByName, MOST_CONTEXTS_IN_JSON, NamedStep};
 use crate::format::rule_json;
 use crate::model::{Level, LevelRange};
 use crate::question::{ConstraintId, Weight};
-use crate::semantics::{Sighting, State, Step, Trace};
-use crate::study::{Solution, Study};
+use crate::semantics::{Path, State, Witness};
+use crate::space::Solution;
+use crate::study::Study;
 
 #[derive(Serialize)]
 pub(super) struct Scoped<'a, T> {
@@ -111,25 +112,25 @@ impl Evidence {
     fn new(solution: &Solution, part: &Witnessed) -> Option<Self> {
         let network = &solution.question.model;
         let state = |state: &State| ByName::state(network, state);
-        let run = |states: &[State], back_to| {
-            let steps = Step::along(states);
-            let trace = NamedStep::of(network, &Trace { start: Vec::new(), steps });
-            Self::Run { trace, start: state(&states[0]), run: states.iter().map(state).collect(), back_to }
+        let run = |path: &Path, back_to| Self::Run {
+            trace: NamedStep::of(network, &path.flattened()),
+            start: state(&path.start),
+            run: path.states().iter().map(state).collect(),
+            back_to,
         };
-        Some(match (solution.witness(part.id), solution.sighting(part.id)) {
-            (Some(trace), _) if part.is_state => Self::State { state: state(&trace.start) },
-            (Some(trace), _) => Self::Trace {
-                trace: NamedStep::of(network, trace),
-                start: ByName::open_start(network, &part.search, trace),
+        Some(match &**solution.witness(part.id)? {
+            Witness::Path(path) if part.is_state => Self::State { state: state(&path.start) },
+            Witness::Path(path) if part.is_search => Self::Trace {
+                trace: NamedStep::of(network, &path.flattened()),
+                start: ByName::open_start(network, &part.scenario, &path.start),
             },
-            (_, Some(Sighting::Run(states))) if part.is_state => Self::State { state: state(&states[0]) },
-            (_, Some(Sighting::Run(states))) => run(states, None),
-            (_, Some(Sighting::Lasso(states, back_to))) => run(states, Some(*back_to)),
-            (_, Some(Sighting::State(found))) => Self::State { state: state(found) },
-            (_, Some(Sighting::Ranges(ranges))) => {
+            Witness::Path(path) => run(path, None),
+            Witness::Lasso(states, back_to) => run(&Path::through(states), Some(*back_to)),
+            Witness::State(found) => Self::State { state: state(found) },
+            Witness::Subspace(ranges) => {
                 Self::Ranges { ranges: ByName::new(network, network.ids().zip(ranges.iter().copied())) }
             }
-            (None, None | Some(Sighting::Bare)) => return None,
+            Witness::Bare => return None,
         })
     }
 }
@@ -138,10 +139,10 @@ impl<'a> SolutionObject<'a> {
     pub fn new(solution: &'a Solution, parts: &'a [Witnessed]) -> Self {
         let network = &solution.question.model;
         let tables = solution.tables().map(|(name, targets)| (name.to_owned(), targets));
-        let (parameters, rules) = (
-            solution.parameters.is_some().then(|| ByName(tables.collect())),
-            solution.rules.is_some().then(|| solution.written_rules()),
-        );
+        let has_tables =
+            solution.parameters.is_some() && solution.tables().all(|(_, it)| it.len() <= MOST_CONTEXTS_IN_JSON);
+        let parameters = has_tables.then(|| ByName(tables.collect()));
+        let rules = (solution.rules.is_some() || !has_tables).then(|| solution.written_rules());
         let cost = solution.question.slack.map(|_| solution.cost());
         let named = solution.named_states().map(|(name, state)| (name.to_owned(), ByName::state(network, state)));
         let states = (!solution.named.is_empty()).then(|| ByName(named.collect()));

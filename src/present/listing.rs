@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 
 use itertools::Itertools;
-use serde_json::{Value, json};
+use serde_json::{Map, json};
 
 use super::json::{Scoped, SolutionObject, Stream};
 use super::text::{self, Witnessed};
 use super::{Findings, csv, verification_line};
-use crate::analysis::{Count, MinimalTrace, TraceListener, TracesEnd};
-use crate::study::{Listed, Solution, Study};
+use crate::analysis::{Count, Listed, MinimalTrace, TraceListener, TracesEnd};
+use crate::space::Solution;
+use crate::study::Study;
 
 /// The solutions listed when no number is given, in a format that is not for the screen.
 const DEFAULT_LIMIT: usize = 10;
@@ -32,6 +33,8 @@ pub(crate) struct SolutionPage<'a> {
     parts: Vec<Witnessed>,
     rows: csv::Rows,
     stream: Stream,
+    /// Whether the JSON names the engines, as that of a fit does not.
+    names_engines: bool,
     pub written: usize,
     pub out: &'a mut dyn Write,
 }
@@ -39,7 +42,7 @@ pub(crate) struct SolutionPage<'a> {
 impl<'a> SolutionPage<'a> {
     pub fn new(study: &'a Study, format: ListFormat, brief: bool, out: &'a mut dyn Write) -> Self {
         let (parts, (rows, stream)) = (Witnessed::parts(&study.question), Default::default());
-        Self { study, format, brief, parts, rows, stream, written: 0, out }
+        Self { study, format, brief, parts, rows, stream, names_engines: true, written: 0, out }
     }
 
     /// How many solutions to show if the user names no number.
@@ -50,20 +53,25 @@ impl<'a> SolutionPage<'a> {
         }
     }
 
-    /// Writes what stands before the solutions. With no `findings`, they come uncounted from `engine`.
-    pub fn begin(&mut self, findings: Option<&Findings>, engine: &str, has_tables: bool) -> io::Result<()> {
+    /// Writes what stands before the solutions. With no `findings` they come uncounted, unless it is known that the
+    /// question `has_none`.
+    pub fn begin(&mut self, findings: Option<&Findings>, has_none: bool, has_tables: bool) -> io::Result<()> {
         match (self.format, findings) {
             (ListFormat::Text, Some(findings)) => write!(self.out, "{findings}"),
-            (ListFormat::Text, None) => {
-                writeln!(self.out, "{}The first solutions, uncounted. Engine: {engine}.", self.study)
+            (ListFormat::Text, None) if has_none => {
+                write!(self.out, "{}", self.study.to_string().trim_end_matches('\n').to_owned() + "\n")
             }
+            (ListFormat::Text, None) => writeln!(self.out, "{}The first solutions, uncounted.", self.study),
             (ListFormat::Json, Some(findings)) => {
-                self.stream.open(self.out, &serde_json::from_str::<Value>(findings.json())?, "solutions")
+                // The engines stand after the solutions, since listing those may take another.
+                let mut fields: Map<_, _> = serde_json::from_str(findings.json())?;
+                self.names_engines = fields.shift_remove("engines").is_some();
+                self.stream.open(self.out, &fields, "solutions")
             }
             (ListFormat::Json, None) => self.stream.open(
                 self.out,
                 &Scoped {
-                    value: &json!({"admissible": null, "count": null, "engines": [engine]}),
+                    value: &json!({"admissible": null, "count": has_none.then_some("0")}),
                     scope: self.study.scope(),
                 },
                 "solutions",
@@ -106,7 +114,11 @@ impl<'a> SolutionPage<'a> {
                 }
             }
             ListFormat::Json => {
-                self.stream.close(self.out, &json!({"unchecked": unchecked, "partial": listed.stopped.is_some()}))?
+                let mut fields = json!({"unchecked": unchecked, "partial": listed.stopped.is_some()});
+                if self.names_engines {
+                    fields["engines"] = json!(listed.engines);
+                }
+                self.stream.close(self.out, &fields)?
             }
             ListFormat::Jsonl | ListFormat::Csv => {
                 return Ok(listed.checks.verifications.iter().map(verification_line).chain(unchecked).collect());
@@ -141,12 +153,12 @@ impl<'a> TracePage<'a> {
 }
 
 impl TraceListener for TracePage<'_> {
-    fn begin(&mut self, count: &Count) {
+    fn begin(&mut self, count: &Count, is_partial: bool) {
         self.written = match &self.stream {
             Some(stream) => {
                 stream.open(self.out, &Scoped { value: &json!({"count": count}), scope: self.study.scope() }, "traces")
             }
-            None => self.out.write_all(text::traces_heading(self.study, count).as_bytes()),
+            None => self.out.write_all(text::traces_heading(self.study, count, is_partial).as_bytes()),
         };
     }
 

@@ -8,7 +8,7 @@ use crate::analysis::{
     Suggestion, Suggestions, Summary,
 };
 use crate::model::{ComponentId, Influence, Level, Network, Sign, spelled};
-use crate::question::{ConstraintId, Question, Weight};
+use crate::question::{ConstraintId, Question};
 
 /// What to try if `question` has no solution, in case that is because its noisy measurements were required.
 pub(crate) fn noisy_hint(question: &Question) -> Option<&'static str> {
@@ -275,7 +275,14 @@ pub(crate) fn continuation(event: &Event) -> Option<String> {
     }
 }
 
-/// What stands in for the solutions under `--best-fit`.
-pub(crate) fn best_fits(slack: Weight) -> String {
-    if slack.0 == 0 { "the best fits".into() } else { format!("the fits within {slack} of the least cost") }
+/// Which parametrisations stand in for the solutions, if `question` asks for an optimum.
+pub(crate) fn optimum(question: &Question) -> Option<String> {
+    let fits = question.slack.map(|slack| match slack.0 {
+        0 => "the best fits".to_owned(),
+        _ => format!("the fits within {slack} of the least cost"),
+    });
+    if question.wants_fewest_influences {
+        return Some(format!("{} with the fewest influences", fits.as_deref().unwrap_or("those")));
+    }
+    fits
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
-use super::vacuity::Inspection;
+use super::kinds::Statement;
 use super::{
-    AttractorCount, Claim, CtlFrom, Cycle, Demand, Distinct, InAttractor, Reach, Require, Soft, Steady, Trap,
+    AttractorCount, CtlFrom, Cycle, Distinct, InAttractor, Property, Query, Reach, Require, Soft, Steady, Trap,
     TrapSpace, Weight,
 };
 use crate::base::Place;
@@ -49,18 +49,6 @@ pub(crate) enum Kind {
     NoCycle(Cycle),
     TrapSpace(TrapSpace),
     Distinct(Distinct),
-}
-
-/// What each kind of constraint must be able to tell of itself.
-pub(super) trait Statement {
-    /// What it asks of a parametrisation while the levels `fix` are held.
-    fn demand(&self, network: &Network, fix: &Levels) -> Demand;
-
-    /// Its content in one line.
-    fn describe(&self, network: &Network) -> String;
-
-    /// Reports the ways in which it can say nothing.
-    fn inspect(&self, _inspection: &mut Inspection<'_>) {}
 }
 
 #[derive(Clone, Debug)]
@@ -115,25 +103,24 @@ impl Constraint {
     }
 
     /// What it asks of a parametrisation, with its soft formulas required.
-    pub fn demand(&self, network: &Network) -> Demand {
-        self.with_soft(network).requiring(network, |_| true).in_form_for(network)
+    pub fn query(&self, network: &Network) -> Query {
+        self.query_in_fit(network).requiring(network, |_| true)
     }
 
-    pub fn demand_in_fit(&self, network: &Network) -> Demand {
-        self.with_soft(network).in_form_for(network)
-    }
-
-    fn with_soft(&self, network: &Network) -> Demand {
-        let mut demand = self.statement().demand(network, &self.fix);
-        if let Demand::Trace { search, .. } | Demand::Graph { claim: Claim { search, .. }, .. } = &mut demand {
-            let at_start =
-                self.soft.iter().filter(|soft| soft.waypoint.is_none()).filter_map(|soft| soft.measurement(network));
-            at_start.for_each(|(id, _)| search.start[id] = None);
-            search.soft = self.soft.clone();
+    /// What it asks of a parametrisation that may overrule its soft formulas.
+    pub fn query_in_fit(&self, network: &Network) -> Query {
+        let mut query = self.statement().query(network, &self.fix);
+        if let Property::Reach(series) = &mut query.property {
+            series.soft = self.soft.clone();
+        }
+        for (id, _) in
+            self.soft.iter().filter(|soft| soft.waypoint.is_none()).filter_map(|soft| soft.measurement(network))
+        {
+            query.scenario.start[id] = None;
         }
         let is_negative =
             matches!(self.kind, Kind::Never(_) | Kind::NoSteady(_) | Kind::NoAttractor(_) | Kind::NoCycle(_));
-        if is_negative { demand.opposite() } else { demand }
+        if is_negative { query.opposite() } else { query }
     }
 
     /// The constraint in one line, without its name.

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Constraint, Kind};
-use crate::base::{Diagnostic, Place, Result, refuse};
-use crate::model::{Behaviour, ComponentId, Edge, Network, Rule};
+use crate::base::{Argument, Diagnostic, Place, Result, refuse};
+use crate::model::{Behaviour, ComponentId, Edge, Network, Rule, Update};
 
 /// A parametric regulatory network, with the constraints that its file states.
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ impl Model {
     pub fn forget<'a>(self, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         let mut ids = Vec::new();
         for name in names {
-            let place = Place::new("--forget", name);
+            let place = Place::given(Argument::Forget, name);
             let id = self.find(name, &place)?;
             match self[id].behaviour {
                 Behaviour::Input => refuse!(&place, "`{name}` is an input, and has no rule to forget"),
@@ -77,7 +77,11 @@ impl Model {
 
     /// The model under synchronous update, in which a step moves every component at once, or under asynchronous update.
     pub fn synchronous(self, is_synchronous: bool) -> Self {
-        self.changed(|network| network.is_synchronous = is_synchronous)
+        self.under(if is_synchronous { Update::Synchronous } else { Update::Asynchronous })
+    }
+
+    pub(crate) fn under(self, update: Update) -> Self {
+        self.changed(|network| network.update = update)
     }
 
     /// The model with a cap on the regulators that a rule depends on, and one on the ANDs that it is an OR of. Each is

@@ -5,7 +5,6 @@ use std::fmt;
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
-use super::Search;
 use crate::base::Place;
 use crate::logic::Formula;
 use crate::model::{Comparison, ComponentId, Level, LevelTest, Network, StateTest};
@@ -90,34 +89,5 @@ impl Soft {
         };
         let weight = Some(self.weight.to_string()).filter(|weight| weight != "1").map(|weight| format!(" ({weight})"));
         format!("{}{moment}{}", network.print(&self.formula), weight.unwrap_or_default())
-    }
-}
-
-impl Search {
-    /// The search with no soft formulas, in which those whose positions are `kept` must hold.
-    pub fn requiring(&self, network: &Network, kept: impl Fn(usize) -> bool) -> Self {
-        let mut start = self.start.clone();
-        let kept = || self.soft.iter().enumerate().filter(|(at, _)| kept(*at)).map(|(_, soft)| soft);
-        kept()
-            .filter(|soft| soft.waypoint.is_none())
-            .filter_map(|soft| soft.measurement(network))
-            .for_each(|(id, level)| start[id] = Some(level));
-        Self { start, ..self.with_waypoints(kept().filter_map(|soft| Some((soft.waypoint?, soft.formula.clone())))) }
-    }
-
-    /// The search with no soft formulas, whose waypoints read them all both ways. A reduction of this keeps a trace for each
-    /// choice of those that hold.
-    pub fn reading_soft(&self) -> Self {
-        let either_way = |soft: &Soft| Formula::any([soft.formula.clone(), soft.formula.clone().negated()]);
-        self.with_waypoints(self.soft.iter().map(|soft| (soft.waypoint.unwrap_or(0), either_way(soft))))
-    }
-
-    fn with_waypoints(&self, added: impl Iterator<Item = (usize, Formula<StateTest>)>) -> Self {
-        let mut added = added.into_group_map();
-        let waypoint = |(at, waypoint): (usize, &Formula<_>)| match added.remove(&at) {
-            Some(more) => Formula::all(more.into_iter().chain([waypoint.clone()])),
-            None => waypoint.clone(),
-        };
-        Self { waypoints: self.waypoints.iter().enumerate().map(waypoint).collect(), soft: [].into(), ..self.clone() }
     }
 }

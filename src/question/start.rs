@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Search;
+use super::Scenario;
 use crate::logic::Formula;
 use crate::model::{ComponentId, Level, Levels, Network, StateTest};
 
@@ -23,8 +23,8 @@ impl Default for Start {
 }
 
 impl Start {
-    /// A search from these states, with the levels `fix` held. It has no waypoints yet.
-    pub fn search(&self, network: &Network, fix: &Levels) -> Search {
+    /// The scenario that starts in these states, with the levels `fix` held.
+    pub fn scenario(&self, network: &Network, fix: &Levels) -> Scenario {
         let mut start: Vec<_> = network.components.iter().map(|component| component.initial).collect();
         match self {
             Self::Except(levels) => levels.iter().for_each(|&(id, level)| start[id] = level),
@@ -35,15 +35,7 @@ impl Start {
             (start[id], fixed[id]) = (Some(level), true);
         }
         let from = if let Self::Named(at) = *self { Some(at) } else { None };
-        Search {
-            start,
-            from,
-            fixed,
-            waypoints: Vec::new(),
-            avoid: Formula::Constant(false),
-            bound: None,
-            soft: [].into(),
-        }
+        Scenario { start, from, fixed, update: network.update }
     }
 
     /// The words that follow a constraint's formula.
@@ -58,9 +50,4 @@ impl Start {
             Self::Except(levels) => format!(", from {}", levels.iter().map(level).join(", ")),
         }
     }
-}
-
-/// The search for a state in which `formula` holds, reachable or not: a trace of no steps from any state.
-pub(super) fn any_state_with(formula: Formula<StateTest>, network: &Network, fix: &Levels) -> Search {
-    Search { waypoints: vec![formula], bound: Some(0), ..Start::Anywhere.search(network, fix) }
 }

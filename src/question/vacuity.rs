@@ -1,34 +1,11 @@
 //! Constraints that can say nothing, which are usually mistakes.
 
-use super::{Constraint, ConstraintId, Demand, Question, Start};
-use crate::base::Diagnostic;
+use super::Start;
 use crate::logic::Formula;
 use crate::model::{ComponentId, Level, LevelRange, LevelTest, Levels, Network, StateTest};
 
 /// After this many branches a formula is left unjudged.
 const MAX_BRANCHES: usize = 10_000;
-
-impl Question {
-    /// The model's warnings, and one for each way in which a constraint can say nothing.
-    pub fn warnings(&self) -> Vec<Diagnostic> {
-        let of_part = |(id, part): (ConstraintId, &Constraint)| {
-            let mut inspection = Inspection::new(&self.model, &part.fix);
-            part.statement().inspect(&mut inspection);
-            let warn = |message| Diagnostic::new(&part.place, format!("{}: {message}", self.label(id)));
-            inspection.messages.into_iter().map(warn).collect::<Vec<_>>()
-        };
-        self.model.warnings.iter().chain(&self.warnings).cloned().chain(self.parts().flat_map(of_part)).collect()
-    }
-
-    /// Whether the goal holds in a start state, whatever the parameters.
-    pub(crate) fn goal_holds_at_start(&self) -> bool {
-        let Some(Demand::Trace { search, .. }) = self.goal.as_ref().map(|goal| goal.demand(&self.model)) else {
-            return false;
-        };
-        let ranges: Vec<_> = self.model.ids().map(|id| search.start_range(&self.model, id)).collect();
-        some_state(&search.waypoints[0], &ranges, false) == Some(true)
-    }
-}
 
 impl Network {
     /// Whether `formula` is sure to hold in some state.
@@ -53,7 +30,7 @@ pub(super) struct Inspection<'a> {
 }
 
 impl<'a> Inspection<'a> {
-    fn new(network: &'a Network, fix: &'a Levels) -> Self {
+    pub fn new(network: &'a Network, fix: &'a Levels) -> Self {
         let mut ranges: Vec<_> = network.components.iter().map(|component| (0, component.max)).collect();
         fix.iter().for_each(|&(id, level)| ranges[id] = (level, level));
         Self { network, fix, ranges, messages: Vec::new() }
@@ -80,8 +57,8 @@ impl<'a> Inspection<'a> {
 
     /// Warns if `avoid` leaves no trace, whatever the rules are.
     pub fn check_avoid(&mut self, avoid: &Formula<StateTest>, from: &Start, waypoints: &[Formula<StateTest>]) {
-        let (search, allowed) = (from.search(self.network, self.fix), avoid.clone().negated());
-        let starts: Vec<_> = self.network.ids().map(|id| search.start_range(self.network, id)).collect();
+        let (scenario, allowed) = (from.scenario(self.network, self.fix), avoid.clone().negated());
+        let starts: Vec<_> = self.network.ids().map(|id| scenario.start_range(self.network, id)).collect();
         let is_avoided = |waypoint: &&Formula<_>| {
             !self.is_impossible(waypoint) && self.is_impossible(&Formula::all([(*waypoint).clone(), allowed.clone()]))
         };
@@ -101,7 +78,7 @@ impl<'a> Inspection<'a> {
 
 /// Whether `formula` holds in some state within `ranges`; `None` if finding out takes too long.
 /// `steady` is taken to go whichever way helps if `hopeful`, and whichever way hinders if not.
-fn some_state(formula: &Formula<StateTest>, ranges: &[LevelRange], hopeful: bool) -> Option<bool> {
+pub(super) fn some_state(formula: &Formula<StateTest>, ranges: &[LevelRange], hopeful: bool) -> Option<bool> {
     let mut narrowed = ranges.to_vec();
     if formula.narrow(&mut narrowed) {
         branch(formula, &mut narrowed, hopeful, &mut { MAX_BRANCHES })

@@ -28,7 +28,7 @@ impl<'a, R: Rules> Compiler<'a, R> {
     pub fn guard(&self, change: Change) -> Condition<R::Atom> {
         let Change { component, from, to } = change;
         let enabled = self.with(component, from).target(component, change.threshold(), change.rises());
-        let avoid = &self.subject.search.avoid;
+        let avoid = &self.subject.search.series.avoid;
         let matters = avoid.reads(self.subject.network).contains(&component);
         if matters { Formula::all([enabled, self.with(component, to).formula(avoid, false)]) } else { enabled }
     }

@@ -18,7 +18,7 @@ use crate::rules::Rules;
 /// component constant, which simplifies guards and so allows more.
 pub(super) fn prune(subject: Subject<'_, impl Rules>, mut changes: Vec<Change>) -> Reachable {
     loop {
-        let reachable = Reachable::new(subject, &changes, subject.search.bound);
+        let reachable = Reachable::new(subject, &changes, subject.search.series.bound);
         let wanted = wanted_changes(subject, &reachable);
         if wanted.len() == reachable.earliest.len() {
             return reachable;
@@ -32,7 +32,7 @@ fn wanted_changes(subject: Subject<'_, impl Rules>, reachable: &Reachable) -> Fx
     // For each component its floor and its ceiling; at first they want nothing.
     let mut wants: Vec<LevelRange> = subject.network.components.iter().map(|component| (component.max, 0)).collect();
     let mut pending: Vec<_> =
-        subject.search.waypoints.iter().map(|waypoint| compiler.formula(waypoint, true)).collect();
+        subject.search.series.waypoints.iter().map(|waypoint| compiler.formula(waypoint, true)).collect();
     let mut wanted = FxHashSet::default();
     while let Some(condition) = pending.pop() {
         condition.for_each_threshold(&mut |component, level, at_least| {

@@ -68,9 +68,14 @@ impl<'a, R: Rules> Objectives<'a, R> {
         let Subject { network, search, .. } = self.subject;
         let mut wanted = BTreeSet::new();
         wanted.extend(
-            search.avoid.reads(network).into_iter().flat_map(|id| (0..=network[id].max).map(move |level| (id, level))),
+            search
+                .series
+                .avoid
+                .reads(network)
+                .into_iter()
+                .flat_map(|id| (0..=network[id].max).map(move |level| (id, level))),
         );
-        for waypoint in &search.waypoints {
+        for waypoint in &search.series.waypoints {
             let read = BTreeSet::from_iter(waypoint.reads(network));
             for (id, level) in read.into_iter().flat_map(|id| (0..=network[id].max).map(move |level| (id, level))) {
                 let may_hold = waypoint.may_be(true, &|test, value| match test {

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use crate::logic::Formula;
 use crate::model::{Dimension, Level, Network, ParameterId, ParameterTest, Sign, Table};
-use crate::question::Search;
+use crate::question::Series;
 use crate::semantics::{Dynamics, Look, TableValues, Trace};
 
 /// A parameter is `level` or more, or, if not `at_least`, is less.
@@ -86,12 +86,12 @@ impl FromIterator<Bound> for ParameterBox {
 
 impl ParameterBox {
     /// The candidates within `known` that can take `trace` for the same reasons as `dynamics` can.
-    pub fn of_trace(trace: &Trace, dynamics: Dynamics<'_>, search: &Search, known: &Bounds) -> Self {
+    pub fn of_trace(trace: &Trace, dynamics: Dynamics<'_>, series: &Series, known: &Bounds) -> Self {
         let bound = |Look { unknown, state, level, at_least }: Look<'_>| {
             let bound = Bound::new(dynamics.network.table(unknown.component)?.parameter_in(state), level, at_least);
             (!known.implies(bound)).then_some(bound)
         };
-        trace.needs(dynamics, search, &bound).into_iter().collect()
+        trace.needs(dynamics, series, &bound).into_iter().collect()
     }
 
     pub fn contains_tables(&self, parameters: &[Level]) -> bool {

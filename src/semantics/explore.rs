@@ -4,40 +4,20 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
-use super::{Dynamics, Parametrisation, State, Step, Trace, meets};
-use crate::model::Network;
-use crate::question::{Claim, Demand, Search, Start};
+use super::{Dynamics, Explored, Parametrisation, Path, State, Witness, meets, start_states};
+use crate::logic::Formula;
+use crate::model::{Network, StateTest};
+use crate::question::{Property, Query, Series, Start};
 
-/// The end of a search that may visit only so many states.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Explored<T> {
-    Done(T),
-    TooManyStates,
-}
-
-/// Whether a parametrisation meets a demand, by visiting at most `limit` states.
+/// Whether `queries` all hold under some choice of their named states, by visiting at most `limit` states.
 pub(crate) fn holds_by_search(
     network: &Network,
     parameters: Parametrisation<'_>,
-    demand: &Demand,
+    queries: &[Query],
     limit: usize,
 ) -> Explored<bool> {
-    match demand {
-        Demand::Parameters(formula) => meets(network, formula, parameters),
-        Demand::Trace { search, wanted } => {
-            match Dynamics::new(network, parameters, search).shortest_trace(search, limit) {
-                Explored::Done(trace) => Explored::Done(trace.is_some() == *wanted),
-                Explored::TooManyStates => Explored::TooManyStates,
-            }
-        }
-        Demand::Graph { .. } => hold_together(network, parameters, &demand.joint_claims(network), limit),
-    }
-}
-
-/// Whether `claims` all hold under some choice of their named states. At most `limit` choices are tried.
-fn hold_together(network: &Network, parameters: Parametrisation<'_>, claims: &[Claim], limit: usize) -> Explored<bool> {
-    let (names, anywhere) =
-        (claims.iter().flat_map(Claim::names).collect_vec(), Start::Anywhere.search(network, &Vec::new()));
+    let names = queries.iter().flat_map(Query::named_states).collect_vec();
+    let anywhere = Start::Anywhere.scenario(network, &Vec::new());
     let mut candidates = Vec::new();
     for (at, named) in network.states.iter().enumerate() {
         let states = if names.contains(&at) { start_states(network, &anywhere, limit) } else { Some(vec![Vec::new()]) };
@@ -48,9 +28,9 @@ fn hold_together(network: &Network, parameters: Parametrisation<'_>, claims: &[C
     }
     let choices = candidates.iter().map(Vec::len).fold(1, usize::saturating_mul);
     'choices: for choice in candidates.into_iter().multi_cartesian_product() {
-        for claim in claims.iter().map(|claim| claim.given(&choice, network)) {
-            match Dynamics::new(network, parameters, &claim.search).sighting(&claim, limit / choices) {
-                Explored::Done(found) if found.is_some() == claim.wanted => {}
+        for query in queries.iter().map(|query| query.given(&choice)) {
+            match Dynamics::new(network, parameters, &query.scenario).witness(&query.property, limit / choices) {
+                Explored::Done(found) if found.is_some() == query.is_wanted() => {}
                 Explored::Done(_) => continue 'choices,
                 Explored::TooManyStates => return Explored::TooManyStates,
             }
@@ -60,56 +40,98 @@ fn hold_together(network: &Network, parameters: Parametrisation<'_>, claims: &[C
     Explored::Done(false)
 }
 
-/// The start states of a search, unless they are more than `limit`.
-pub(crate) fn start_states(network: &Network, search: &Search, limit: usize) -> Option<Vec<State>> {
-    let ranges = network.ids().map(|id| search.start_range(network, id)).map(|(lowest, highest)| lowest..=highest);
-    let count = ranges.clone().try_fold(1usize, |count, range| count.checked_mul(range.len()))?;
-    (count <= limit).then(|| ranges.multi_cartesian_product().collect())
-}
-
 impl Dynamics<'_> {
-    /// The states that can be reached from the start of `search`, whatever it asks for, unless they are over `limit`.
-    pub fn reachable(&self, search: &Search, limit: usize) -> Option<Vec<State>> {
-        Graph::new(*self, search, limit).map(|graph| graph.states)
+    /// The states that can be reached from the start, unless they are over `limit`.
+    pub fn reachable(&self, limit: usize) -> Option<Vec<State>> {
+        Graph::new(*self, limit).map(|graph| graph.states)
     }
 
-    /// A shortest trace that `search` asks for, by breadth-first search.
-    pub fn shortest_trace(&self, search: &Search, limit: usize) -> Explored<Option<Trace>> {
+    /// Seeks `property`, which speaks of no named state, among at most `limit` states.
+    pub fn witness(&self, property: &Property, limit: usize) -> Explored<Option<Witness>> {
+        let graph = || Graph::new(*self, limit);
+        let found = match property {
+            Property::Reach(series) => return self.shortest_path(series, limit).map(|path| path.map(Witness::Path)),
+            Property::Cycle(formulas) => graph().map(|graph| self.lasso(&graph, formulas)),
+            Property::Ctl(formula) => graph().map(|graph| {
+                let holds = graph.satisfying(formula);
+                graph.start_with(|at| holds[at]).map(Witness::State)
+            }),
+            Property::Attractor(formula) => graph().map(|graph| {
+                let leaders = graph.leaders();
+                let leads_attractor = graph.leads_attractor(&leaders);
+                graph
+                    .start_with(|at| leads_attractor[leaders[at]] && self.holds(formula, &graph.states[at]))
+                    .map(Witness::State)
+            }),
+            Property::Attractors(min, max) => graph().map(|graph| {
+                let count = graph.leads_attractor(&graph.leaders()).into_iter().filter(|&leads| leads).count();
+                (*min..=max.unwrap_or(usize::MAX)).contains(&count).then_some(Witness::Bare)
+            }),
+            Property::TrapSpace(levels) => self.trap_space(levels, limit).map(|ranges| ranges.map(Witness::Subspace)),
+            Property::Parameters(formula) => {
+                meets(self.network, formula, self.parameters).map(|holds| holds.then_some(Witness::Bare))
+            }
+            Property::Distinct(_) => unreachable!("named states are given their levels first"),
+        };
+        found.map_or(Explored::TooManyStates, Explored::Done)
+    }
+
+    /// A shortest run through `series`, by breadth-first search.
+    pub fn shortest_path(&self, series: &Series, limit: usize) -> Explored<Option<Path>> {
         struct Visit {
             state: State,
             met: usize,
             depth: usize,
-            parent: Option<(usize, Step)>,
+            parent: Option<usize>,
         }
-        let Some(starts) = start_states(self.network, search, limit) else { return Explored::TooManyStates };
+        let Some(starts) = start_states(self.network, self.scenario, limit) else { return Explored::TooManyStates };
         let mut seen = FxHashSet::default();
         let mut visit = |state: State, met, depth, parent| {
-            let met = self.waypoints_met(&search.waypoints, met, &state);
-            let new = !self.holds(&search.avoid, &state) && seen.insert((state.clone(), met));
-            new.then_some(Visit { state, met, depth, parent })
+            let met = self.waypoints_met(series, met, depth, &state);
+            // Where waypoints have their moments, a state that is met again later may do more than before.
+            let moment = if series.windows.is_empty() { 0 } else { depth };
+            let is_new = !self.holds(&series.avoid, &state) && seen.insert((state.clone(), met, moment));
+            is_new.then_some(Visit { state, met, depth, parent })
         };
-        let mut visits: Vec<_> = starts.into_iter().filter_map(|state| visit(state, 0, 0, None)).collect();
+        let mut visits = starts.into_iter().filter_map(|state| visit(state, 0, 0, None)).collect_vec();
         let mut next = 0;
-        while let Some(Visit { state, met, depth, .. }) = visits.get(next) {
-            if *met == search.waypoints.len() {
-                let mut steps = Vec::new();
-                while let Some((parent, step)) = visits[next].parent {
-                    steps.push(step);
-                    next = parent;
-                }
-                steps.reverse();
-                return Explored::Done(Some(Trace { start: visits[next].state.clone(), steps }));
+        while let Some(&Visit { ref state, met, depth, .. }) = visits.get(next) {
+            if met == series.waypoints.len() {
+                let way_back = std::iter::successors(Some(next), |&at| visits[at].parent).collect_vec();
+                let states = way_back.into_iter().rev().map(|at| visits[at].state.clone()).collect_vec();
+                return Explored::Done(Some(Path::through(&states)));
             }
-            if search.bound.is_none_or(|bound| *depth < bound) {
+            if series.horizon().is_none_or(|last| depth < last) {
                 if visits.len() > limit {
                     return Explored::TooManyStates;
                 }
-                let follow = |step: Step| visit(step.applied_to(state), *met, depth + 1, Some((next, step)));
-                let successors: Vec<_> = self.steps(state).filter_map(follow).collect();
-                visits.extend(successors);
+                let successors = self.successors(state).into_iter();
+                visits.extend(successors.filter_map(|state| visit(state, met, depth + 1, Some(next))));
             }
             next += 1;
         }
         Explored::Done(None)
+    }
+
+    /// A run into a strongly connected component that meets all `formulas`, and round it.
+    fn lasso(&self, graph: &Graph<'_>, formulas: &[Formula<StateTest>]) -> Option<Witness> {
+        let states = &graph.states;
+        let leaders = graph.leaders();
+        let groups = (0..states.len()).into_group_map_by(|&at| leaders[at]).into_values().sorted();
+        let mut with_loop = groups.filter(|group| group.len() > 1 || graph.successors[group[0]] == *group);
+        let visits = with_loop.find_map(|group| {
+            let meeting = |formula| group.iter().copied().find(|&at| self.holds(formula, &states[at]));
+            formulas.iter().map(meeting).collect::<Option<Vec<_>>>()
+        })?;
+        let mut run = graph.path(0..graph.start_count, visits[0]);
+        let back_to = run.len() - 1;
+        for pair in visits.windows(2) {
+            run.extend(&graph.path(pair[..1].iter().copied(), pair[1])[1..]);
+        }
+        if run.len() == back_to + 1 || run.last() != visits.first() {
+            run.extend(graph.path(graph.successors[run[run.len() - 1]].iter().copied(), visits[0]));
+        }
+        run.pop();
+        Some(Witness::Lasso(run.into_iter().map(|at| states[at].clone()).collect(), back_to))
     }
 }

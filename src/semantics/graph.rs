@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use super::{Dynamics, State, start_states};
 use crate::logic::Formula;
 use crate::model::{Ctl, Temporal};
-use crate::question::Search;
 
 /// The reachable states, the start states first. A steady state is its own successor.
 pub(super) struct Graph<'a> {
@@ -18,8 +17,8 @@ pub(super) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(dynamics: Dynamics<'a>, search: &Search, limit: usize) -> Option<Self> {
-        let mut states = start_states(dynamics.network, search, limit)?;
+    pub fn new(dynamics: Dynamics<'a>, limit: usize) -> Option<Self> {
+        let mut states = start_states(dynamics.network, dynamics.scenario, limit)?;
         let mut positions: FxHashMap<State, usize> = states.iter().cloned().zip(0..).collect();
         let (start_count, mut successors) = (states.len(), Vec::new());
         while let Some(next) = states.get(successors.len()).map(|state| dynamics.successors(state)) {
@@ -35,6 +34,11 @@ impl<'a> Graph<'a> {
             }
         }
         Some(Self { dynamics, states, successors, start_count })
+    }
+
+    /// The first start state whose position passes `test`.
+    pub fn start_with(&self, test: impl Fn(usize) -> bool) -> Option<State> {
+        (0..self.start_count).find(|&at| test(at)).map(|at| self.states[at].clone())
     }
 
     /// For each state, one state that stands for all those that it reaches and that reach it (Kosaraju's algorithm).

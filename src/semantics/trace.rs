@@ -1,9 +1,9 @@
-//! Traces: whether one is what a search asks for, and what it needs of the unknown rules.
+//! Asynchronous traces, and what one needs of the unknown rules.
 
 use super::{Dynamics, State};
 use crate::logic::Formula;
 use crate::model::{ComponentId, Level, StateTest, Unknown};
-use crate::question::Search;
+use crate::question::Series;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Step {
@@ -26,47 +26,18 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// Checks that `search` asks for this trace and that `network` can take it, or says what is wrong.
-    pub fn replay(&self, dynamics: Dynamics<'_>, search: &Search) -> Result<(), &'static str> {
-        let starts_well = |id| {
-            let (lowest, highest) = search.start_range(dynamics.network, id);
-            (lowest..=highest).contains(&self.start[id])
-        };
-        if !dynamics.network.ids().all(starts_well) {
-            return Err("it does not begin in a start state");
-        }
-        if search.bound.is_some_and(|bound| self.steps.len() > bound) {
-            return Err("it is longer than the bound");
-        }
-        let (mut state, mut met, mut steps) = (self.start.clone(), 0, self.steps.iter());
-        loop {
-            if dynamics.holds(&search.avoid, &state) {
-                return Err("it meets a state that it must avoid");
-            }
-            met = dynamics.waypoints_met(&search.waypoints, met, &state);
-            let Some(&step) = steps.next() else { break };
-            if dynamics.step(step.component, &state) != Some(step) {
-                return Err("one of its steps is not enabled");
-            }
-            state[step.component] = step.to;
-        }
-        let arrived =
-            met == search.waypoints.len() && search.waypoints.last().is_none_or(|last| dynamics.holds(last, &state));
-        if arrived { Ok(()) } else { Err("it does not arrive") }
-    }
-
-    /// What the trace needs of the unknown rules: [`Self::replay`] succeeds, as it does for `dynamics`, under any
+    /// What the trace needs of the unknown rules: its replay succeeds, as it does for `dynamics`, under any
     /// parametrisation in which these looks come out the same. `need` turns a look into the caller's terms, or into
     /// `None` if it comes out so anyway.
-    pub fn needs<T>(&self, dynamics: Dynamics<'_>, search: &Search, need: &dyn Fn(Look<'_>) -> Option<T>) -> Vec<T> {
+    pub fn needs<T>(&self, dynamics: Dynamics<'_>, series: &Series, need: &dyn Fn(Look<'_>) -> Option<T>) -> Vec<T> {
         let mut reasons = Reasons { dynamics, need, state: self.start.clone() };
         let (mut needs, mut met) = (Vec::new(), 0);
         let (last, earlier) =
-            search.waypoints.split_last().map_or((None, &[][..]), |(last, earlier)| (Some(last), earlier));
+            series.waypoints.split_last().map_or((None, &[][..]), |(last, earlier)| (Some(last), earlier));
         for step in self.steps.iter().map(Some).chain([None]) {
-            needs.extend(reasons.of_formula(&search.avoid, false));
+            needs.extend(reasons.of_formula(&series.avoid, false));
             let before = met;
-            met = dynamics.waypoints_met(earlier, before, &reasons.state);
+            met += earlier[met..].iter().take_while(|waypoint| dynamics.holds(waypoint, &reasons.state)).count();
             needs.extend(earlier[before..met].iter().flat_map(|waypoint| reasons.of_formula(waypoint, true)));
             if let Some(step) = step {
                 needs.extend(reasons.of_step(*step));
@@ -96,7 +67,7 @@ struct Reasons<'a, T> {
 
 impl<T> Reasons<'_, T> {
     fn of_target(&self, id: ComponentId, level: Level, at_least: bool) -> Option<T> {
-        let unknown = self.dynamics.network.unknown(id).filter(|_| !self.dynamics.fixed[id])?;
+        let unknown = self.dynamics.network.unknown(id).filter(|_| !self.dynamics.scenario.fixed[id])?;
         (1..=unknown.max)
             .contains(&level)
             .then(|| (self.need)(Look { unknown, state: &self.state, level, at_least }))?

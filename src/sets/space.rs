@@ -124,8 +124,13 @@ impl Space {
 
     /// Whether the diagram of the component's admissible tables is already built, or is very cheap to build.
     pub fn is_small(&self, table: &Table) -> bool {
-        self.narrowed.contains_key(&table.component)
-            || self.vars(table).len() <= SMALL_TABLE * usize::from(table.max.min(3))
+        Self::is_small_in(&self.network, table)
+    }
+
+    /// As [`Self::is_small`], before there is a space.
+    pub fn is_small_in(network: &Network, table: &Table) -> bool {
+        network.is_narrowed(table.component)
+            || table.context_count() * usize::from(table.max) <= SMALL_TABLE * usize::from(table.max.min(3))
     }
 
     /// The number of admissible tables of one component.

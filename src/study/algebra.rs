@@ -3,10 +3,11 @@
 
 use itertools::Itertools;
 
-use super::{Answer, Work};
+use super::Answer;
 use crate::base::{Budget, Place, Result, refuse, stack};
 use crate::question::Question;
 use crate::sets::Solutions;
+use crate::space::Progress;
 
 impl Answer {
     /// The parametrisations that are solutions of both. Like the other operations, it needs two
@@ -15,7 +16,7 @@ impl Answer {
         let set = self.combined(other, budget, Solutions::and)?;
         // A member may need one choice of the named states for our constraints, and another for theirs.
         let question = &other.study.question;
-        let unnamed = question.demands().into_iter().filter(|(_, demand)| !demand.names_states()).map(|(id, _)| id);
+        let unnamed = question.queries().into_iter().filter(|(_, query)| !query.names_states()).map(|(id, _)| id);
         let mut theirs = question.only(&unnamed.collect_vec());
         // A question has only one goal, so a second one becomes a constraint.
         if self.study.question.goal.is_some() && !self.shares_goal(other) {
@@ -60,7 +61,7 @@ impl Answer {
 
     /// The finished answer that is confined to `set`, all of which meets `question`. Messages call the set `name`.
     fn derived(&self, question: Question, set: Solutions, name: &str, budget: &Budget) -> Result<Self> {
-        let work = Work::derived(&question, self.study.work(budget)?.admissible.clone(), set, name);
-        Ok(Self::new(question, work, None))
+        let progress = Progress::derived(&question, self.study.progress(budget)?.admissible.clone(), set, name);
+        Ok(Self::new(question, progress, None))
     }
 }

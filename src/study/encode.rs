@@ -1,13 +1,15 @@
 //! The bounded question as a file for another solver.
 
-use super::{Need, Study, Synthesis, refusal};
-use crate::base::{Budget, Diagnostic, Result, refuse, stack};
+use super::Study;
+use super::plan::{Extent, Need};
+use crate::base::{Argument, Budget, Diagnostic, Place, Result, message, refuse};
 use crate::engine::asp::write_program;
 use crate::engine::encode::write_dimacs;
 use crate::engine::finder::Problem;
 use crate::engine::sat::Sat;
 use crate::engine::{Options, all_boxes};
-use crate::question::{Demand, Property};
+use crate::space::Synthesis;
+
 use crate::rules::{Bound, Bounds, ParameterBox};
 use crate::sets::Ties;
 
@@ -24,12 +26,12 @@ pub enum Encoding {
 impl Study {
     /// A text whose models, projected on the parameters, are the solutions. Every trace must have a bound.
     pub fn encode(&self, encoding: Encoding, options: &Options, budget: &Budget) -> Result<String> {
-        self.require_whole_space("synth encode").and(self.require_exact("synth encode"))?;
-        let encoded = stack::deep(|| {
-            self.foresee(Need::Set, options, budget)?;
-            Synthesis::new(self, options, budget)?.encode(encoding)
-        });
-        encoded.map_err(|error| refusal("synth encode", "tables", error, options))
+        self.require_whole_space(Argument::Encode).and(self.require_exact(Argument::Encode))?;
+        if self.question.wants_fewest_influences {
+            refuse!(&Place::of(Argument::FewestInfluences), "a least value cannot be encoded");
+        }
+        let need = Need::Whole(Extent::Tables, Argument::Encode);
+        self.with_space(need, options, budget, |space| space.with_synthesis(|synthesis| synthesis.encode(encoding)))
     }
 }
 
@@ -42,23 +44,21 @@ impl Synthesis<'_> {
                 "`max_regulators`, `max_terms` and dual signs cannot be encoded"
             );
         }
-        for ((id, part), demand) in self.question.parts().zip(self.demands.values()) {
+        for ((id, part), query) in self.question.parts().zip(self.queries.values()) {
             let label = self.question.label(id);
-            match demand {
-                Demand::Graph { claim, .. } => {
-                    let which = if matches!(claim.property, Property::Run(_)) {
-                        " that is synchronous or speaks of a named state"
-                    } else {
-                        ""
-                    };
-                    refuse!(&part.place, "{label}: a `{}` constraint{which} cannot be encoded", part.keyword())
+            let keyword = part.keyword();
+            match query.search() {
+                None if query.requirement().is_none() => {
+                    let which =
+                        if query.series().is_some() { " that is synchronous or speaks of a named state" } else { "" };
+                    refuse!(&part.place, "{label}: a `{keyword}` constraint{which} cannot be encoded")
                 }
-                Demand::Trace { search, .. } if search.bound.is_none() => {
-                    let unbounded = Diagnostic::new(
-                        &part.place,
-                        format!("{label}: a `{}` with no bound cannot be encoded", part.keyword()),
-                    );
-                    return Err(unbounded.help("give a constraint a `bound`, and the goal a --bound").into());
+                Some(search) if search.series.bound.is_none() => {
+                    let unbounded =
+                        Diagnostic::new(&part.place, format!("{label}: a `{keyword}` with no bound cannot be encoded"));
+                    return Err(unbounded
+                        .help(message!["give a constraint a `bound`, and the goal a ", Argument::Bound])
+                        .into());
                 }
                 _ => {}
             }
@@ -66,16 +66,15 @@ impl Synthesis<'_> {
         let within = self.required()?;
         let bounds = if within.is_empty() { Bounds::widest(network) } else { within.bounds(budget)? };
         let (mut requirements, mut searches) = (vec![Ties::all(network)], Vec::new());
-        for demand in self.demands.values() {
-            match demand {
-                Demand::Parameters(formula) => requirements.push(Bound::formula(network, formula)),
-                Demand::Trace { search, wanted: true } => searches.push(self.setting().reduce(search, &bounds)),
+        for query in self.queries.values() {
+            requirements.extend(query.requirement().map(|formula| Bound::formula(network, formula)));
+            let Some(search) = &query.search() else { continue };
+            if query.is_wanted() {
+                searches.push(self.setting().reduce(search, &bounds));
+            } else {
                 // Clauses cannot say that no trace exists. So the search is solved here, and its boxes are forbidden.
-                Demand::Trace { search, wanted: false } => {
-                    let boxes = all_boxes(&Sat(self.options.solver), self.setting(), search, &bounds)?;
-                    requirements.extend(boxes.iter().map(ParameterBox::outside));
-                }
-                Demand::Graph { .. } => {}
+                let boxes = all_boxes(&Sat(self.options.solver), self.setting(), search, &bounds)?;
+                requirements.extend(boxes.iter().map(ParameterBox::outside));
             }
         }
         let tables: Vec<_> = network.tables().collect();

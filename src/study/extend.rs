@@ -3,10 +3,11 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Origin, Row, Scope, Shard, Study, Work};
-use crate::base::{Diagnostic, Error, Place, Result};
+use super::Study;
+use crate::base::{Argument, Diagnostic, Error, Place, Result, message};
 use crate::engine::PartialSearch;
 use crate::question::Question;
+use crate::space::{Origin, Progress, Row, Scope, Shard};
 
 impl Study {
     /// The study with the goal and the constraints of `more` as well, which must be about the same model.
@@ -31,6 +32,7 @@ impl Study {
             question.add(added.clone());
         }
         question.slack = more.slack.or(ours.slack);
+        question.wants_fewest_influences |= more.wants_fewest_influences;
         question.warnings.extend(more.warnings.iter().cloned());
         question.tables_read.extend(more.tables_read.iter().cloned());
         match (&ours.goal, &more.goal) {
@@ -42,16 +44,16 @@ impl Study {
             (None, goal) => question.goal = goal.clone(),
             _ => {}
         }
-        let Some(work) = self.work.get() else { return Ok(Self::of(question)) };
-        let work = work.clone().covering(&question);
-        Ok(Self::with(question, work))
+        let Some(progress) = self.progress.get() else { return Ok(Self::of(question)) };
+        let progress = progress.clone().covering(&question);
+        Ok(Self::with(question, progress))
     }
 
     /// The study of `whole`, or of one `shard` of it, that does not repeat the work of this one. Its answers and the
     /// numbers of its constraints are those of a fresh study. If that cannot be had, it is refused.
     pub fn towards(&self, whole: Question, shard: Option<&Shard>) -> Result<Self> {
         self.require_model_of(&whole)?;
-        let Some(work) = self.work.get() else { return Ok(Self::of(whole)) };
+        let Some(progress) = self.progress.get() else { return Ok(Self::of(whole)) };
         let refusal = |message: String, help| {
             Error::from(Diagnostic::new(&Place::named(self.question.model.place.name()), message).help(help))
         };
@@ -65,28 +67,31 @@ impl Study {
                 let label = self.question.label(id);
                 let message =
                     format!("these solutions were narrowed by `{label}`, which this question lacks or has changed");
-                return Err(refusal(message, "state it as it was, or leave out --resume"));
+                return Err(refusal(message, message!["state it as it was, or leave out ", Argument::Resume]));
             };
             new_ids.insert(id, (!candidates.is_empty()).then(|| candidates.remove(0)));
         }
         // Where a shard is cut depends on the constraints and on their order.
         let is_same = identities(&self.question) == identities(&whole);
-        match &work.scope {
+        match &progress.scope {
             None => {}
             Some(Scope { origin: Origin::Shard(own), .. }) if is_same && shard.is_some_and(|it| it.is_part_of(own)) => {
             }
             Some(scope) => {
                 let message = format!("these solutions are of {} alone, which is not what is asked", scope.name());
-                return Err(refusal(message, "leave out --resume, or give this file in place of the model"));
+                return Err(refusal(
+                    message,
+                    message!["leave out ", Argument::Resume, ", or give this file in place of the model"],
+                ));
             }
         }
         // A constraint that was saved more often than it is stated now narrowed nothing the second time. But that
         // time may have come first in the order of the work, so only the rows before any repeat are kept.
-        let order = work.order.iter().map_while(|id| new_ids[id]).collect_vec();
-        let rows = work.rows.iter().zip(&order).map(|(row, &id)| Row { id, ..row.clone() }).collect_vec();
+        let order = progress.order.iter().map_while(|id| new_ids[id]).collect_vec();
+        let rows = progress.rows.iter().zip(&order).map(|(row, &id)| Row { id, ..row.clone() }).collect_vec();
         let partial_search =
-            if order.len() > work.rows.len() { work.partial_search.clone() } else { PartialSearch::default() };
-        let work = Work { order, rows, partial_search, ..work.clone() }.covering(&whole);
-        Ok(Self::with(whole, work))
+            if order.len() > progress.rows.len() { progress.partial_search.clone() } else { PartialSearch::default() };
+        let progress = Progress { order, rows, partial_search, ..progress.clone() }.covering(&whole);
+        Ok(Self::with(whole, progress))
     }
 }

@@ -10,13 +10,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::{Answer, Origin, Row, Scope, Work};
-use crate::base::{Budget, Diagnostic, Error, Place, Result, Stop, refuse, stack};
+use super::Answer;
+use crate::base::{Argument, Budget, Diagnostic, Error, Place, Result, Stop, refuse, stack};
 use crate::engine::{Effort, PartialSearch};
 use crate::format::{self, ModelFormat, SAVED_MAGIC as MAGIC, constraint_json};
 use crate::question::{Kind, Model, Question, Weight};
 use crate::rules::Bound;
 use crate::sets::{Packed, Solutions};
+use crate::space::{Origin, Progress, Row, Scope};
 
 const VERSION: u32 = 1;
 const CHECKSUM_BYTES: usize = 32;
@@ -42,6 +43,9 @@ struct Header {
     /// For a question about best fits on which no work was done, its slack.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     slack: Option<f64>,
+    /// Whether the question asks for the fewest influences, and the sets are not yet narrowed to those.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    fewest_influences: bool,
     /// Where each part was stated.
     places: Vec<String>,
     /// The set that `shard` or `derived` stands for.
@@ -130,8 +134,8 @@ fn holds_complete_answer(path: &Path, partial: &[u8]) -> bool {
 }
 
 fn encode(answer @ Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
-    let (question, work, mut sets) = (&study.question, study.work.get(), Vec::new());
-    let (scope, ids) = (work.and_then(|work| work.scope.as_ref()), question.ids().collect_vec());
+    let (question, progress, mut sets) = (&study.question, study.progress.get(), Vec::new());
+    let (scope, ids) = (progress.and_then(|progress| progress.scope.as_ref()), question.ids().collect_vec());
     let mut number = |set: &Solutions| {
         let known = sets.iter().position(|known| set.is_stored_as(known));
         known.unwrap_or_else(|| {
@@ -155,6 +159,7 @@ fn encode(answer @ Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
         numbers: Some(question.constraints.keys().copied().collect_vec())
             .filter(|all| !all.iter().copied().eq(0..all.len())),
         slack: question.slack.map(Weight::value),
+        fewest_influences: question.wants_fewest_influences,
         places: question.parts().map(|(_, part)| part.place.to_string()).collect(),
         scope: scope.map(|scope| number(&scope.set)),
         order: (0..ids.len()).collect(),
@@ -164,14 +169,14 @@ fn encode(answer @ Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
         solutions: number(answer.solutions()),
     };
     // A question on which no work was done has no sets, and its network may be too large to have any.
-    let Some(work) = work else { return seal(&header, &Body::default()) };
-    header.order = work.order.iter().filter_map(|id| ids.binary_search(id).ok()).collect();
-    header.rows = work.rows.iter().map(|row| number(&row.left)).collect();
+    let Some(progress) = progress else { return seal(&header, &Body::default()) };
+    header.order = progress.order.iter().filter_map(|id| ids.binary_search(id).ok()).collect();
+    header.rows = progress.rows.iter().map(|row| number(&row.left)).collect();
     (header.traced, header.united) =
-        (work.partial_search.traced.iter().map(&mut number).collect(), work.partial_search.united);
-    let (variables, space) = (work.admissible.variables(), work.admissible.space());
+        (progress.partial_search.traced.iter().map(&mut number).collect(), progress.partial_search.united);
+    let (variables, space) = (progress.admissible.variables(), progress.admissible.space());
     let literal = |&bound: &Bound| (variables[space.var(bound) as usize], bound.at_least);
-    let boxes = work.partial_search.boxes.iter().map(|cube| cube.iter().map(literal).collect()).collect();
+    let boxes = progress.partial_search.boxes.iter().map(|cube| cube.iter().map(literal).collect()).collect();
     seal(&header, &Body { variables, sets: sets.iter().map(Solutions::packed).collect(), boxes })
 }
 
@@ -195,7 +200,7 @@ fn damaged(name: &str, fault: &str) -> Error {
 /// The reverse of [`seal`]. It refuses another version or a wrong checksum.
 fn unseal(name: &str, bytes: &[u8]) -> Result<(Header, Body)> {
     let Some(rest) = bytes.strip_prefix(MAGIC) else {
-        refuse!(&Place::named(name), "this is not a file of saved solutions, such as --save writes");
+        refuse!(&Place::named(name), ["this is not a file of saved solutions, such as ", Argument::Save, " writes"]);
     };
     let version = rest.split(|&byte| byte == b'\n').next().and_then(|line| str::from_utf8(line).ok()?.parse().ok());
     if let Some(version) = version.filter(|&version: &u32| version != VERSION) {
@@ -229,6 +234,7 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
         question.constraints = numbers.into_iter().zip(question.constraints.into_values()).collect();
     }
     question.slack = header.slack.and_then(Weight::new);
+    question.wants_fewest_influences = header.fewest_influences;
     let stopped = STOPS.iter().find(|(_, word)| Some(*word) == header.partial.as_deref()).map(|(stop, _)| *stop);
     if body.sets.is_empty() {
         return Ok(Answer::unbegun(question, stopped.ok_or_else(inconsistent)?));
@@ -267,6 +273,7 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
     let ids = question.ids().collect_vec();
     let order = header.order.iter().map(|&position| ids[position]).collect_vec();
     let (rows, solutions) = (order.iter().zip(&header.rows).map(row).try_collect()?, set(header.solutions)?);
-    let work = Work { admissible: admissible.clone(), scope, order, rows, partial_search, solutions, fitted: None };
-    Ok(Answer::new(question, work.settled(), stopped))
+    let progress =
+        Progress { admissible: admissible.clone(), scope, order, rows, partial_search, solutions, fitted: None };
+    Ok(Answer::new(question, progress.settled(), stopped))
 }

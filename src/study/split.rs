@@ -11,7 +11,7 @@ use itertools::Itertools;
 use self::forecast::Forecast;
 use crate::base::{Budget, Result};
 use crate::model::Table;
-use crate::question::{Demand, Question};
+use crate::question::Question;
 use crate::rules::Bound;
 use crate::sets::Solutions;
 
@@ -27,16 +27,15 @@ pub(super) fn region(
     if shards == 1 {
         return Ok(Some(cube));
     }
-    let demands = question.demands().into_values().collect_vec();
-    let mut set = demands.iter().try_fold(whole.clone(), |set, demand| match demand {
-        Demand::Parameters(formula) => set.such_that(&Bound::formula(network, formula), budget),
-        _ => Ok(set),
-    })?;
+    let queries = question.queries().into_values().collect_vec();
+    let mut requirements = queries.iter().filter_map(|query| query.requirement());
+    let mut set = requirements
+        .try_fold(whole.clone(), |set, formula| set.such_that(&Bound::formula(network, formula), budget))?;
     if set.is_empty() {
         return Ok((index == 0).then_some(cube));
     }
     budget.report("choosing the shards".into());
-    let forecasts = Forecast::of_all(&demands, &set, budget)?;
+    let forecasts = Forecast::of_all(&queries, &set, budget)?;
     while shards > 1 {
         let Some((cut, first)) = best_cut(&set, &forecasts, shards, budget)? else {
             return Ok((index == 0).then_some(cube));

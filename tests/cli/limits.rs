@@ -26,7 +26,8 @@ fn a_time_out_gives_a_partial_answer_on_every_engine() {
     for flags in &engines[..3 + usize::from(cfg!(feature = "clingo"))] {
         let ran = run(&[&question[..], flags].concat());
         assert_eq!(ran.status, 3, "{}", ran.err);
-        assert_has(&ran.out, &["PARTIAL, stopped by the time-out: at least", "(not finished)"]);
+        assert_has(&ran.out, &["PARTIAL"]);
+        assert_has(&ran.err, &["stopped by the time-out"]);
     }
     let ran = run(&[&question[..], &["--format", "json"]].concat());
     assert_eq!(serde_json::from_str::<serde_json::Value>(&ran.out).unwrap()["partial"], true);

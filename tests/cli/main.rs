@@ -8,6 +8,7 @@ mod long_run;
 mod losses;
 mod mistakes;
 mod noisy;
+mod planning;
 mod run;
 mod saved;
 mod tutorial;

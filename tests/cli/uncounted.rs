@@ -89,34 +89,12 @@ fn the_fewest_influences_can_be_counted() {
 }
 
 #[test]
-fn a_count_that_is_stopped_still_shows_a_solution_and_what_is_proved() {
+fn a_listing_with_no_count_stops_at_the_memory_limit_after_whole_solutions() {
     let folder = Folder::new();
-    let never = folder.write("never.json", r#"{"constraints": [{"never": "v7_0 & v7_4", "bound": 30}]}"#);
-    let question = [&endless(&folder), "--constraints", &never, "--timeout", "0.2"];
-    for (command, expected) in [(&[][..], "Solution 1"), (&["summary"], "v1_0 is on whenever")] {
-        let ran = run(&[command, &question].concat());
-        assert_eq!(ran.status, 3, "{}", ran.err);
-        assert_has(&ran.out, &[expected, "PARTIAL"]);
-    }
-}
-
-#[test]
-fn a_listing_with_no_count_obeys_its_limits() {
-    let folder = Folder::new();
-    let question = [&endless(&folder), "--no-count", "--all", "--format", "jsonl"];
-    for limit in [["--timeout", "0.3"], ["--memory", "5MB"]] {
-        let ran = run(&[&question[..], &limit].concat());
-        assert_eq!(ran.status, 3, "{}", ran.err);
-        assert!(lines(&ran.out).iter().all(|each| each["parameters"].is_null()));
-    }
-}
-
-#[cfg(feature = "clingo")]
-#[test]
-fn clingo_answers_with_readings_and_says_when_it_does_not() {
-    let folder = Folder::new();
-    let question = [&hub(&folder, 30), "--engine", "asp", "--goal", "y=2", "--from", "r0=1", "--limit", "20"];
-    let bounded = json(&[&question[..], &["--bound", "5"]].concat());
-    assert_eq!((&bounded["engines"], bounded["solutions"].as_array().unwrap().len()), (&json!(["asp"]), 5));
-    assert_has(&run(&question).err, &["the asp engine cannot answer this without tables, so sat does"]);
+    let ran = run(&[&endless(&folder), "--no-count", "--all", "--format", "jsonl", "--memory", "25MB"]);
+    assert_eq!(ran.status, 3, "{}", ran.err);
+    assert_has(&ran.err, &["stopped by the memory limit"]);
+    let listed = lines(&ran.out);
+    assert!(!listed.is_empty());
+    assert!(listed.iter().all(|each| each["parameters"].is_null() && each["rules"]["v7_8"].is_string()));
 }

@@ -1,4 +1,4 @@
-//! Claims, synchronous update and families of rules, on every path and against brute force.
+//! ModelChecker, synchronous update and families of rules, on every path and against brute force.
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -23,7 +23,7 @@ fn drawn(seed: u64) -> (Question, Generator) {
     if let (0, Some(influence)) = (seed % 7, generator.file["influences"].get_mut(0)) {
         influence["sign"] = "dual".into();
     }
-    let constraints = (0..=seed % 2 + u64::from(named)).map(|_| generator.claim(named)).collect();
+    let constraints = (0..=seed % 2 + u64::from(named)).map(|_| generator.long_run(named)).collect();
     let model = generator.question(constraints).model().clone();
     let [regulators, terms] = [(); 2].map(|()| generator.rng.random_bool(0.2).then_some(1));
     let has_sketches = model.components.iter().any(|component| component.sketch.is_some());
@@ -61,6 +61,11 @@ fn fits_and_predictions_keep_to_one_choice_of_the_named_states() {
         let (given, asked) = (question.only(&ids[1..]), question.only(&ids[..1]));
         let (all, both) = (brute_force(&given).len(), brute_force(&question).len());
         let predicted = Study::of(given).analyse(options, budget).predict(&asked).unwrap();
-        assert_eq!(predicted.predictions[0].holds, Holds::new(both > 0, both < all), "{}", generator.file);
+        assert_eq!(
+            predicted.predictions[0].holds,
+            Holds::if_known(Some(both > 0), Some(both < all)),
+            "{}",
+            generator.file
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! Fits with soft formulas, held against brute force.
 
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -9,14 +9,14 @@ use serde_json::{Map, Value, json};
 
 use crate::analysis::{Best, Holds};
 use crate::base::Budget;
-use crate::engine::{Annealer, Options};
+use crate::engine::{Annealer, Options, Tuning};
 use crate::format::ModelFormat;
 use crate::model::Component;
 use crate::question::{Constraint, Kind, Model, Question, Steady, Weight};
 use crate::reduction::Stages;
 use crate::semantics::{Explored, Parametrisation, TableValues, holds_by_search};
 use crate::study::{Selection, Study};
-use crate::testing::{Generator, Set, admissible, brute_force, meets, members};
+use crate::testing::{Generator, Set, admissible, brute_force, hasty, meets, members, tuned};
 
 fn soft(generator: &mut Generator, most: usize) -> Map<String, Value> {
     let count = generator.rng.random_range(1..=most);
@@ -58,8 +58,8 @@ fn least_cost(model: &Model, part: &Constraint, parameters: &[u8], kept: Option<
         return Some(if meets(model, part, parameters) { 0 } else { part.weight.0 });
     }
     let is_enough = |lost: &Vec<usize>| {
-        let demand = part.demand_in_fit(model).requiring(model, |at| !lost.contains(&at));
-        holds_by_search(model, Parametrisation::Tables(parameters), &demand, usize::MAX) == Explored::Done(true)
+        let query = part.query_in_fit(model).requiring(model, |at| !lost.contains(&at));
+        holds_by_search(model, Parametrisation::Tables(parameters), &[query], usize::MAX) == Explored::Done(true)
     };
     let cost = |lost: &Vec<usize>| lost.iter().map(|&at| part.soft[at].weight.0).sum();
     (0..part.soft.len())
@@ -96,7 +96,9 @@ fn the_best_fits_and_what_they_overrule_are_those_of_brute_force() {
             all.iter().filter(|(_, cost)| **cost <= least.unwrap() + slack.0).map(|(it, _)| it.clone()).collect();
         let stages = if seed % 5 == 0 { Stages::None } else { Stages::Both };
         for no_count in [false, true] {
-            let (study, options) = (Study::of(question.clone()), &Options { no_count, stages, ..Options::default() });
+            let study = Study::of(question.clone());
+            let tuning = if seed % 3 == 0 { hasty() } else { Tuning::default() };
+            let options = &Options { no_count, stages, ..tuned(tuning) };
             let fit = study.analyse(options, budget).fit(Selection::first(usize::MAX)).unwrap();
             assert_eq!((fit.cost, fit.cost_at_least), (least.map(Weight), least.map(Weight)), "{file}");
             let listed = match fit.best {
@@ -166,16 +168,17 @@ fn local_search_gives_states_that_some_rules_keep_steady_and_mostly_the_best() {
         };
         let states = (0..3).map(&mut state).collect();
         let question = generator.question(states).best_fit(Weight(0));
-        let demands = question.demands().into_values().collect_vec();
-        let annealer =
-            Annealer::new(&question.model, &demands).filter(|_| model.components.iter().all(|it| it.sketch.is_none()));
+        let searches =
+            question.queries().into_iter().filter_map(|(id, query)| Some((id, query.search()?))).collect_vec();
+        let annealer = Annealer::new(&question.model, searches.iter().map(|(id, search)| (*id, search)))
+            .filter(|_| model.components.iter().all(|it| it.sketch.is_none()));
         let Some(mut annealer) = annealer else { continue };
-        let runs =
-            (0..6).map(|_| annealer.search(Instant::now() + Duration::from_secs(3600), &Budget::unlimited()).unwrap());
+        let runs = (0..6).map(|_| annealer.search(Duration::from_secs(3600), &Budget::unlimited()).unwrap());
         let Some(searches) = runs.flatten().last() else { continue };
         let mut pinned = question.clone();
-        for (position, search) in searches {
-            let levels = model.ids().filter_map(|id| Some((id, search.start[id]?)));
+        for (id, search) in searches {
+            let position = question.ids().position(|other| other == id).unwrap();
+            let levels = model.ids().filter_map(|id| Some((id, search.scenario.start[id]?)));
             pinned.constraints.get_mut(&position).unwrap().kind = Kind::Steady(Steady(
                 model
                     .parse_state_formula(

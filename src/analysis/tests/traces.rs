@@ -15,8 +15,14 @@ use crate::testing::{Generator, PAPER_SET, brute_force, bundled, goal_search};
 
 pub(super) fn listed(question: &Question, reducing: Reducing) -> Vec<(Trace, BigUint)> {
     let (study, options, budget) = (Study::of(question.clone()), Options::default(), Budget::unlimited());
-    let mut found =
-        Traces { count: Count(BigUint::ZERO), traces: Vec::new(), all_listed: false, stopped: None, explored: 0 };
+    let mut found = Traces {
+        count: Count(BigUint::ZERO),
+        traces: Vec::new(),
+        all_listed: false,
+        stopped: None,
+        explored: 0,
+        is_count_partial: false,
+    };
     assert!(study.analyse(&options, &budget).stream_traces(usize::MAX, reducing, &mut found).unwrap().all_listed);
     found.traces.into_iter().map(|each| (each.trace, each.count.0)).collect()
 }
@@ -39,9 +45,9 @@ fn minimal_by_definition(dynamics: Dynamics<'_>, search: &Search, start: &State)
     let (mut arrived, mut pending) = (Vec::new(), vec![(vec![start.clone()], Vec::new())]);
     while let Some((states, steps)) = pending.pop() {
         let last = &states[states.len() - 1];
-        if dynamics.holds(&search.waypoints[0], last) {
+        if dynamics.holds(&search.series.waypoints[0], last) {
             arrived.push(steps);
-        } else if Some(steps.len()) != search.bound {
+        } else if Some(steps.len()) != search.series.bound {
             // A trace that comes back to a state is never minimal, and has a subsequence that does not.
             for step in dynamics.steps(last).filter(|step| !states.contains(&step.applied_to(last))) {
                 pending.push(([&states[..], &[step.applied_to(last)]].concat(), [&steps[..], &[step]].concat()));
@@ -75,10 +81,10 @@ fn the_minimal_traces_are_those_of_the_definition_and_survive_the_reduction() {
 
         let mut expected = BTreeMap::<_, BigUint>::new();
         for (parameters, start) in
-            brute_force(&question).iter().cartesian_product(start_states(model, &search, 1000).unwrap())
+            brute_force(&question).iter().cartesian_product(start_states(model, &search.scenario, 1000).unwrap())
         {
             for steps in minimal_by_definition(
-                Dynamics::new(model, Parametrisation::Tables(parameters), &search),
+                Dynamics::new(model, Parametrisation::Tables(parameters), &search.scenario),
                 &search,
                 &start,
             ) {

@@ -6,14 +6,15 @@ use serde_json::{Value, json};
 use super::insight::for_questions;
 use crate::analysis::{Best, Holds, SharedReading};
 use crate::base::{Budget, Place};
-use crate::engine::{Engine, Options};
+use crate::engine::Options;
 use crate::logic::Solver;
 use crate::model::{Network, StateTest};
 use crate::question::Question;
 use crate::reduction::Stages;
 use crate::semantics::TableValues;
-use crate::study::{Selection, Solution, Study};
-use crate::testing::{Generator, Set, admissible, brute_force, meets, members, model};
+use crate::space::Solution;
+use crate::study::{Selection, Study};
+use crate::testing::{Generator, Set, admissible, brute_force, hasty, meets, members, model, tuned};
 
 fn uncounted() -> Options {
     Options { no_count: true, ..Options::default() }
@@ -39,12 +40,12 @@ fn influences_used(network: &Network, parameters: &TableValues) -> usize {
 }
 
 #[test]
-fn readings_list_the_solutions_that_brute_force_finds() {
+fn the_solver_lists_the_solutions_that_brute_force_finds() {
     let methods = [
         uncounted(),
         Options { stages: Stages::None, ..uncounted() },
         Options { solver: Solver::Varisat, ..uncounted() },
-        Options { engine: if cfg!(feature = "clingo") { Engine::Asp } else { Engine::Sat }, ..uncounted() },
+        Options { no_count: true, ..tuned(hasty()) },
     ];
     let telling = (0..600).filter(|&seed| {
         let mut generator = Generator::new(seed, 3 + seed as usize % 5);
@@ -109,7 +110,7 @@ fn the_summary_has_the_counted_roles_and_exactly_the_settled_bounds() {
 fn predictions_and_conflicts_are_the_counted_ones() {
     let mut seen = Vec::new();
     for_questions(2, |counted, question, generator| {
-        let (file, options) = (generator.file.clone(), uncounted());
+        let (file, options) = (generator.file.clone(), Options { no_count: true, ..tuned(hasty()) });
         let asked = (0..3).map(|_| generator.constraint()).collect();
         let (asked, analysis) = (generator.question(asked), counted.study.analyse(&options, counted.budget));
         let [ours, theirs] = [&analysis, counted]
@@ -142,7 +143,7 @@ fn the_fit_is_the_counted_one() {
 }
 
 #[test]
-fn a_shard_is_listed_by_readings_too() {
+fn a_shard_is_listed_by_the_solver_too() {
     for_questions(1, |counted, _, generator| {
         let shard = counted.study.shard(&"2/3".parse().unwrap(), counted.budget).unwrap();
         let listed = shard.select(Selection::first(usize::MAX), &uncounted(), counted.budget).unwrap();

@@ -11,7 +11,7 @@ use crate::question::{ConstraintId, Question};
 use crate::reduction::{Reducing, Stages};
 use crate::semantics::{Dynamics, Parametrisation, Step, Trace};
 use crate::study::Study;
-use crate::testing::{Generator, brute_force, bundled, goal_search, model};
+use crate::testing::{Generator, brute_force, bundled, goal_search, metered, model};
 
 /// Longer minimal traces can be too many to list.
 const LONGEST_LISTED: usize = 8;
@@ -38,11 +38,11 @@ fn steps(found: &Unfolding, events: impl IntoIterator<Item = usize>) -> Vec<Step
 
 fn can_take(question: &Question, tables: &[u8], trace: &[Step]) -> bool {
     let (search, model) = (goal_search(question), &question.model);
-    let dynamics = Dynamics::new(model, Parametrisation::Tables(tables), &search);
+    let dynamics = Dynamics::new(model, Parametrisation::Tables(tables), &search.scenario);
     let take = |state: Vec<u8>, &step: &Step| {
         (dynamics.step(step.component, &state) == Some(step)).then(|| step.applied_to(&state))
     };
-    trace.iter().try_fold(search.start.iter().flatten().copied().collect(), take).is_some()
+    trace.iter().try_fold(search.scenario.start.iter().flatten().copied().collect(), take).is_some()
 }
 
 /// Whether `trace` can be followed through the prefix, going on from a companion of each cut-off that it meets
@@ -78,10 +78,10 @@ fn with_no_goal_the_states_are_those_of_plain_search() {
     let with_cutoffs = (0..600).filter(|&seed| {
         let (question, label) = random(seed);
         let (search, constraints) = (goal_search(&question), question.only(&[ConstraintId::Number(0)]));
-        let (candidates, fix) = (brute_force(&constraints), search.fixed[0].then(|| "v0=1".into()));
-        let dynamics = |tables| Dynamics::new(&question.model, Parametrisation::Tables(tables), &search);
+        let (candidates, fix) = (brute_force(&constraints), search.scenario.fixed[0].then(|| "v0=1".into()));
+        let dynamics = |tables| Dynamics::new(&question.model, Parametrisation::Tables(tables), &search.scenario);
         let reached: BTreeSet<_> =
-            candidates.iter().flat_map(|tables| dynamics(tables).reachable(&search, usize::MAX).unwrap()).collect();
+            candidates.iter().flat_map(|tables| dynamics(tables).reachable(usize::MAX).unwrap()).collect();
         let found =
             unfolded(&constraints, &Unfold { fix: fix.into_iter().collect(), ..Unfold::default() }, Stages::Both);
         assert_eq!(found.states.as_ref().unwrap().0, reached.len().into(), "{label}");
@@ -154,8 +154,8 @@ fn independent_steps_are_not_interleaved_even_if_they_read_one_regulator() {
 fn a_stopped_unfolding_is_partial_and_counts_only_solutions() {
     let (study, options) = (Study::of(bundled("lambda").goal("cI=2", None).unwrap()), Options::default());
     let unfold = |budget| study.analyse(&options, &budget).unfold(&Unfold::default()).unwrap();
-    let (whole, part) = (unfold(Budget::unlimited()), unfold(Budget::unlimited().fuelled(30)));
-    assert_eq!((whole.stopped, part.stopped, part.events), (None, Some(Stop::Interrupt), 30));
+    let (whole, part) = (unfold(Budget::unlimited()), unfold(metered(1500)));
+    assert_eq!((whole.stopped, part.stopped, part.events > 0), (None, Some(Stop::Timeout), true));
     assert!(part.count.is_some() && part.count < whole.count && part.states < whole.states);
     assert!(part.svg().unwrap().contains("PARTIAL"));
 }

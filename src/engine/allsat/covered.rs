@@ -3,27 +3,26 @@
 //! The boxes are united in batches, often enough that a stopped run has a good share of its solutions in the diagram.
 
 use std::sync::{Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use itertools::Itertools;
 
 use crate::base::{Budget, Result};
-use crate::engine::PartialSearch;
+use crate::engine::{PartialSearch, Setting};
 use crate::rules::{Bounds, ParameterBox};
 use crate::sets::{Solutions, Space};
-
-const FIRST_BATCH_AFTER: Duration = Duration::from_millis(60);
 
 pub(super) struct Covered<'a> {
     within: &'a Solutions,
     threads: usize,
-    began: Instant,
+    clock: Budget,
+    began: Duration,
     boxes: Mutex<Vec<ParameterBox>>,
     /// Boxes that hold no candidate. A solver learns of one when it proposes a parametrisation in it.
     excluded: Mutex<Vec<ParameterBox>>,
     union: Mutex<Union>,
-    /// A turn of the exact engine that has no deadline yet: its budget, and the deadline that the next box will set.
-    open_ended_turn: Mutex<Option<(Budget, Instant)>>,
+    /// A time slice of the exact engine that has no deadline yet: its budget, and the deadline that the next box will set.
+    open_ended_slice: Mutex<Option<(Budget, Duration)>>,
 }
 
 /// The candidates in the boxes that have been united so far.
@@ -40,14 +39,25 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Covered<'a> {
-    pub fn new(within: &'a Solutions, threads: usize, partial_search: &PartialSearch, budget: &Budget) -> Result<Self> {
+    pub fn new(setting: Setting<'_>, within: &'a Solutions, partial_search: &PartialSearch) -> Result<Self> {
+        let budget = setting.budget;
         let set = partial_search
             .traced
             .iter()
             .try_fold(within.emptied(), |all, set| all.or(&set.and(within, budget)?, budget))?;
-        let union = Mutex::new(Union { set, boxes: partial_search.united, due_after: FIRST_BATCH_AFTER });
-        let (boxes, (excluded, open_ended_turn)) = (Mutex::new(partial_search.boxes.clone()), Default::default());
-        Ok(Self { within, threads, began: Instant::now(), boxes, excluded, union, open_ended_turn })
+        let union =
+            Mutex::new(Union { set, boxes: partial_search.united, due_after: setting.tuning().first_union_after });
+        let (boxes, (excluded, open_ended_slice)) = (Mutex::new(partial_search.boxes.clone()), Default::default());
+        Ok(Self {
+            within,
+            threads: setting.threads(),
+            clock: budget.clone(),
+            began: budget.now(),
+            boxes,
+            excluded,
+            union,
+            open_ended_slice,
+        })
     }
 
     /// All that a later run needs to go on from here.
@@ -57,24 +67,24 @@ impl<'a> Covered<'a> {
     }
 
     pub fn age(&self) -> Duration {
-        self.began.elapsed()
+        self.clock.now().saturating_sub(self.began)
     }
 
     pub fn add(&self, cube: ParameterBox) {
         lock(&self.boxes).push(cube);
-        self.limit_open_ended_turn();
+        self.limit_open_ended_slice();
     }
 
     /// Lets `budget` run for as long as there are only `known` boxes. Once there are more, it ends at `deadline`.
-    pub fn end_once_outdated(&self, budget: &Budget, deadline: Instant, known: usize) {
-        *lock(&self.open_ended_turn) = Some((budget.clone(), deadline));
+    pub fn end_once_outdated(&self, budget: &Budget, deadline: Duration, known: usize) {
+        *lock(&self.open_ended_slice) = Some((budget.clone(), deadline));
         if self.box_count() > known {
-            self.limit_open_ended_turn();
+            self.limit_open_ended_slice();
         }
     }
 
-    fn limit_open_ended_turn(&self) {
-        if let Some((budget, deadline)) = lock(&self.open_ended_turn).take() {
+    fn limit_open_ended_slice(&self) {
+        if let Some((budget, deadline)) = lock(&self.open_ended_slice).take() {
             budget.end_at(deadline);
         }
     }
@@ -140,10 +150,12 @@ pub(crate) fn without_subsumed(
 ) -> Result<Vec<ParameterBox>> {
     /// Each box is compared with at most this many later ones.
     const MOST_COMPARISONS: usize = 4000;
+    /// In nanoseconds, on a metered clock.
+    const COMPARISON_COST: usize = 5;
     let (network, widest) = (space.network(), Bounds::widest(space.network()));
     let mut kept: Vec<ParameterBox> = Vec::new();
     while let Some(cube) = boxes.pop() {
-        budget.check()?;
+        budget.spend(widest.lower.len() + COMPARISON_COST * kept.len().min(MOST_COMPARISONS))?;
         let mut closed = widest.clone();
         cube.iter().for_each(|&bound| closed.narrow(bound));
         let mut tables = cube.iter().map(|&bound| space.owner(bound)).dedup().filter_map(|id| network.table(id));
@@ -163,15 +175,21 @@ mod tests {
     use crate::testing::bundled;
 
     #[test]
-    fn an_overdue_turn_ends_with_the_next_box_and_not_before() {
+    fn an_overdue_slice_ends_with_the_next_box_and_not_before() {
         let budget = Budget::unlimited();
         let within = Solutions::admissible(&bundled("lambda").model.network, &budget).unwrap();
-        let covered = Covered::new(&within, 2, &PartialSearch::default(), &budget).unwrap();
+        let setting = Setting {
+            network: within.space().network(),
+            options: &Default::default(),
+            covers: &Default::default(),
+            budget: &budget,
+        };
+        let covered = Covered::new(setting, &within, &PartialSearch::default()).unwrap();
         let (current, outdated) = (budget.child(None), budget.child(None));
-        covered.end_once_outdated(&current, Instant::now(), 0);
+        covered.end_once_outdated(&current, budget.now(), 0);
         assert!(current.check().is_ok());
         covered.add(ParameterBox::default());
-        covered.end_once_outdated(&outdated, Instant::now(), 0);
+        covered.end_once_outdated(&outdated, budget.now(), 0);
         assert!(current.check().is_err() && outdated.check().is_err() && budget.check().is_ok());
     }
 }

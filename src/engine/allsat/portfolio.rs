@@ -1,39 +1,32 @@
 //! A solver and IC3 on one search, in turns. The solver finds short traces sooner, and ic3 long ones and
 //! the proof that there are no more. Time in which a method finds boxes is hardly counted against it.
 
-use std::time::{Duration, Instant};
-
 use crate::base::Result;
+use crate::engine::Options;
 use crate::engine::finder::{Finder, Finding, Problem, tables_read};
 use crate::engine::ic3::Ic3;
-use crate::logic::{Formula, Solver};
+use crate::engine::schedule::{Scheduler, Sharing};
+use crate::logic::Formula;
 use crate::reduction::Transitions;
 use crate::rules::{Bound, Bounds};
 
-/// The solver ends most searches within this time, and IC3 is not set up before.
-const HEAD_START: Duration = Duration::from_millis(2);
-/// What a second counts for if it brings a box.
-const FRUITFUL: f64 = 0.05;
-
 pub(super) struct Portfolio<'a> {
     problem: Problem<'a>,
-    solver: Solver,
+    options: &'a Options,
     finder: Box<dyn Finder + 'a>,
     /// With the number of the `required` formulas that it has been told.
     ic3: Option<(Ic3<'a>, usize)>,
     /// The search as it was last reduced, for IC3.
     reduced: Transitions,
     required: Vec<Formula<Bound>>,
-    /// The seconds that IC3 gets for each of the solver's.
-    share: f64,
-    /// The seconds that IC3 is owed.
-    owed: f64,
+    scheduler: Scheduler,
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(problem: Problem<'a>, finder: Box<dyn Finder + 'a>, solver: Solver, share: f64) -> Self {
-        let (reduced, owed) = (problem.searches[0].clone(), -HEAD_START.as_secs_f64() * share);
-        Self { problem, solver, finder, ic3: None, reduced, required: Vec::new(), share, owed }
+    pub fn new(problem: Problem<'a>, finder: Box<dyn Finder + 'a>, options: &'a Options, sharing: Sharing) -> Self {
+        let reduced = problem.searches[0].clone();
+        let scheduler = Scheduler::new(sharing, problem.budget);
+        Self { problem, options, finder, ic3: None, reduced, required: Vec::new(), scheduler }
     }
 
     pub fn has_used_ic3(&self) -> bool {
@@ -57,22 +50,25 @@ impl<'a> Portfolio<'a> {
 
 impl Finder for Portfolio<'_> {
     fn require(&mut self, formula: &Formula<Bound>) -> Result<()> {
-        self.required.extend((self.share > 0.0).then(|| formula.clone()));
+        if self.scheduler.sharing.has_rival() {
+            self.required.push(formula.clone());
+        }
         self.finder.require(formula)
     }
 
     fn find(&mut self) -> Result<Finding> {
-        let (began, is_due) = (Instant::now(), self.owed > 0.0);
-        let finding = if is_due {
-            let new = || (Ic3::new(self.problem, &self.reduced, self.solver), 0);
-            let (ic3, told) = self.ic3.get_or_insert_with(new);
-            self.required[std::mem::replace(told, self.required.len())..].iter().try_for_each(|it| ic3.require(it))?;
-            ic3.find()?
-        } else {
-            self.finder.find()?
-        };
-        let spent = began.elapsed().as_secs_f64() * if matches!(finding, Finding::Some(..)) { FRUITFUL } else { 1.0 };
-        self.owed += spent * if is_due { -1.0 } else { self.share };
+        self.scheduler.lap();
+        if !self.scheduler.is_rival_due() {
+            let finding = self.finder.find()?;
+            self.scheduler.lead_ran(matches!(finding, Finding::Some(..)));
+            return Ok(finding);
+        }
+        let (ic3, told) = self.ic3.get_or_insert_with(|| (Ic3::new(self.problem, &self.reduced, self.options), 0));
+        for formula in &self.required[std::mem::replace(told, self.required.len())..] {
+            ic3.require(formula)?;
+        }
+        let finding = ic3.find()?;
+        self.scheduler.rival_ran(matches!(finding, Finding::Some(..)));
         Ok(finding)
     }
 

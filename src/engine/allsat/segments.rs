@@ -1,20 +1,13 @@
 //! Makes a search easier before its boxes are sought. A series is cut into *segments* at its whole states, and a large
 //! bound is left for last.
 
-use std::time::Duration;
-
 use super::find_all;
 use crate::base::Result;
 use crate::engine::finder::BoxEngine;
 use crate::engine::symbolic::Explicit;
-use crate::engine::{Effort, Found, PartialSearch, Setting, TraceEngine};
+use crate::engine::{Effort, Found, Method, PartialSearch, Setting, TraceEngine};
 use crate::question::Search;
 use crate::sets::Solutions;
-
-/// Few shortest traces are as long as this, and a proof for so many steps is harder than one for any number.
-const LARGE_BOUND: usize = 50;
-/// A solver would hardly be set up in this time.
-const MOMENT: Duration = Duration::from_millis(1);
 
 impl<S: BoxEngine> TraceEngine for S {
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
@@ -28,12 +21,14 @@ impl<S: BoxEngine> TraceEngine for S {
         within: &Solutions,
         partial_search: &mut PartialSearch,
     ) -> Result<Found> {
-        if search.bound.is_some_and(|bound| bound < LARGE_BOUND) {
+        if search.series.bound.is_some_and(|bound| bound < setting.tuning().large_bound) {
             return Ok(find_all(self, setting, search, within, partial_search)?.0);
         }
-        let (unbounded, mut further) = (Search { bound: None, ..search.clone() }, partial_search.clone());
+        let mut unbounded = search.clone();
+        unbounded.series.bound = None;
+        let mut further = partial_search.clone();
         let (found, longest) = segment_by_segment(self, setting, &unbounded, within, &mut further)?;
-        if search.bound.is_none_or(|bound| longest <= bound) {
+        if search.series.bound.is_none_or(|bound| longest <= bound) {
             *partial_search = further;
             Ok(found)
         } else if found.stopped.is_some() {
@@ -62,15 +57,16 @@ fn segment_by_segment(
     for (at, segment) in segments.iter().enumerate() {
         // Once the solver has lost one segment to the exact engine, it gets no head start on a segment that is as quickly tried.
         let explicit =
-            all.effort.engines.contains(&"exact").then(|| Explicit::of_search(segment, &all.set, setting.budget));
-        let (Found { set, stopped, effort }, steps) =
-            match explicit.flatten().filter(|it| it.worth_trying_others() < MOMENT) {
-                Some(plan) => (
-                    Found { set: plan.satisfying(setting.budget)?, stopped: None, effort: Effort::by("exact") },
-                    usize::MAX,
-                ),
-                None => find_all(solver, setting, segment, &all.set, &mut PartialSearch::default())?,
-            };
+            all.effort.used(Method::Exact).then(|| Explicit::new(segment.clone().into(), &all.set, setting.budget));
+        let is_quick =
+            |it: &Explicit| it.worth_trying_others(setting.tuning()) < setting.tuning().least_for_diagrams / 2;
+        let (Found { set, stopped, effort }, steps) = match explicit.flatten().filter(is_quick) {
+            Some(plan) => (
+                Found { set: plan.satisfying(setting.budget)?, stopped: None, effort: Effort::by(Method::Exact) },
+                usize::MAX,
+            ),
+            None => find_all(solver, setting, segment, &all.set, &mut PartialSearch::default())?,
+        };
         // What a stopped segment has found has a whole trace only if it is the last.
         let set = if stopped.is_some() && at + 1 < segments.len() { set.emptied() } else { set };
         (all, longest) =

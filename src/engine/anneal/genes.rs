@@ -42,9 +42,9 @@ impl<'a> Gene<'a> {
         let mut genes = network.ids().map(|id| Self::new(network, id, searches)).collect_vec();
         for (state, search) in searches.iter().enumerate() {
             let mut ranges = network.ids().map(|id| search.start_range(network, id)).collect_vec();
-            search.waypoints[0].narrow(&mut ranges);
+            search.series.waypoints[0].narrow(&mut ranges);
             genes.iter_mut().zip(ranges).for_each(|(gene, range)| gene.ranges.push(range));
-            for soft in search.soft.iter() {
+            for soft in search.series.soft.iter() {
                 let Some(id) = soft.formula.reads(network).into_iter().dedup().exactly_one().ok() else { continue };
                 let holds_at = |formula: &Formula<_>, level| {
                     formula.holds(&|test| matches!(test, StateTest::Level(test) if test.may_be(true, (level, level))))
@@ -90,8 +90,10 @@ impl<'a> Gene<'a> {
             }
         };
         let (max, (leaves, ranges, as_leaf)) = (network[id].max, Default::default());
-        let (is_exempt, costs) =
-            (searches.iter().map(|it| it.fixed[id]).collect(), vec![vec![0; usize::from(max) + 1]; searches.len()]);
+        let (is_exempt, costs) = (
+            searches.iter().map(|it| it.scenario.fixed[id]).collect(),
+            vec![vec![0; usize::from(max) + 1]; searches.len()],
+        );
         Self { law, max, is_searched: true, readers: vec![id.index()], leaves, ranges, is_exempt, costs, as_leaf }
     }
 

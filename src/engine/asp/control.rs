@@ -8,7 +8,6 @@ use super::symbol_lock::SymbolLock;
 use crate::base::{Budget, Error, Result};
 use crate::model::Level;
 use crate::reduction::Transitions;
-use crate::rules::Atom;
 use crate::semantics::{Step, Trace};
 
 const POLL: Duration = Duration::from_millis(20);
@@ -62,8 +61,8 @@ impl TraceAtoms {
         Ok(Self { start, taken })
     }
 
-    pub fn read<A>(&self, searches: &[Transitions<A>], model: &clingo::Model) -> Result<Vec<Trace>> {
-        let lowest = |search: &Transitions<A>| search.start.iter().map(|range| range.0).collect();
+    pub fn read(&self, searches: &[Transitions], model: &clingo::Model) -> Result<Vec<Trace>> {
+        let lowest = |search: &Transitions| search.start.iter().map(|range| range.0).collect();
         let mut traces: Vec<_> =
             searches.iter().map(|search| Trace { start: lowest(search), steps: Vec::new() }).collect();
         for (numbers, literal) in &self.start {
@@ -81,7 +80,7 @@ impl TraceAtoms {
 
 /// The number of steps to try after `depth`, or first if that is `None`. Short traces come first
 /// because they need fewer parameters, and so give larger boxes.
-pub(super) fn next_depth<A: Atom>(search: &Transitions<A>, depth: Option<usize>) -> usize {
+pub(super) fn next_depth(search: &Transitions, depth: Option<usize>) -> usize {
     let wanted = depth.map_or(4, |depth| depth + (depth / 2).max(2));
     let longest = search.longest().unwrap_or(usize::MAX).min(search.longest_without_loops());
     if wanted + wanted / 4 >= longest { longest } else { wanted }

@@ -2,7 +2,6 @@
 //! their names appear only inside strings, so that no name can break the syntax.
 
 use std::fmt::Write;
-use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
@@ -10,13 +9,11 @@ use crate::engine::finder::Problem;
 use crate::logic::Formula;
 use crate::model::{ComponentId, Table};
 use crate::reduction::Transitions;
-use crate::rules::{Atom, Bound, Condition, Literal, Reading};
+use crate::rules::{Bound, Condition, Literal};
 
 const PARAMETERS: &str = include_str!("../../../encodings/parameters.lp");
 const CONDITIONS: &str = include_str!("../../../encodings/conditions.lp");
 const TRACES: &str = include_str!("../../../encodings/traces.lp");
-#[cfg(feature = "clingo")]
-const READINGS: &str = include_str!("../../../encodings/readings.lp");
 
 /// Appends a line to the program.
 macro_rules! fact {
@@ -28,7 +25,7 @@ macro_rules! fact {
 
 /// One program with the encodings and the problem, each search with as many steps as `depths` gives it.
 pub(crate) fn write_program(problem: Problem<'_>, depths: &[usize], requirements: &[Formula<Bound>]) -> String {
-    let mut facts = Facts::new(PARAMETERS);
+    let mut facts = Facts::new();
     facts.text += "\n% The question\n#project at_least/2.\n";
     for (number, name) in problem.network.component_names().enumerate() {
         fact!(facts, "component({number},\"{}\").", name.replace('\\', "\\\\").replace('"', "\\\""));
@@ -49,66 +46,19 @@ pub(crate) fn write_program(problem: Problem<'_>, depths: &[usize], requirements
     facts.text
 }
 
-/// A program with no tables, and the readings that it names, by their numbers.
-#[cfg(feature = "clingo")]
-pub(super) fn write_readings(
-    searches: &[Transitions<Reading>],
-    depths: &[usize],
-) -> (String, FxHashMap<usize, Reading>) {
-    let mut facts = Facts::new(READINGS);
-    searches.iter().zip(depths).enumerate().for_each(|(number, (search, depth))| facts.search(number, search, *depth));
-    let reading = |(condition, number)| match condition {
-        Formula::Atom(Literal::Rule(reading)) => Some((number, reading)),
-        _ => None,
-    };
-    (facts.text, facts.conditions.into_iter().filter_map(reading).collect())
-}
-
-/// What a condition says of a rule, as a term of a program.
-trait Term: Atom + Eq + Hash {
-    /// Writes the facts that the term needs, if they are new.
-    fn term(&self, facts: &mut Facts<Self>) -> String;
-}
-
 fn side(at_least: bool) -> &'static str {
     if at_least { "high" } else { "low" }
 }
 
-impl Term for Bound {
-    fn term(&self, facts: &mut Facts<Self>) -> String {
-        match facts.names.get(self.parameter.index()) {
-            Some(name) => format!("k_{}({name},{})", side(self.at_least), self.level),
-            // A parameter beyond the network's own is an entry of an unknown function.
-            None => format!("f_{}({})", side(self.at_least), self.parameter.index()),
-        }
-    }
-}
-
-impl Term for Reading {
-    fn term(&self, facts: &mut Facts<Self>) -> String {
-        let next = facts.conditions.len();
-        let number = *facts.conditions.entry(Formula::Atom(Literal::Rule(self.clone()))).or_insert(next);
-        if number == next {
-            fact!(facts, "reading({number},{},{}({})).", self.rule, side(self.at_least), self.level);
-            for (position, part) in
-                self.context.iter().enumerate().filter(|(_, part)| **part != Formula::Constant(false))
-            {
-                fact!(facts, "side({number},{position},{}).", facts.condition(part));
-            }
-        }
-        number.to_string()
-    }
-}
-
-struct Facts<A> {
+struct Facts {
     text: String,
     /// For each parameter, the term `k(component,context)` that stands for it.
     names: Vec<String>,
-    /// The number of each conjunction, disjunction and reading whose facts have been written.
-    conditions: FxHashMap<Condition<A>, usize>,
+    /// The number of each conjunction and disjunction whose facts have been written.
+    conditions: FxHashMap<Condition, usize>,
 }
 
-impl Facts<Bound> {
+impl Facts {
     fn table(&mut self, problem: Problem<'_>, table: &Table) {
         let names = &self.names[table.parameters.clone()];
         for (name, parameter) in names.iter().zip(table.parameters.clone()) {
@@ -123,15 +73,21 @@ impl Facts<Bound> {
                 .for_each(|(low, high)| fact!(self, "neighbours({influence},{},{}).", names[low], names[high]));
         }
     }
-}
 
-impl<A: Term> Facts<A> {
-    /// The encodings of traces, with one for the unknown `rules`.
-    fn new(rules: &str) -> Self {
-        Self { text: [rules, CONDITIONS, TRACES].join("\n"), names: Vec::new(), conditions: FxHashMap::default() }
+    /// The term for what a condition says of a parameter.
+    fn term(&self, bound: &Bound) -> String {
+        match self.names.get(bound.parameter.index()) {
+            Some(name) => format!("k_{}({name},{})", side(bound.at_least), bound.level),
+            // A parameter beyond the network's own is an entry of an unknown function.
+            None => format!("f_{}({})", side(bound.at_least), bound.parameter.index()),
+        }
     }
 
-    fn search(&mut self, number: usize, search: &Transitions<A>, depth: usize) {
+    fn new() -> Self {
+        Self { text: [PARAMETERS, CONDITIONS, TRACES].join("\n"), names: Vec::new(), conditions: FxHashMap::default() }
+    }
+
+    fn search(&mut self, number: usize, search: &Transitions, depth: usize) {
         fact!(self, "depth({number},{depth}).");
         for id in (0..search.ranges.len()).map(ComponentId::new).filter(|&id| search.ranges[id].0 < search.ranges[id].1)
         {
@@ -150,12 +106,12 @@ impl<A: Term> Facts<A> {
     }
 
     /// The term of `condition`, whose facts are written if they are new.
-    fn condition(&mut self, condition: &Condition<A>) -> String {
+    fn condition(&mut self, condition: &Condition) -> String {
         let (conjunction, parts) = match condition {
             &Formula::Atom(Literal::Level { component, level, at_least }) => {
                 return format!("{}({},{level})", side(at_least), component.index());
             }
-            Formula::Atom(Literal::Rule(atom)) => return atom.term(self),
+            Formula::Atom(Literal::Rule(bound)) => return self.term(bound),
             Formula::Not(_) => unreachable!("conditions have their negations in their atoms"),
             Formula::Constant(value) => (*value, &[][..]),
             Formula::And(parts) => (true, &parts[..]),

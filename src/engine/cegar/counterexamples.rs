@@ -1,20 +1,21 @@
-//! Demands that have no witness are tried under the rules of each model. Where one fails, the reason is a list of
+//! Queries that have no witness are tried under the rules of each model. Where one fails, the reason is a list of
 //! looks at the rules, and the solver learns that one of those must come out otherwise.
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::CegarSolver;
-use super::demands::Sought;
 use super::focus::Focus;
+use super::sought::Sought;
 use crate::base::Result;
 use crate::engine::Complete;
 
 use crate::logic::{FALSE, Formula, Lit};
-use crate::model::{ComponentId, Network, ParameterTest, Rule, StateTest, Unknown};
-use crate::question::{Demand, Search};
-use crate::rules::{Action, Condition, Reading};
+use crate::model::{ComponentId, LevelRange, Network, ParameterTest, Rule, StateTest, Unknown};
+use crate::question::{Scenario, Search};
+use crate::rules::{Action, Condition, ParameterBox, Reading};
 use crate::semantics::{Dynamics, Explored, Look, Parametrisation, Probe, State, Trace};
+use crate::sets::Space;
 
 /// The most states whose steps are worth a clause, at first.
 pub(super) const MOST_STATES: usize = 4000;
@@ -31,8 +32,7 @@ pub(super) struct Deferred<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Check<'a> {
     NoTrace(&'a Search),
-    /// No choice of the named states meets the demand.
-    NoChoice(&'a Demand),
+
     /// The test holds in all of its contexts.
     Everywhere(&'a ParameterTest),
 }
@@ -50,7 +50,7 @@ impl<'a> CegarSolver<'a> {
             let ways_out = match check {
                 Check::NoTrace(search) => {
                     let Some(trace) = complete.find_short_trace(search)? else { continue };
-                    let ways_out = self.against_trace(&trace, complete.dynamics(search), search);
+                    let ways_out = self.against_trace(&trace, complete.dynamics(&search.scenario), search);
                     let focus = self
                         .focuses
                         .entry(position)
@@ -60,14 +60,6 @@ impl<'a> CegarSolver<'a> {
                     None
                 }
                 Check::Everywhere(test) => self.against_breach(test, rules)?,
-                Check::NoChoice(demand) => {
-                    if complete.holds(demand)? {
-                        let differences = self.differences(rules)?;
-                        self.cnf.add(&[&[-selector], &differences[..]].concat());
-                        is_refuted = true;
-                    }
-                    None
-                }
             };
             clauses.extend(ways_out.map(|ways_out| (-selector, ways_out)));
         }
@@ -113,12 +105,21 @@ impl<'a> CegarSolver<'a> {
     fn against_outsider(&self, rules: &[Option<Rule>]) -> Option<(Lit, Condition<Reading>)> {
         let (network, within) = (self.task.setting.network, self.task.within?);
         let outside = within.refute(&Parametrisation::Rules(rules).tables(network), &network.tables().collect_vec())?;
-        let ways_out = outside.iter().filter_map(|&bound| {
-            let id = within.space().owner(bound);
-            let state = network.state_in(network.table(id)?, network.table(id)?.context_of(bound.parameter)?);
-            Some(self.task.open.reaches_in(network.unknown(id)?, bound.level, !bound.at_least, &state))
-        });
-        Some((FALSE, Formula::any(ways_out)))
+        Some((FALSE, self.leaving(&outside, within.space())))
+    }
+
+    fn leaving(&self, cube: &ParameterBox, space: &Space) -> Condition<Reading> {
+        let network = self.task.setting.network;
+        Formula::any(cube.iter().filter_map(|&bound| {
+            let table = network.table(space.owner(bound))?;
+            let state = network.state_in(table, table.context_of(bound.parameter)?);
+            Some(self.task.open.reaches_in(network.unknown(table.component)?, bound.level, !bound.at_least, &state))
+        }))
+    }
+
+    /// A literal that can be true only if the parametrisation is outside `cube`.
+    pub fn outside(&mut self, cube: &ParameterBox, space: &Space) -> Lit {
+        self.somewhere(&self.leaving(cube, space))
     }
 
     fn against_breach(&self, test: &ParameterTest, rules: &[Option<Rule>]) -> Result<Option<Condition<Reading>>> {
@@ -140,39 +141,59 @@ impl<'a> CegarSolver<'a> {
             let way_out = (!follows[unknown.component]).then(|| open.reaches_in(unknown, level, !at_least, state));
             way_out.filter(|way_out| *way_out != Formula::Constant(false)).map(|way_out| (unknown.component, way_out))
         };
-        trace.needs(dynamics, search, &otherwise).iter().map(|(id, way_out)| (*id, self.somewhere(way_out))).collect()
+        trace
+            .needs(dynamics, &search.series, &otherwise)
+            .iter()
+            .map(|(id, way_out)| (*id, self.somewhere(way_out)))
+            .collect()
     }
 
     /// Looks for the trace of a stalled search under the rules of the model. If there is none, the solver learns that
     /// some further step must be possible. Gives `None` if the states are too many to tell.
-    pub(super) fn search_plainly(&mut self, sought: usize, complete: &Complete<'_>) -> Option<Option<Trace>> {
-        self.sought[sought].plain_turns -= 1;
+    pub(super) fn search_plainly(&mut self, sought: usize, complete: &Complete<'_>) -> Result<Option<Option<Trace>>> {
+        self.sought[sought].plain_tries -= 1;
         // The trace must meet the soft formulas that the model says it does.
-        let Sought { position, wanted, ref soft, .. } = self.sought[sought];
+        let Sought { search, wanted, ref soft, .. } = self.sought[sought];
         let is_met = soft.iter().map(|&lit| self.backend.holds(lit)).collect_vec();
         let unless =
             soft.iter().zip(&is_met).filter(|(_, is_met)| **is_met).map(|(lit, _)| -lit).chain([-wanted]).collect_vec();
-        let search = &self.task.demands[position].search()?.requiring(self.task.setting.network, |at| is_met[at]);
-        let limit = (MOST_STATES * self.sought[sought].plain_share()).min(MOST_LEVELS / search.start.len());
-        let Explored::Done(trace) = complete.dynamics(search).shortest_trace(search, limit) else { return None };
-        if trace.is_none() {
+        let search = &search.requiring(self.task.setting.network, |at| is_met[at]);
+        let limit = (MOST_STATES * self.sought[sought].plain_share(self.task.setting.tuning()))
+            .min(MOST_LEVELS / search.scenario.start.len());
+        complete.spend_on_states(limit)?;
+        let dynamics = complete.dynamics(&search.scenario);
+        let Explored::Done(path) = dynamics.shortest_path(&search.series, limit) else { return Ok(None) };
+        if path.is_none() {
             // More steps only add traces, unless a formula asks that there is no step.
             let mut asks_for_rest = false;
-            for formula in search.waypoints.iter().chain([&search.avoid]) {
+            for formula in search.series.waypoints.iter().chain([&search.series.avoid]) {
                 formula.for_each_atom(&mut |test| asks_for_rest |= !matches!(test, StateTest::Level(_)));
             }
-            let dynamics = complete.dynamics(search);
-            let ways_out = self.other_steps(dynamics, &dynamics.reachable(search, limit)?, asks_for_rest);
+            let Some(states) = dynamics.reachable(limit) else { return Ok(None) };
+            let ways_out = self.other_steps(dynamics, &states, asks_for_rest);
             let way_out = self.somewhere(&ways_out);
             self.cnf.add(&[unless, vec![way_out]].concat());
         }
-        Some(trace)
+        Ok(Some(path.map(|path| path.flattened())))
+    }
+
+    /// Says that some step leaves the subspace `ranges`, in which the components that `scenario` holds stay.
+    pub(super) fn step_out_of(&self, ranges: &[LevelRange], scenario: &Scenario) -> Condition<Reading> {
+        let mut ways_out = Vec::new();
+        for unknown in self.task.setting.network.unknowns().filter(|unknown| !scenario.fixed[unknown.component]) {
+            let (lowest, highest) = ranges[unknown.component];
+            for (edge, level, at_least) in [(highest, highest + 1, true), (lowest, lowest, false)] {
+                let at_edge = |id| if id == unknown.component { (edge, edge) } else { ranges[id] };
+                ways_out.push(self.task.open.reaches(unknown, level, at_least, &at_edge));
+            }
+        }
+        Formula::any(ways_out)
     }
 
     /// Says that one of `states` has a step that it lacks under `dynamics`, or, if `or_fewer`, lacks one that it has.
     pub(super) fn other_steps(&self, dynamics: Dynamics<'_>, states: &[State], or_fewer: bool) -> Condition<Reading> {
         let mut ways_out = Vec::new();
-        for unknown in dynamics.network.unknowns().filter(|unknown| !dynamics.fixed[unknown.component]) {
+        for unknown in dynamics.network.unknowns().filter(|unknown| !dynamics.scenario.fixed[unknown.component]) {
             let id = unknown.component;
             let seen = |state: &&State| dynamics.network.regulators(id).chain([id]).map(|id| state[id]).collect_vec();
             for state in states.iter().unique_by(seen) {
@@ -193,12 +214,13 @@ impl<'a> CegarSolver<'a> {
 /// Under any rules they come to rest wherever the others do, so changing their rules is no way out.
 fn followers(network: &Network, search: &Search) -> Vec<bool> {
     let (steady, mut follows) = (Formula::Atom(StateTest::Steady), vec![false; network.components.len()]);
-    let ([waypoint], Some(0)) = (&search.waypoints[..], search.bound) else { return follows };
-    let others = waypoint.conjuncts().iter().filter(|part| **part != steady).chain([&search.avoid]);
+    let ([waypoint], Some(0)) = (&search.series.waypoints[..], search.series.bound) else { return follows };
+    let others = waypoint.conjuncts().iter().filter(|part| **part != steady).chain([&search.series.avoid]);
     let named: FxHashSet<_> = others.flat_map(|part| part.reads(network)).collect();
     let moving = network.ids().filter(|&id| search.can_move(network, id));
     let mut readers = moving.clone().flat_map(|id| network.regulators(id)).counts();
-    let may_follow = |id: &_| search.can_move(network, *id) && search.start[*id].is_none() && !named.contains(id);
+    let may_follow =
+        |id: &_| search.can_move(network, *id) && search.scenario.start[*id].is_none() && !named.contains(id);
     let mut pending = moving.filter(|id| !readers.contains_key(id)).filter(may_follow).collect_vec();
     while let Some(id) = pending.pop() {
         follows[id] = true;

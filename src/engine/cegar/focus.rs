@@ -34,7 +34,8 @@ pub(super) struct Focus {
 impl Focus {
     pub fn new(network: &Network, search: &Search, cnf: &mut Cnf) -> Self {
         let mut pending = VecDeque::new();
-        for (formula, value) in search.waypoints.iter().map(|waypoint| (waypoint, true)).chain([(&search.avoid, false)])
+        for (formula, value) in
+            search.series.waypoints.iter().map(|waypoint| (waypoint, true)).chain([(&search.series.avoid, false)])
         {
             formula.expanded(value, &|test, value| Formula::Atom((*test, value))).for_each_atom(&mut |&(
                 test,

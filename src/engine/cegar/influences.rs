@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{CegarSolver, Shown};
+use super::CegarSolver;
 use crate::base::Result;
+use crate::check::Shown;
 use crate::logic::{Cnf, FALSE, Lit, TRUE, limit_weight};
 use crate::model::{ComponentId, Network};
 use crate::rules::{Action, Completion};

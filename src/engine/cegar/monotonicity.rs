@@ -1,4 +1,4 @@
-//! The readings that the solver knows of, and the clauses that keep them from clashing.
+//! The readings that the solver knows of, and the clauses that keep them monotone.
 //!
 //! There is a clause for each upward and each contrary downward reading of a rule: they are not both made, or some side
 //! tells them apart. Where those pairs are few they are all added at once. A narrow rule that is read often gets a
@@ -10,28 +10,22 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Budget, Result};
+use crate::engine::Tuning;
 use crate::engine::encode::RuleLiterals;
 use crate::logic::{Cnf, FALSE, Lit, TRUE, signed};
 use crate::model::Level;
 use crate::rules::{Action, Completion, OpenRule, OpenRules, Reading, Region};
 
-/// The most variables of a table.
-const LARGEST_TABLE: usize = 32;
-/// The most pairs times sides that are added before any of them has conflicted.
-const FEW_PAIRS: usize = 2000;
-/// The same for a fit, which would come upon most of them.
-const FEW_PAIRS_IN_FIT: usize = 20_000;
-
 /// A reading with a literal for each side of its context.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Claim {
+struct EncodedReading {
     level: Level,
     at_least: bool,
     context: Vec<Lit>,
 }
 
-/// A claim, and the literal that says that it is made.
-type Entry = (Claim, Lit);
+/// A reading, and the literal that says that it is made.
+type Entry = (EncodedReading, Lit);
 
 /// The readings of one rule.
 struct Account<'a> {
@@ -39,7 +33,7 @@ struct Account<'a> {
     /// For each side, whether the rule may depend on it.
     allowed: Vec<Lit>,
     entries: Vec<Entry>,
-    known: FxHashMap<Claim, Lit>,
+    known: FxHashMap<EncodedReading, Lit>,
     table: Vec<Entry>,
     /// The entries before this position have all their clauses.
     paired: usize,
@@ -49,15 +43,16 @@ pub(super) struct Monotonicity<'a> {
     accounts: Vec<Account<'a>>,
     /// The rules that have gained a reading since [`Self::pair_new_readings`], perhaps with repeats.
     changed: Vec<usize>,
-    few_pairs: usize,
+    eager_pairs: usize,
+    largest_table: usize,
 }
 
 impl RuleLiterals<Reading> for Monotonicity<'_> {
     fn literal(&mut self, &Reading { rule, level, at_least, .. }: &Reading, context: &[Lit], cnf: &mut Cnf) -> Lit {
         let Account { entries, known, .. } = &mut self.accounts[rule];
-        *known.entry(Claim { level, at_least, context: context.to_vec() }).or_insert_with_key(|claim| {
+        *known.entry(EncodedReading { level, at_least, context: context.to_vec() }).or_insert_with_key(|reading| {
             let made = cnf.fresh_reluctant();
-            entries.push((claim.clone(), made));
+            entries.push((reading.clone(), made));
             self.changed.push(rule);
             made
         })
@@ -70,27 +65,32 @@ impl RuleLiterals<Reading> for Monotonicity<'_> {
         context: &[Lit],
         _: &mut Cnf,
     ) {
-        self.accounts[rule].entries.push((Claim { level, at_least, context: context.to_vec() }, trigger));
+        self.accounts[rule].entries.push((EncodedReading { level, at_least, context: context.to_vec() }, trigger));
         self.changed.push(rule);
     }
 }
 
 impl<'a> Monotonicity<'a> {
-    pub fn new(open: &'a OpenRules<'_>, is_fit: bool, allowed: impl Fn(Action) -> Lit) -> Self {
+    pub fn new(open: &'a OpenRules<'_>, is_fit: bool, tuning: &Tuning, allowed: impl Fn(Action) -> Lit) -> Self {
         let account = |rule: &'a OpenRule| {
             let allowed = rule.sides.iter().map(|side| side.action.map_or(TRUE, &allowed)).collect();
             let (entries, known, table) = Default::default();
             Account { rule, allowed, entries, known, table, paired: 0 }
         };
-        let few_pairs = if is_fit { FEW_PAIRS_IN_FIT } else { FEW_PAIRS };
-        Self { accounts: open.rules.iter().map(account).collect(), changed: Vec::new(), few_pairs }
+        let eager_pairs = if is_fit { tuning.eager_pairs_in_fit } else { tuning.eager_pairs };
+        Self {
+            accounts: open.rules.iter().map(account).collect(),
+            changed: Vec::new(),
+            eager_pairs,
+            largest_table: tuning.largest_table,
+        }
     }
 
     /// Adds the clauses that are worth having before a model asks for them.
     pub fn pair_new_readings(&mut self, cnf: &mut Cnf, budget: &Budget) -> Result<()> {
         for rule in self.changed.drain(..).sorted_unstable().dedup() {
             budget.check()?;
-            self.accounts[rule].pair_new(self.few_pairs, cnf);
+            self.accounts[rule].pair_new(self.eager_pairs, self.largest_table, cnf);
         }
         Ok(())
     }
@@ -106,7 +106,7 @@ impl<'a> Monotonicity<'a> {
         for account in &self.accounts {
             budget.check()?;
             let made = account.entries.iter().filter(|(_, made)| holds(*made)).collect_vec();
-            let region = |(Claim { level, at_least, context }, _): &&Entry| Region {
+            let region = |(EncodedReading { level, at_least, context }, _): &&Entry| Region {
                 level: *level,
                 at_least: *at_least,
                 sides: true_ones(context, holds),
@@ -133,16 +133,16 @@ fn true_ones(literals: &[Lit], holds: &mut impl FnMut(Lit) -> bool) -> FixedBitS
 }
 
 impl Account<'_> {
-    fn pair_new(&mut self, few_pairs: usize, cnf: &mut Cnf) {
+    fn pair_new(&mut self, eager_pairs: usize, largest_table: usize, cnf: &mut Cnf) {
         let cells =
             self.rule.inputs.iter().map(|input| input.value_count()).fold(self.rule.max.into(), usize::saturating_mul);
-        let unsettled = self.entries.iter().filter(|(claim, _)| claim.context.iter().any(|lit| lit.abs() != TRUE));
-        if self.table.is_empty() && cells <= LARGEST_TABLE && 2 * cells <= unsettled.count() {
+        let unsettled = self.entries.iter().filter(|(reading, _)| reading.context.iter().any(|lit| lit.abs() != TRUE));
+        if self.table.is_empty() && cells <= largest_table && 2 * cells <= unsettled.count() {
             self.tabulate(cnf);
         }
         let (new, all) = (self.entries.len() - self.paired, self.entries.len());
 
-        if self.table.is_empty() && new * all / 4 * self.allowed.len() > few_pairs {
+        if self.table.is_empty() && new * all / 4 * self.allowed.len() > eager_pairs {
             return;
         }
         for at in std::mem::replace(&mut self.paired, all)..all {
@@ -160,12 +160,12 @@ impl Account<'_> {
                     let sides = self.rule.sides.iter();
                     let context =
                         sides.map(|side| signed(TRUE, side.contains(levels[side.input]) == at_least)).collect();
-                    self.table.push((Claim { level, at_least, context }, signed(reached, at_least)));
+                    self.table.push((EncodedReading { level, at_least, context }, signed(reached, at_least)));
                 }
             }
         }
         // Neighbouring contexts at one level are enough, and at most one side tells those apart.
-        let apart = |one: &Claim, other: &Claim| {
+        let apart = |one: &EncodedReading, other: &EncodedReading| {
             one.context.iter().zip(&other.context).filter(|&pair| pair == (&TRUE, &TRUE)).count()
         };
         for [one, other] in self.table.iter().array_combinations() {

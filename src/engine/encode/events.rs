@@ -42,7 +42,7 @@ pub(crate) trait RuleLiterals<A> {
 pub(crate) fn encode_literal<A: Atom>(
     literal: &Literal<A>,
     level: &mut dyn FnMut(&mut Cnf, ComponentId, Level, bool) -> Lit,
-    rules: &mut impl RuleLiterals<A>,
+    rules: &mut (impl RuleLiterals<A> + ?Sized),
     cnf: &mut Cnf,
 ) -> Lit {
     match literal {
@@ -290,7 +290,8 @@ impl<'a, A: Atom> Events<'a, A> {
     fn literal(&mut self, reader: Event, literal: &Literal<A>, rules: &mut impl RuleLiterals<A>, cnf: &mut Cnf) -> Lit {
         match literal {
             &Literal::Level { component, level, at_least } => {
-                self.view(self.chain_of[component].unwrap_or(0), (reader, level, at_least), cnf)
+                // A soft formula can read a component that has no chain, but only where its waypoint can never be met.
+                self.chain_of[component].map_or(FALSE, |chain| self.view(chain, (reader, level, at_least), cnf))
             }
             Literal::Rule(atom) => rules.shared_literal(atom).unwrap_or_else(|| {
                 let name = |part| cnf.name(part, &mut |cnf, inner| self.literal(reader, inner, rules, cnf));

@@ -3,8 +3,8 @@
 
 use super::Ic3;
 use crate::base::Result;
+use crate::check::{Fact, Invariant};
 use crate::engine::finder::{Finder, Finding, Problem, tables_read};
-use crate::engine::invariant::{Fact, Invariant};
 use crate::engine::{Setting, TraceCube};
 use crate::question::Search;
 use crate::reduction::Subject;
@@ -33,7 +33,7 @@ pub(crate) fn prove(setting: Setting<'_>, search: &Search, within: &Solutions) -
     let bounds = &within.bounds(budget)?;
     let searches = &[Subject { network, search, rules: bounds }.possible_transitions()];
     let tables = &tables_read(network, searches, &[]);
-    let mut ic3 = Ic3::new(Problem { network, bounds, tables, searches, budget }, &searches[0], options.solver);
+    let mut ic3 = Ic3::new(Problem { network, bounds, tables, searches, budget }, &searches[0], options);
     let (mut boxes, mut excluded) = (Vec::new(), Vec::new());
     loop {
         let (list, cube) = match ic3.find()? {

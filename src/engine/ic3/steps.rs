@@ -6,9 +6,9 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::check::Fact;
 use crate::engine::encode::Parameters;
 use crate::engine::finder::Problem;
-use crate::engine::invariant::Fact;
 use crate::logic::{Cnf, Formula, Lit, TRUE, signed};
 use crate::model::{ComponentId, Level, LevelRange};
 use crate::reduction::Transitions;

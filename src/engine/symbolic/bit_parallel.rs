@@ -135,7 +135,7 @@ impl BitParallelGraph<'_> {
             &Formula::Atom(StateTest::Resting(id)) => {
                 lanes.minus(self.leading(&self.edges[at], |to| only_if(self.states[to][id] != state[id])))
             }
-            Formula::Atom(StateTest::Named(_)) => unreachable!("claims on named states are left to diagrams"),
+            Formula::Atom(StateTest::Named(_)) => unreachable!("queries on named states are left to diagrams"),
             Formula::Not(inner) => lanes.minus(self.passing(inner, at, lanes)),
             Formula::And(parts) => {
                 let narrow = |left, part| Some(self.passing(part, at, left)).filter(|left| !left.is_empty());

@@ -1,4 +1,4 @@
-//! Decides a claim for every candidate by visiting every state, many candidates at a time. Where both are few this
+//! Decides a query for every candidate by visiting every state, many candidates at a time. Where both are few this
 //! beats diagrams, and its time can be foreseen.
 
 use std::time::Duration;
@@ -9,12 +9,13 @@ use num_traits::ToPrimitive;
 
 use super::bit_parallel::{BitParallelGraph, ByState, Edge, LANES, Lanes};
 use super::coloured::ColouredGraph;
-use super::sightings::Sightings;
+use super::properties::Properties;
 use super::unreduced::relevant;
 use crate::base::{Budget, Result};
+use crate::engine::Tuning;
 use crate::logic::Members;
-use crate::model::{Behaviour, ComponentId, LevelRange};
-use crate::question::{Claim, Property, Search};
+use crate::model::{Behaviour, ComponentId, LevelRange, Update};
+use crate::question::{Property, Query};
 use crate::rules::Bound;
 use crate::semantics::State;
 use crate::sets::Solutions;
@@ -26,7 +27,7 @@ const SECONDS_TO_LAY_OUT: f64 = 1e-7;
 const SECONDS_TO_SEARCH: f64 = 2e-8;
 
 pub(crate) struct Explicit {
-    claim: Claim,
+    query: Query,
     within: Solutions,
     /// The components that matter.
     components: Vec<ComponentId>,
@@ -37,59 +38,61 @@ pub(crate) struct Explicit {
 }
 
 impl Explicit {
-    /// As [`Self::new`], for the claim that `search` has a trace.
-    pub fn of_search(search: &Search, within: &Solutions, budget: &Budget) -> Option<Self> {
-        let claim = Claim { property: Property::Run(Vec::new()), search: search.clone(), wanted: true };
-        Self::new(claim, within, budget)
-    }
-
-    /// `None` if the states or the candidates are too many, or the claim is not about asynchronous steps alone.
-    pub fn new(claim: Claim, within: &Solutions, budget: &Budget) -> Option<Self> {
-        let (network, search) = (within.space().network(), &claim.search);
-        let (components, fixed_points) = match claim.property {
-            _ if network.is_synchronous || !claim.names().is_empty() => return None,
-            Property::TrapSpace(_) | Property::Distinct(_) => return None,
-            Property::Run(_) => (relevant(network, search), search.waypoints.len()),
-            _ => (network.ids().collect(), 3),
+    /// `None` if the states or the candidates are too many, or the query is not about asynchronous steps alone.
+    pub fn new(query: Query, within: &Solutions, budget: &Budget) -> Option<Self> {
+        let network = within.space().network();
+        let scenario = &query.scenario;
+        let (components, fixed_points) = match (&query.property, scenario.update) {
+            _ if query.names_states() => return None,
+            (_, Update::Synchronous) => return None,
+            (Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_), _) => return None,
+            (Property::Reach(series), Update::Asynchronous) => {
+                (relevant(network, scenario, series), series.waypoints.len())
+            }
+            (
+                Property::Cycle(_) | Property::Ctl(_) | Property::Attractor(_) | Property::Attractors(..),
+                Update::Asynchronous,
+            ) => (network.ids().collect(), 3),
         };
-        let mut ranges = network.ids().map(|id| search.start_range(network, id).0).map(|it| (it, it)).collect_vec();
+        let mut ranges = network.ids().map(|id| scenario.start_range(network, id).0).map(|it| (it, it)).collect_vec();
         for &id in &components {
             ranges[id] =
-                if search.can_move(network, id) { (0, network[id].max) } else { search.start_range(network, id) };
+                if scenario.can_move(network, id) { (0, network[id].max) } else { scenario.start_range(network, id) };
         }
         let states =
             ranges.iter().map(|(lowest, highest)| usize::from(highest - lowest) + 1).fold(1, usize::saturating_mul);
-        let moving = components.iter().copied().filter(|&id| search.can_move(network, id));
+        let moving = components.iter().copied().filter(|&id| scenario.can_move(network, id));
         let candidates = (states <= MOST_STATES).then(|| within.count_involving(moving, budget))??;
         let rounds = (candidates.to_f64()? / LANES as f64).ceil() * fixed_points as f64;
         let seconds = (states * components.len().max(1)) as f64 * (SECONDS_TO_LAY_OUT + rounds * SECONDS_TO_SEARCH);
         let time = (seconds <= MOST_SECONDS).then(|| Duration::from_secs_f64(seconds))?;
-        Some(Self { claim, within: within.clone(), components, ranges, time })
+        Some(Self { query, within: within.clone(), components, ranges, time })
     }
 
     /// For how long other methods should be tried first, in the hope that they are far quicker.
-    pub fn worth_trying_others(&self) -> Duration {
-        self.time / 6
+    pub fn worth_trying_others(&self, tuning: &Tuning) -> Duration {
+        self.time.mul_f64(tuning.before_bit_parallel)
     }
 
-    /// The candidates under which the claim holds.
+    /// The candidates under which the query holds.
     pub fn satisfying(&self, budget: &Budget) -> Result<Solutions> {
-        let (space, search) = (self.within.space(), &self.claim.search);
+        let space = self.within.space();
+        let scenario = &self.query.scenario;
         let network = space.network();
-        let moving = self.components.iter().copied().filter(|&id| search.can_move(network, id)).collect_vec();
+        let moving = self.components.iter().copied().filter(|&id| scenario.can_move(network, id)).collect_vec();
         let within = self.within.involving(moving.iter().copied(), budget)?;
         let states =
             self.ranges.iter().map(|&(lowest, highest)| lowest..=highest).multi_cartesian_product().collect_vec();
         let edges = self.edges(&states, &moving);
         let is_start =
-            |state: &State| self.components.iter().all(|&id| search.start[id].is_none_or(|it| it == state[id]));
+            |state: &State| self.components.iter().all(|&id| scenario.start[id].is_none_or(|it| it == state[id]));
         let starts = states.iter().map(is_start).collect_vec();
 
         let vars = space.tables().filter(|table| within.involves(table.component)).flat_map(|table| space.vars(table));
         let members = Members::new(within.diagram(), vars.collect());
         let mut kept = FixedBitSet::with_capacity(members.count());
         for first in (0..members.count()).step_by(LANES) {
-            budget.check()?;
+            budget.spend(self.time.as_nanos() as usize / members.count().div_ceil(LANES))?;
             budget.report(format!("{first} of {} candidates tried", members.count()));
             let (size, mut used) = (LANES.min(members.count() - first), Lanes::default());
             used.insert(0..size);
@@ -106,8 +109,8 @@ impl Explicit {
                 ByState(starts.iter().map(|&is_start| if is_start { used } else { Lanes::default() }).collect());
             // The fixed points skip the states that no lane has.
             graph.all = graph.ahead(&start)?;
-            let found = graph.sightings(&self.claim, &start)?.lanes();
-            kept.extend((0..size).filter(|&lane| found.has(lane) == self.claim.wanted).map(|lane| first + lane));
+            let found = graph.showing_states(&self.query.property, &start)?.lanes();
+            kept.extend((0..size).filter(|&lane| found.has(lane) == self.query.is_wanted()).map(|lane| first + lane));
         }
         Ok(within.narrowed_to(members.subset(&kept)))
     }

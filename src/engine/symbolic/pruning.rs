@@ -1,4 +1,4 @@
-//! Claims about attractors that cheap evidence settles for most candidates: steady states, one run, and trap spaces.
+//! Attractor pruning. Cheap evidence settles a query about attractors for most candidates: steady states, one run, and trap spaces.
 //! A fixed point over all states is left with the rest.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,7 +12,7 @@ use super::variables::PRESENT;
 use crate::base::Result;
 use crate::logic::{Bdd, Formula};
 use crate::model::{Ctl, StateTest, Temporal};
-use crate::question::{Claim, Property, Search};
+use crate::question::{Property, Query, Scenario};
 
 /// A run is given up once so many rounds over all components have settled no candidate.
 const MOST_IDLE_ROUNDS: usize = 3;
@@ -27,17 +27,18 @@ fn eventually(formula: &Ctl) -> Option<Formula<StateTest>> {
 }
 
 impl System<'_> {
-    /// The candidates that have the property of `claim`, if it is of a kind that these shortcuts serve.
-    pub fn colours_by_pruning(&self, claim: &Claim, start: &Bdd) -> Result<Option<Bdd>> {
+    /// The candidates that have the property of `query`, if it is of a kind that these shortcuts serve.
+    pub fn colours_by_pruning(&self, query: &Query, start: &Bdd) -> Result<Option<Bdd>> {
         let Some(flips) = self.flips() else { return Ok(None) };
-        let long_run = LongRun { system: self, flips, search: &claim.search };
-        let goal = match &claim.property {
-            Property::Attractor => return long_run.with_attractor(&self.having(start, &claim.search.waypoints[0])?),
+        let long_run = LongRun { system: self, flips, scenario: &query.scenario };
+        let goal = match &query.property {
+            Property::Attractor(formula) => return long_run.with_attractor(&self.having(start, formula)?),
             Property::Ctl(Formula::Not(formula)) => match &**formula {
                 Formula::Atom(Temporal::Globally { every: true, inner }) => eventually(inner),
                 other => eventually(other).filter(|_| *start == self.all),
             },
-            _ => None,
+            Property::Ctl(_) | Property::Reach(_) | Property::Cycle(_) | Property::Attractors(..) => None,
+            Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_) => None,
         };
         goal.map(|goal| long_run.escaping(start, &self.having(&self.all, &goal)?)).transpose()
     }
@@ -46,7 +47,7 @@ impl System<'_> {
 struct LongRun<'a> {
     system: &'a System<'a>,
     flips: &'a [Flip],
-    search: &'a Search,
+    scenario: &'a Scenario,
 }
 
 impl LongRun<'_> {
@@ -72,8 +73,10 @@ impl LongRun<'_> {
     fn without_passing_upstream(&self, mut open: Bdd, count: usize) -> Result<Bdd> {
         let (system, variables) = (self.system, self.system.variables);
         let (network, anything) = (variables.network(), variables.manager.constant(true));
-        let parts =
-            network.ids().filter(|_| count >= LEAST_STATES_PER_TRIAL).map(|id| self.search.upstream(network, vec![id]));
+        let parts = network
+            .ids()
+            .filter(|_| count >= LEAST_STATES_PER_TRIAL)
+            .map(|id| self.scenario.upstream(network, vec![id]));
         // For each number of trials, the largest part that takes so many.
         let mut plans = BTreeMap::new();
         for part in parts.unique().sorted_by_key(Vec::len) {

@@ -9,8 +9,8 @@ use super::unreduced::Reader;
 use super::variables::{OTHER, PRESENT, Variables};
 use crate::base::{Budget, Result};
 use crate::logic::{Bdd, Formula, Var, VarSet};
-use crate::model::{ComponentId, StateTest};
-use crate::question::Search;
+use crate::model::{ComponentId, StateTest, Update};
+use crate::question::Scenario;
 
 /// Its sets are of *coloured states*: a state, and a candidate together with a choice of the named states.
 pub(super) struct System<'a> {
@@ -35,28 +35,29 @@ enum Steps {
 impl<'a> System<'a> {
     pub fn new(
         variables: &'a Variables,
-        search: &'a Search,
+        scenario: &'a Scenario,
         components: &'a [ComponentId],
         candidates: &Bdd,
     ) -> Result<Self> {
         let (reader, manager, ids) =
-            (Reader::new(variables, search, components)?, &variables.manager, components.iter().copied());
-        let steps = if variables.network().is_synchronous {
-            let mut relations = Vec::new();
-            for &id in variables.order().iter().rev() {
-                for (at, var) in variables.vars(PRESENT, [id].into_iter()).enumerate() {
-                    let flipped = |high| manager.cube(vec![(var, high), (var + OTHER as Var, !high)]);
-                    let (differs, never) = (flipped(true)?.or(&flipped(false)?)?, manager.constant(false));
-                    let enabled = reader.enabled[id].get(at).unwrap_or(&never);
-                    let relation = differs.and(enabled)?.or(&differs.or(enabled)?.not()?)?;
-                    relations.push((relation, manager.var_set([var + OTHER as Var])));
+            (Reader::new(variables, scenario, components)?, &variables.manager, components.iter().copied());
+        let steps = match scenario.update {
+            Update::Synchronous => {
+                let mut relations = Vec::new();
+                for &id in variables.order().iter().rev() {
+                    for (at, var) in variables.vars(PRESENT, [id].into_iter()).enumerate() {
+                        let flipped = |high| manager.cube(vec![(var, high), (var + OTHER as Var, !high)]);
+                        let (differs, never) = (flipped(true)?.or(&flipped(false)?)?, manager.constant(false));
+                        let enabled = reader.enabled[id].get(at).unwrap_or(&never);
+                        let relation = differs.and(enabled)?.or(&differs.or(enabled)?.not()?)?;
+                        relations.push((relation, manager.var_set([var + OTHER as Var])));
+                    }
                 }
+                let (same, next) =
+                    (variables.same(PRESENT, OTHER, ids.clone())?, manager.var_set(variables.vars(OTHER, ids)));
+                Steps::Synchronous { relations, same, next }
             }
-            let (same, next) =
-                (variables.same(PRESENT, OTHER, ids.clone())?, manager.var_set(variables.vars(OTHER, ids)));
-            Steps::Synchronous { relations, same, next }
-        } else {
-            Steps::Asynchronous(reader.flips(&manager.constant(false))?)
+            Update::Asynchronous => Steps::Asynchronous(reader.flips(&manager.constant(false))?),
         };
         Ok(Self { variables, all: reader.states()?.and(candidates)?, reader, steps })
     }

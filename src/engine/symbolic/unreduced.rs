@@ -5,15 +5,15 @@ use super::variables::{FIRST_NAMED, PRESENT, Variables};
 use crate::base::Result;
 use crate::logic::{Bdd, Formula};
 use crate::model::{Behaviour, ComponentId, Level, LevelTest, Network, StateTest};
-use crate::question::Search;
+use crate::question::{Scenario, Series};
 use crate::rules::Bound;
 
 /// The components that the search reads, with their regulators, the regulators of those, and so on. No other component
 /// can affect the result. This does not use `Search::cone`, so that a fault there cannot hide from the cross-check.
-pub(super) fn relevant(network: &Network, search: &Search) -> Vec<ComponentId> {
+pub(super) fn relevant(network: &Network, scenario: &Scenario, series: &Series) -> Vec<ComponentId> {
     let mut found = vec![false; network.components.len()];
     let mut pending = Vec::new();
-    for formula in search.waypoints.iter().chain([&search.avoid]) {
+    for formula in series.formulas() {
         formula.for_each_atom(&mut |test| match *test {
             StateTest::Level(LevelTest { component, .. }) => pending.push(component),
             StateTest::Resting(id) => pending.extend(network.regulators(id).chain([id])),
@@ -21,7 +21,7 @@ pub(super) fn relevant(network: &Network, search: &Search) -> Vec<ComponentId> {
         });
     }
     while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut found[id], true) && !search.fixed[id] && search.bound != Some(0) {
+        if !std::mem::replace(&mut found[id], true) && !scenario.fixed[id] && series.bound != Some(0) {
             pending.extend(network.regulators(id));
         }
     }
@@ -31,15 +31,15 @@ pub(super) fn relevant(network: &Network, search: &Search) -> Vec<ComponentId> {
 /// Turns the steps and the formulas of a search into sets of coloured states.
 pub(super) struct Reader<'a> {
     variables: &'a Variables,
-    search: &'a Search,
+    scenario: &'a Scenario,
     components: &'a [ComponentId],
     /// For each component and each of its thresholds, the coloured states in which it has a step across that threshold.
     pub enabled: Vec<Vec<Bdd>>,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(variables: &'a Variables, search: &'a Search, components: &'a [ComponentId]) -> Result<Self> {
-        let mut this = Self { variables, search, components, enabled: vec![Vec::new(); search.fixed.len()] };
+    pub fn new(variables: &'a Variables, scenario: &'a Scenario, components: &'a [ComponentId]) -> Result<Self> {
+        let mut this = Self { variables, scenario, components, enabled: vec![Vec::new(); scenario.fixed.len()] };
         for &id in components {
             if !this.is_held(id) {
                 let across = |level| {
@@ -54,11 +54,11 @@ impl<'a> Reader<'a> {
         Ok(this)
     }
 
-    pub fn task(&self) -> Result<Task> {
-        let avoided = self.formula(&self.search.avoid)?;
-        let waypoints = self.search.waypoints.iter().map(|waypoint| self.conjuncts(waypoint)).collect::<Result<_>>()?;
+    pub fn task(&self, series: &Series) -> Result<Task> {
+        let avoided = self.formula(&series.avoid)?;
+        let waypoints = series.waypoints.iter().map(|waypoint| self.conjuncts(waypoint)).collect::<Result<_>>()?;
         let (start, states) = (self.start()?.minus(&avoided)?, self.states()?.minus(&avoided)?);
-        Ok(Task { flips: self.flips(&avoided)?, start, states, waypoints, bound: self.search.bound })
+        Ok(Task { flips: self.flips(&avoided)?, start, states, waypoints, bound: series.bound })
     }
 
     /// The steps that neither start nor end in `avoided`.
@@ -77,24 +77,24 @@ impl<'a> Reader<'a> {
     pub fn start(&self) -> Result<Bdd> {
         let network = self.variables.network();
         let start =
-            self.variables.states(self.components.iter().map(|&id| (id, self.search.start_range(network, id))))?;
-        let Some(named) = self.search.from else { return Ok(start) };
+            self.variables.states(self.components.iter().map(|&id| (id, self.scenario.start_range(network, id))))?;
+        let Some(named) = self.scenario.from else { return Ok(start) };
         Ok(start.and(&self.variables.same(
             PRESENT,
             FIRST_NAMED + named,
-            network.ids().filter(|&id| !self.search.fixed[id]),
+            network.ids().filter(|&id| !self.scenario.fixed[id]),
         )?)?)
     }
 
     /// The states in which the components that cannot move have their start levels.
     pub fn states(&self) -> Result<Bdd> {
         let network = self.variables.network();
-        let range = |id| if self.is_held(id) { self.search.start_range(network, id) } else { (0, network[id].max) };
+        let range = |id| if self.is_held(id) { self.scenario.start_range(network, id) } else { (0, network[id].max) };
         self.variables.states(self.components.iter().map(|&id| (id, range(id))))
     }
 
     fn is_held(&self, id: ComponentId) -> bool {
-        self.search.fixed[id] || matches!(self.variables.network()[id].behaviour, Behaviour::Input)
+        self.scenario.fixed[id] || matches!(self.variables.network()[id].behaviour, Behaviour::Input)
     }
 
     fn target_at_least(&self, id: ComponentId, level: Level) -> Result<Bdd> {

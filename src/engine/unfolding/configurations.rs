@@ -64,7 +64,7 @@ impl Prefix<'_> {
 
     /// Configurations whose state has the goal, the smallest first. Every other such configuration contains one.
     pub fn ways_to_goal(&self, budget: &Budget) -> Result<Vec<Arrival>> {
-        let read = self.search.waypoints[0].reads(self.setting.network);
+        let read = self.search.series.waypoints[0].reads(self.setting.network);
         let read = self.moving.iter().copied().filter(|id| read.contains(id)).collect_vec();
         let mut ways = Vec::new();
         self.find_ways(&read, &mut Vec::new(), &self.nodes_of(&read), &mut ways, budget)?;
@@ -78,7 +78,7 @@ impl Prefix<'_> {
             self.candidates.space(),
             budget,
         )?;
-        self.candidates.in_boxes(&boxes, self.setting.options.thread_count(), budget)
+        self.candidates.in_boxes(&boxes, self.setting.threads(), budget)
     }
 
     /// Gives the next of the components `read` each of its nodes in `open`, until the goal holds or cannot.
@@ -96,7 +96,7 @@ impl Prefix<'_> {
         let range = |id| if undecided.contains(&id) { (0, network[id].max) } else { (state[id], state[id]) };
         let test_may =
             |test: &StateTest, value| matches!(test, StateTest::Level(it) if it.may_be(value, range(it.component)));
-        if !self.search.waypoints[0].may_be(true, &test_may) || !self.is_allowed(|| self.table_bounds(&last)) {
+        if !self.search.series.waypoints[0].may_be(true, &test_may) || !self.is_allowed(|| self.table_bounds(&last)) {
             return Ok(());
         }
         if self.is_goal(&state) {

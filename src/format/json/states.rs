@@ -32,7 +32,7 @@ pub(super) fn read_with(
     // A solution needs each named state, also one that no constraint speaks of. Where that is in doubt, it gets one.
     let mut read = constraints::read(network, entries)?;
     for (at, place) in doubtful {
-        if !read.iter().any(|each| each.demand(network).claim().is_some_and(|claim| claim.names().contains(&at))) {
+        if !read.iter().any(|each| each.query(network).named_states().contains(&at)) {
             read.push(Constraint::new(Kind::Distinct(Distinct(vec![at])), &place));
         }
     }

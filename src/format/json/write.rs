@@ -21,7 +21,7 @@ pub(in crate::format) fn write(Model { network, constraints }: &Model) -> String
         ("components", list(network.ids().map(|id| component(network, id)).collect())),
         ("influences", list(network.influences.iter().map(|each| influence(network, each)).collect())),
         ("initial", (!not_at_zero.is_empty()).then(|| spaced(&levels(network, not_at_zero)))),
-        ("update", network.is_synchronous.then(|| json!("synchronous").to_string())),
+        ("update", network.update.stated().map(|name| json!(name).to_string())),
         (
             "states",
             (!network.states.is_empty()).then(|| {

@@ -7,15 +7,17 @@ use super::names::Names;
 use super::table::{Record, Table};
 use super::time::Time;
 use super::titles::{Role, Title, unit};
-use crate::base::{Place, Result};
+use crate::base::{Argument, Message, Place, Result, message};
 use crate::format::json::LAST_STEP;
 use crate::format::sheet::Cell;
 use crate::format::text::whole_number;
 use crate::model::{ComponentId, Level, Levels};
 use crate::question::Weight;
 
-const FOR_FRACTIONS: &str =
-    "`fit`, --best-fit and --noisy take values between 0 and 1; otherwise they need discretising first";
+fn for_fractions() -> Message {
+    let advice = " take values between 0 and 1; otherwise they need discretising first";
+    message![Argument::Fit, ", ", Argument::BestFit, " and ", Argument::Noisy, advice]
+}
 
 #[derive(Clone)]
 pub(super) struct Measured<'a> {
@@ -74,7 +76,7 @@ impl<'a> Observation<'a> {
                     let is_fraction = |value: &f64| 0.0 < *value && *value < 1.0 && names.network[component].max == 1;
                     let (level, certainty) = match cells::number(text).filter(is_fraction) {
                         Some(value) if takes_fractions => ((value > 0.5).into(), (2.0 * value - 1.0).abs()),
-                        Some(_) => return Err(wrong("which is no level").help(FOR_FRACTIONS).into()),
+                        Some(_) => return Err(wrong("which is no level").help(for_fractions()).into()),
                         None => (level(component)?, 1.0),
                     };
                     this.levels.push(Measured { component, level, cell, certainty, confidence: 1.0 });

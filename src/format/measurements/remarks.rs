@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::names::Names;
-use crate::base::{Diagnostic, Place, listed};
+use crate::base::{Diagnostic, Message, Place, listed};
 
 #[derive(Default)]
 pub(super) struct Remarks {
@@ -17,7 +17,7 @@ pub(super) struct Remarks {
 }
 
 impl Remarks {
-    pub fn warn(&mut self, place: &Place, message: impl Into<String>) {
+    pub fn warn(&mut self, place: &Place, message: impl Into<Message>) {
         self.warnings.push(Diagnostic::new(place, message));
     }
 

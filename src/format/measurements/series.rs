@@ -14,7 +14,7 @@ use super::observation::Observation;
 use super::remarks::Remarks;
 use super::table::{Layout, Table};
 use super::titles::Role;
-use crate::base::{Diagnostic, Result, refuse};
+use crate::base::{Argument, Diagnostic, Result, message, refuse};
 use crate::format::sheet::Cell;
 use crate::question::Constraint;
 
@@ -28,7 +28,7 @@ pub(super) fn constraints(
 ) -> Result<Vec<Constraint>> {
     let shared = shared_names(&rows);
     continue_names(&mut rows, &shared);
-    if options.steady_states {
+    if options.steady_states || options.named_rows_are_steady && rows.iter().all(stands_alone) {
         make_steady(&mut rows, table, remarks)?;
     }
     continue_kinds_and_perturbations(&mut rows, &shared, remarks)?;
@@ -42,14 +42,17 @@ pub(super) fn constraints(
             remarks.gather("left out, as they measure nothing", &row.place, row.line);
             continue;
         }
-        if row.kind.is_none() && row.time.is_none() && row.name_of(Role::Experiment).is_none() && !row.names.is_empty()
-        {
+        if stands_alone(&row) {
             let unclear = Diagnostic::new(
                 &row.place,
                 format!("{} has a name and no time, so it is no part of a series", row.line),
             );
             return Err(unclear
-                .help("for cell types or other steady states use --steady-states; for a series give each a `time`")
+                .help(message![
+                    "for cell types or other steady states use ",
+                    Argument::SteadyStates,
+                    "; for a series give each a `time`"
+                ])
                 .into());
         }
         let kind = row.kind.unwrap_or(RowKind::Series);
@@ -76,6 +79,11 @@ pub(super) fn constraints(
         .into_iter()
         .map(|rows| constraint(rows, table, |title| shared.contains(title), options.noisy, remarks))
         .collect()
+}
+
+/// Whether `row` has a name of its own, as a cell type does, and nothing that would make it part of a series.
+fn stands_alone(row: &Observation<'_>) -> bool {
+    row.kind.is_none() && row.time.is_none() && row.name_of(Role::Experiment).is_none() && !row.names.is_empty()
 }
 
 /// The titles of the columns whose names are shared by the rows of a series, in folded form.
@@ -192,8 +200,10 @@ fn make_steady(rows: &mut Vec<Observation<'_>>, table: &Table<'_>, remarks: &mut
         if row.kind.replace(RowKind::Steady).is_some_and(|kind| kind != RowKind::Steady) {
             refuse!(
                 &row.place,
-                "{} is of another kind than a steady state; give this table after --constraints",
-                row.line
+                [
+                    format!("{} is of another kind than a steady state; give this table as ", row.line),
+                    Argument::Constraints
+                ]
             );
         }
     }

@@ -88,7 +88,9 @@ pub(super) fn role(title: &str, names: &Names<'_>) -> Role {
     exactly
         .map(Role::Level)
         .or_else(|| among(&OWN_TITLES))
-        .or_else(|| (names.network.is_synchronous && matches!(&*word, "step" | "steps")).then_some(Role::Step))
+        .or_else(|| {
+            (names.network.update.is_deterministic() && matches!(&*word, "step" | "steps")).then_some(Role::Step)
+        })
         .or_else(|| names.plain(uncommented).map(Role::Level))
         .or_else(|| midas_role(title, names))
         .or_else(|| among(&USUAL_TITLES))

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::edges::{Edge, Edges};
 use super::writing::{Losses, boolean_rule, unused};
 use super::{expression, spelling};
-use crate::base::{Place, Result, listed, refuse};
+use crate::base::{Argument, Place, Result, listed, message, refuse};
 use crate::format::text::content_lines;
 use crate::logic::Formula;
 use crate::model::{Behaviour, Builder, Network, Sign, Term, is_word_character};
@@ -93,7 +93,10 @@ pub(super) fn read(file: &Place) -> Result<Network> {
     if let Some(line) =
         file.text().lines().find(|line| line.trim_start().starts_with("#!") && line.contains("_property"))
     {
-        builder.warn(&file.around(line), "the properties in `#!` lines are not read; state them with --constraints");
+        builder.warn(
+            &file.around(line),
+            message!["the properties in `#!` lines are not read; state them with ", Argument::Constraints],
+        );
     }
     edges.build(builder)
 }

@@ -3,7 +3,7 @@
 use super::expression::{self, Argument, Expression};
 use super::spelling;
 use super::writing::{Losses, boolean_rule};
-use crate::base::{Place, Result, refuse};
+use crate::base::{self, Place, Result, message, refuse};
 use crate::format::text::content_lines;
 use crate::logic::Formula;
 use crate::model::{Behaviour, Builder, ComponentId, Network};
@@ -121,7 +121,10 @@ pub(super) fn write(network: &Network, losses: &mut Losses<'_>) -> Result<String
             Behaviour::Known(rule) => boolean_rule(&rule.terms(), &names, ["0", "1"]),
             Behaviour::Unknown(_) => {
                 let why = format!("`{}` has no complete rule", network[id].name);
-                return Err(losses.refusal(why, "use .aeon, .sbml or .json, or write solutions with --export bnet"));
+                return Err(losses.refusal(
+                    why,
+                    message!["use .aeon, .sbml or .json, or write solutions as .bnet with ", base::Argument::Export],
+                ));
             }
         };
         text += &format!("{}, {rule}\n", names[id]);

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{InputFormat, ModelOptions, aeon, bma, bnet, booleannet, edge_list, foreign, ginml, prn, sbml, sif};
-use crate::base::{Diagnostic, Error, Place, Result, refuse};
+use crate::base::{Argument, Diagnostic, Error, Place, Result, message, refuse};
 use crate::format::archive::Archive;
 use crate::format::{json, text, xml};
 use crate::model::Network;
 use crate::question::Model;
 
-const FORMATS: &str = "the formats are JSON, SBML-qual, GINML, .bnet, .aeon, .sif, .prn, edge lists, BooleanNet and BMA; --input-format names one";
+const FORMATS: &str =
+    "the formats are JSON, SBML-qual, GINML, .bnet, .aeon, .sif, .prn, edge lists, BooleanNet and BMA; name one with ";
 
 /// A format with its extension, whether a line could be of it, and whether a line could be of no other kind of file.
 type LineFormat = (InputFormat, &'static str, fn(&str) -> bool, fn(&str) -> bool);
@@ -96,7 +97,7 @@ fn detect(file: &Place) -> Result<(InputFormat, Option<Diagnostic>)> {
     let is_also_sif =
         !is_named && format == InputFormat::Aeon && votes.contains(&Some((most, false, InputFormat::Sif)));
     let doubt = "this could be .sif or .aeon, and is read as .aeon, where influences are observable";
-    let help = "end the file's name in .sif or .aeon, or give --input-format";
+    let help = message!["end the file's name in .sif or .aeon, or give ", Argument::InputFormat];
     Ok((format, is_also_sif.then(|| Diagnostic::new(&Place::named(file.name()), doubt).help(help))))
 }
 
@@ -104,7 +105,7 @@ fn unrecognised(file: &Place, extension: &str) -> Error {
     match edge_list::read(file) {
         Err(as_table) if ["csv", "tsv", "tab"].contains(&extension) || edge_list::has_measurements(file) => as_table,
         _ => Diagnostic::new(&Place::named(file.name()), "this is not a model in a format that synth can tell")
-            .help(FORMATS)
+            .help(message![FORMATS, Argument::InputFormat])
             .into(),
     }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::interactions::{Interactions, sign};
-use crate::base::{Diagnostic, Place, Result, listed, refuse};
+use crate::base::{Argument, Diagnostic, Place, Result, listed, message, refuse};
 use crate::format::archive::Archive;
 use crate::format::sheet::{Line, Sheet, TITLE_LINES, bare};
 use crate::model::Network;
@@ -99,11 +99,16 @@ pub(super) fn read_workbook(mut archive: Archive<'_>) -> Result<Network> {
 fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network> {
     let (rows, mut graph) = (sheet.rows(), Interactions::new(file));
     let Some((at, source, target)) = header(&rows) else {
-        let (message, help) = match is_measured {
-            true => ("this is a table of measurements, and no model", "it goes after --constraints or --steady-states"),
-            false => {
-                ("this table has no header that says which way its arrows go", "add one, such as `source,target,sign`")
-            }
+        let (message, help) = if is_measured {
+            (
+                "this is a table of measurements, and no model",
+                message!["give it as ", Argument::Constraints, " or ", Argument::SteadyStates],
+            )
+        } else {
+            (
+                "this table has no header that says which way its arrows go",
+                "add one, such as `source,target,sign`".into(),
+            )
         };
         return Err(Diagnostic::new(&sheet.place, message).help(help).into());
     };

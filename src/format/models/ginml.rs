@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::edges::{Edge, Edges, by_level, overlap};
 use super::expression::{self, Expression};
-use crate::base::{Place, Result, refuse};
+use crate::base::{Argument, Place, Result, refuse};
 use crate::format::archive::Archive;
 use crate::format::text::whole_number;
 use crate::format::xml::{self, Element};
@@ -24,7 +24,10 @@ pub(super) fn read_archive(mut archive: Archive<'_>, initial_states: &[String]) 
     let Some(file) =
         archive.text("regulatoryGraph.ginml")?.map_or_else(|| archive.text("ginml"), |file| Ok(Some(file)))?
     else {
-        refuse!(&archive.place, "this zip file holds no GINsim regulatory graph; measurements go after --constraints");
+        refuse!(
+            &archive.place,
+            ["this zip file holds no GINsim regulatory graph; give measurements as ", Argument::Constraints]
+        );
     };
     let document = xml::parse(&file)?;
     let mut network = read(Element::root(&document, &file), &file)?;

@@ -4,8 +4,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::ModelFormat;
-use crate::base::{Diagnostic, Error, Place, Result};
+use crate::base::{Diagnostic, Error, Message, Place, Result};
 use crate::logic::Formula;
+use crate::model::Update;
 use crate::model::{Network, Sketch, Term, is_word_character};
 use crate::question::Model;
 
@@ -27,7 +28,7 @@ impl<'a> Losses<'a> {
         }
         let has_families = model.unknowns().any(|unknown| !unknown.family.has_every_rule());
         for (what, is_there) in [
-            ("synchronous update", model.is_synchronous),
+            ("synchronous update", model.update == Update::Synchronous),
             ("`max_regulators`, `max_terms` and dual signs", has_families),
         ] {
             if is_there && !matches!(format, ModelFormat::Json | ModelFormat::Dot) {
@@ -51,7 +52,7 @@ impl<'a> Losses<'a> {
     }
 
     /// The error for a model that the format cannot hold.
-    pub fn refusal(&self, why: String, help: &str) -> Error {
+    pub fn refusal(&self, why: String, help: impl Into<Message>) -> Error {
         let message = format!(".{} cannot hold this model: {why}", self.format);
         Diagnostic::new(&Place::named(self.network.place.name()), message).help(help).into()
     }

@@ -71,6 +71,7 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
 fn no_damaged_file_panics_and_what_is_read_can_be_written_and_read_again() {
     let rounds = std::env::var("SYNTH_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
     let (mut rng, mut accepted) = (ChaCha8Rng::seed_from_u64(5), 0);
+    let (mut written_formats, mut tables_read) = (Vec::new(), 0);
     let (plain, samples) = (
         read("m.json", JSON),
         [
@@ -94,6 +95,7 @@ fn no_damaged_file_panics_and_what_is_read_can_be_written_and_read_again() {
                 accepted += 1;
                 for format in [ModelFormat::Json, ModelFormat::Sbml, ModelFormat::Aeon, ModelFormat::Bnet] {
                     let Ok(written) = model.write(format) else { continue };
+                    written_formats.push(format.extension());
                     let again = read_model(&format!("m.{}", format.extension()), written.text.as_bytes());
                     assert!(again.is_ok(), "{:?} from {}", again.err(), String::from_utf8_lossy(&bytes));
                 }
@@ -102,6 +104,7 @@ fn no_damaged_file_panics_and_what_is_read_can_be_written_and_read_again() {
         let options = TableOptions { steady_states: rng.random(), ..TableOptions::default() };
         let bytes = damaged(TABLES.choose(&mut rng).unwrap(), &mut rng);
         let table = Question::new(plain.clone()).measurements_from_bytes("d.csv", &bytes, &options);
+        tables_read += usize::from(table.is_ok());
         assert!(table.is_ok() || table.is_err_and(|error| error.to_string().starts_with("d.csv")));
         let clauses = Place::new("c.cnf", String::from_utf8_lossy(&damaged("p cnf 4 2\n1 -2 0\n3 0\n", &mut rng)));
         assert!(
@@ -110,5 +113,10 @@ fn no_damaged_file_panics_and_what_is_read_can_be_written_and_read_again() {
                 .is_none_or(|error| error.to_string().starts_with("c.cnf"))
         );
     }
-    assert!(accepted > rounds);
+    assert!(accepted > rounds && tables_read > rounds / 20, "{accepted} models, {tables_read} tables");
+    for extension in ["json", "sbml", "aeon", "bnet"] {
+        let written = written_formats.iter().filter(|&&each| each == extension).count();
+        assert!(written > rounds / 20, "{written} as {extension}");
+    }
+    assert_eq!(written_formats.iter().filter(|&&each| each == "json").count(), accepted, "JSON holds every model");
 }

@@ -182,7 +182,7 @@ fn steady_states_come_from_rows_columns_or_the_latest_time_of_midas() {
         "sample,gene,value\nred,a,2\nred,b,0\nwhite,b,1",
     ] {
         assert_eq!(named(table, true), ["red: steady a=2 & b=0", "white: steady b=1"], "{table}");
-        assert!(asked(table.as_bytes(), false).unwrap_err().contains("use --steady-states"), "{table}");
+        assert!(asked(table.as_bytes(), false).unwrap_err().contains("use `steady_states`"), "{table}");
     }
     assert!(asked(b"experiment,perturbation,a\nko,b=0,1\n,,0", true).unwrap_err().contains("repeat the perturbation"));
     let warnings = |table: &[u8]| asked(table, true).unwrap().warnings().iter().join("\n");

@@ -11,9 +11,10 @@ use crate::testing::{Generator, admissible, brute_force, model};
 
 /// For each admissible parametrisation, the targets in each state, with the components in the order of `names`.
 fn meaning(model: &Model, names: &[&str]) -> Vec<Vec<u8>> {
-    let (ids, fixed) = (names.iter().map(|name| model.id_of(name).unwrap()).collect_vec(), &vec![false; names.len()]);
+    let ids = names.iter().map(|name| model.id_of(name).unwrap()).collect_vec();
+    let scenario = &crate::testing::unperturbed(model);
     let behaviour = |parameters: &Vec<u8>| {
-        let dynamics = Dynamics { network: model, parameters: Parametrisation::Tables(parameters), fixed };
+        let dynamics = Dynamics { network: model, parameters: Parametrisation::Tables(parameters), scenario };
         let states = ids.iter().map(|&id| 0..=model[id].max).multi_cartesian_product().map(|levels| {
             let mut state = vec![0; ids.len()];
             ids.iter().zip(levels).for_each(|(&id, level)| state[id] = level);

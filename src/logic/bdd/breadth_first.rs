@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 
 use super::Outcome;
 use super::apply::{AND, DIFFERENCE, OR};
+use super::store::NANOSECONDS_PER_STEP;
 use super::{Diagram, FALSE, Node, NodeId, TRUE, Var};
 use crate::base::{Budget, Stop};
 
@@ -75,7 +76,7 @@ impl Pairs {
             self.runs.push((var, self.children.len()));
             numbers.reset(requests.len(), budget)?;
             for some in requests.chunks(BETWEEN_CHECKS) {
-                budget.check()?;
+                budget.spend(some.len() * NANOSECONDS_PER_STEP)?;
                 for &Request { nodes, slot } in some {
                     let fresh = self.children.len() as u32;
                     let number = numbers.of(nodes, fresh);

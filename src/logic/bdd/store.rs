@@ -10,6 +10,8 @@ const FIRST_TABLE: usize = 1 << 9;
 const LARGEST_CACHE: usize = 1 << 22;
 const FIRST_COLLECTION: usize = 1 << 18;
 const STEPS_BETWEEN_CHECKS: u64 = 1 << 12;
+/// What one step of an operation costs on a metered clock.
+pub(super) const NANOSECONDS_PER_STEP: usize = 60;
 
 /// The operands and the operation of a cached result.
 pub(super) type Key = [u32; 3];
@@ -96,7 +98,7 @@ impl Store {
     pub fn cached(&mut self, key: Key) -> Outcome<Option<NodeId>> {
         self.work += 1;
         if self.work.is_multiple_of(STEPS_BETWEEN_CHECKS) {
-            self.budget.check()?;
+            self.budget.spend(STEPS_BETWEEN_CHECKS as usize * NANOSECONDS_PER_STEP)?;
         }
         let (stored, result) = self.cache[slot(key, self.cache.len())];
         Ok((stored == key).then_some(result))

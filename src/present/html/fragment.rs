@@ -1,7 +1,7 @@
 //! Pictures to set into someone else's page, such as a notebook. Their style stays inside them.
 
 use super::{STYLE, graph, headline, tables};
-use crate::analysis::{Funnel, Summary};
+use crate::analysis::Funnel;
 use crate::base::{Budget, Error, Result, stack};
 use crate::engine::Options;
 use crate::format::escaped;
@@ -20,10 +20,12 @@ impl Answer {
     /// The funnel and, of a complete answer, the parameters as heat maps, as a piece of HTML.
     pub fn html(&self, budget: &Budget) -> Result<String> {
         stack::deep(|| {
-            let funnel = Funnel::new(self, &Options::default(), budget)?;
+            let options = Options::default();
+            let funnel = Funnel::new(self, &options, budget)?;
             let is_drawn = self.stopped.is_none() && !self.solutions().is_empty();
-            let maps = match is_drawn.then(|| Summary::of_set(self.solutions(), budget)) {
+            let maps = match is_drawn.then(|| self.study.analyse(&options, budget).summary()) {
                 None | Some(Err(Error::OutOfReach(_) | Error::Stopped(_))) => String::new(),
+                Some(Ok(summary)) if summary.parameters.is_none() => String::new(),
                 Some(summary) => tables::parameters(&self.study.question.model, &summary?),
             };
             let (headline, rows) = (headline(&self.study, &funnel), super::funnel(&self.study, &funnel));

@@ -2,8 +2,10 @@
 
 use itertools::Itertools;
 
+use crate::check::STATE_LIMIT;
 use crate::present::{counted, without_controls};
-use crate::study::{Checks, STATE_LIMIT, Verification};
+use crate::space::Verification;
+use crate::study::Checks;
 
 pub(crate) fn unverified(verifications: &[Verification]) -> Vec<String> {
     verifications.iter().filter(|each| !each.checked_anything()).map(verification_line).unique().collect()
@@ -48,5 +50,5 @@ pub(crate) fn unchecked(checks: &Checks) -> Vec<String> {
         let solutions = counted(checks.unchecked_sketches, "solution");
         format!("Not checked: the unknown functions for {solutions}, as that takes over {STATE_LIMIT} guesses.")
     });
-    checks.unchecked.iter().map(line).chain(sketches).collect()
+    checks.unchecked.values().map(line).chain(sketches).collect()
 }

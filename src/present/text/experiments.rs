@@ -25,7 +25,7 @@ pub(crate) fn predictions(study: &Study, asked: &Question, found: &Predictions) 
 }
 
 pub(crate) fn suggestions(study: &Study, found: &Suggestions) -> Text {
-    let has_solutions = found.count != Some(Count(BigUint::ZERO)) && found.diverse != Some(0);
+    let has_solutions = found.count != Some(Count(BigUint::ZERO));
     let mut out = heading_with_count(study, found.count.as_ref(), has_solutions);
     if has_solutions {
         writeln!(out, "{}", wording::open_experiments(found));

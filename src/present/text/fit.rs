@@ -1,6 +1,7 @@
 //! `synth fit`.
 
 use itertools::Itertools;
+use num_bigint::BigUint;
 
 use super::heading;
 use crate::analysis::{BrokenSet, Fit};
@@ -21,6 +22,10 @@ pub(crate) fn fit(study: &Study, fit: &Fit) -> Text {
     }
     if !fit.all_broken_listed {
         writeln!(out, "  and others {} other sets", if fit.count.is_some() { "break" } else { "may break" });
+    }
+    let listed = fit.broken.iter().filter_map(|each| each.count.as_deref()).sum::<BigUint>();
+    if fit.count.as_deref().is_some_and(|all| listed > *all) {
+        writeln!(out, "  Some are counted more than once: what they break depends on the choice of the named states.");
     }
     if fit.overruled.is_empty() {
         return out;

@@ -24,7 +24,7 @@ impl fmt::Display for Study {
 }
 
 pub(crate) fn size(network: &Network) -> String {
-    let update = if network.is_synchronous { ", under synchronous update" } else { "" };
+    let update = network.update.stated().map(|name| format!(", under {name} update")).unwrap_or_default();
     let parameters = counted(network.unknowns().map(Unknown::context_count).sum::<BigUint>(), "parameter");
     format!(
         "{}, {} unknown, with {parameters}{update}",
@@ -41,8 +41,8 @@ pub(super) fn model_line(question: &Question) -> Text {
 pub(super) fn heading(study: &Study) -> Text {
     let (question, mut out) = (&study.question, model_line(&study.question));
     study.scope().iter().for_each(|scope| writeln!(out, "  in {} alone", without_controls(scope)));
-    if let Some(slack) = question.slack {
-        writeln!(out, "  the solutions are {}", wording::best_fits(slack));
+    if let Some(which) = wording::optimum(question) {
+        writeln!(out, "  the solutions are {which}");
     }
     let parts = question.ids().count();
     for (at, id) in question.ids().enumerate() {

@@ -7,9 +7,9 @@ use itertools::Itertools;
 use crate::logic::Formula;
 use crate::model::{Level, LevelRange, Network, Rule, Unknown};
 use crate::present::{Text, counted, without_controls};
-use crate::question::{Constraint, ConstraintId, Demand, Kind, Question, Search};
-use crate::semantics::{Sighting, State, Step, Trace};
-use crate::study::Solution;
+use crate::question::{Constraint, ConstraintId, Kind, Question, Scenario};
+use crate::semantics::{Path, Step, Witness};
+use crate::space::Solution;
 
 /// The most rules and witnesses of a solution in the answer that fits one screen.
 const BRIEF_RULES: usize = 6;
@@ -27,44 +27,41 @@ impl fmt::Display for Solution {
 pub(crate) struct Witnessed {
     pub id: ConstraintId,
     pub label: String,
-    pub search: Search,
+    pub scenario: Scenario,
     pub is_state: bool,
+    /// Whether its runs are asynchronous traces from states that have no name.
+    pub is_search: bool,
 }
 
 impl Witnessed {
     /// The goal comes first.
     pub fn parts(question: &Question) -> Vec<Self> {
         let witnessed = |(id, part): (ConstraintId, &Constraint)| {
-            let search = match part.demand_in_fit(&question.model) {
-                Demand::Trace { search, wanted: true } => search,
-                Demand::Graph { claim, .. } if claim.has_witness() => claim.search,
-                _ => return None,
-            };
+            let query = Some(part.query_in_fit(&question.model)).filter(|query| query.has_witness())?;
             let label = if id == ConstraintId::Goal { "trace".into() } else { without_controls(&question.label(id)) };
-            Some(Self { id, label, search, is_state: matches!(part.kind, Kind::Steady(_)) })
+            let is_state = matches!(part.kind, Kind::Steady(_));
+            Some(Self { id, label, is_state, is_search: query.is_search(), scenario: query.scenario })
         };
         question.parts().filter_map(witnessed).sorted_by_key(|part| part.id != ConstraintId::Goal).collect()
     }
 
     /// Its witness in `solution`, unless that breaks the part.
     pub fn text(&self, network: &Network, solution: &Solution) -> Option<String> {
-        Some(match (solution.witness(self.id), solution.sighting(self.id)) {
-            (Some(trace), _) if self.is_state => state_text(network, &trace.start),
-            (Some(trace), _) => trace_text(network, &self.search, trace),
-            (_, Some(Sighting::Run(states))) if self.is_state => state_text(network, &states[0]),
-            (_, Some(Sighting::Run(states))) => run_text(network, &self.search, states),
-            (_, Some(Sighting::State(state))) => state_text(network, state),
-            (_, Some(Sighting::Ranges(ranges))) => ranges_text(network, ranges),
-            (_, Some(Sighting::Lasso(states, back_to))) => {
+        Some(match &**solution.witness(self.id)? {
+            Witness::Path(path) if self.is_state => state_text(network, &path.start),
+            Witness::Path(path) => path_text(network, &self.scenario, path),
+            Witness::State(state) => state_text(network, state),
+            Witness::Subspace(ranges) => ranges_text(network, ranges),
+            Witness::Lasso(states, back_to) => {
                 let around = [&states[*back_to..], &states[*back_to..=*back_to]].concat();
                 let around = if around.len() == 2 {
                     "steady".into()
                 } else {
-                    format!("again and again {}", steps_text(network, &around))
+                    format!("again and again {}", steps_text(network, &self.scenario, &Path::through(&around)))
                 };
-                format!("{}, then {around}", run_text(network, &self.search, &states[..=*back_to]))
+                format!("{}, then {around}", path_text(network, &self.scenario, &Path::through(&states[..=*back_to])))
             }
-            (None, None | Some(Sighting::Bare)) => return None,
+            Witness::Bare => return None,
         })
     }
 }
@@ -95,8 +92,8 @@ pub(crate) fn solution(solution: &Solution, parts: &[Witnessed], brief: bool) ->
     let (most_rules, most_witnesses) = if brief { (BRIEF_RULES, BRIEF_WITNESSES) } else { (usize::MAX, usize::MAX) };
     let mut is_cut = rules.len() > most_rules || parts.len().max(solution.named.len()) > most_witnesses;
     if rules.len() > most_rules {
-        let moved =
-            solution.witnesses.iter().flat_map(|(_, trace)| &trace.steps).map(|step| step.component).collect_vec();
+        let paths = solution.witnesses.iter().filter_map(|(_, witness)| witness.path());
+        let moved = paths.flat_map(|path| path.steps.iter().flatten()).map(|step| step.component).collect_vec();
         rules.sort_by_key(|(unknown, _)| !moved.contains(&unknown.component));
         rules.truncate(most_rules);
     }
@@ -160,28 +157,24 @@ pub(crate) fn rule_text(network: &Network, unknown: &Unknown, rule: &Rule) -> St
     }
 }
 
-pub(super) fn trace_text(network: &Network, search: &Search, trace: &Trace) -> String {
-    run_text(network, search, &trace.states())
-}
-
 /// The steps of a run, after the start levels that were left open.
-fn run_text(network: &Network, search: &Search, states: &[State]) -> String {
-    let open = network.ids().filter(|&id| search.start[id].is_none());
-    match (open.map(|id| format!("{}={}", network.spelled(id), states[0][id])).join(", "), steps_text(network, states))
-    {
-        (start, steps) if start.is_empty() => steps,
-        (start, steps) => format!("from {start}: {steps}"),
-    }
+pub(super) fn path_text(network: &Network, scenario: &Scenario, path: &Path) -> String {
+    let open = network.ids().filter(|&id| scenario.start[id].is_none());
+    let start = open.map(|id| format!("{}={}", network.spelled(id), path.start[id])).join(", ");
+    let steps = steps_text(network, scenario, path);
+    if start.is_empty() { steps } else { format!("from {start}: {steps}") }
 }
 
 /// `b+ a+`, or under synchronous update `(a+ b+) (a-)`.
-fn steps_text(network: &Network, states: &[State]) -> String {
-    let step = |pair: &[State]| {
-        let change = |Step { component, to }| {
-            format!("{}{}", network.spelled(component), if to > pair[0][component] { '+' } else { '-' })
-        };
-        let changes = Step::between(&pair[0], &pair[1]).map(change).join(" ");
-        if network.is_synchronous { format!("({changes})") } else { changes }
+fn steps_text(network: &Network, scenario: &Scenario, path: &Path) -> String {
+    let mut state = path.start.clone();
+    let mut change = |&Step { component, to }: &Step| {
+        let rises = to > std::mem::replace(&mut state[component], to);
+        format!("{}{}", network.spelled(component), if rises { '+' } else { '-' })
     };
-    if states.len() < 2 { "no step".into() } else { states.windows(2).map(step).join(" ") }
+    let step = |changes: &Vec<Step>| {
+        let changes = changes.iter().map(&mut change).join(" ");
+        if scenario.update.is_deterministic() { format!("({changes})") } else { changes }
+    };
+    if path.steps.is_empty() { "no step".into() } else { path.steps.iter().map(step).join(" ") }
 }

@@ -14,7 +14,7 @@ const ALL_SHOWN: usize = 10;
 pub(crate) fn summary(study: &Study, summary: &Summary) -> Text {
     let (network, mut out) =
         (&study.question.model, heading_with_count(study, summary.count.as_ref(), summary.has_solutions));
-    let Some(count) = &summary.count else {
+    let Some(count) = summary.count.as_ref().filter(|_| summary.parameters.is_some()) else {
         if summary.has_solutions {
             write!(out, "\n{}", sections(wording::uncounted_summary(network, summary)));
         }

@@ -244,7 +244,7 @@ impl<'a> Completion<'a> {
     }
 }
 
-/// `region` with as few of its sides as keep it from clashing with `others`.
+/// `region` with as few of its sides as keep it from conflicting with `others`.
 fn shortened(region: &Region, others: &[&Region], merit: &[usize]) -> Region {
     let contrary = others.iter().filter(|other| other.contradicts(region)).map(|other| &other.sides).collect_vec();
     let mut sides = FixedBitSet::with_capacity(region.sides.len());

@@ -31,7 +31,7 @@ fn a_saved_set_with_one_more_constraint_is_the_set_solved_from_scratch() {
         let (answer, expected) = (study.solve(&options, &budget).unwrap(), brute_force(&second));
         assert_eq!(members(answer.solutions()), expected, "{more} on {}", generator.file);
         assert_eq!(members(solved(&second).solutions()), expected);
-        assert_eq!(answer.study.work(&budget).unwrap().rows.iter().filter(|row| !row.effort.saved).count(), 1);
+        assert_eq!(answer.study.progress(&budget).unwrap().rows.iter().filter(|row| !row.effort.saved).count(), 1);
         assert_eq!(answer.list(&budget).unwrap().map(Result::unwrap).count(), expected.len());
         assert_eq!(study.first_solutions(usize::MAX, &options, &budget).unwrap().len(), expected.len());
         !expected.is_empty() && expected != brute_force(&first)

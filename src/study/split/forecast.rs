@@ -1,13 +1,16 @@
 //! An estimate of the work on one constraint in any region of the parameter space, from a short pilot run.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
-use crate::base::{Budget, Error, Result};
+use crate::base::{Budget, Result};
 use crate::engine::TraceCube;
 use crate::engine::finder::{BoxEngine, Finding, Problem, tables_read};
 use crate::engine::sat::Sat;
+use crate::engine::schedule::trial;
 use crate::model::{ComponentId, Table};
-use crate::question::{Demand, Search};
+use crate::question::{Query, Search};
 use crate::reduction::{CoverSets, Stages, Subject};
 use crate::rules::{Bound, Bounds, ParameterBox};
 use crate::sets::Solutions;
@@ -18,8 +21,8 @@ const BOXES_IN_ALL: usize = 200;
 const FEWEST_BOXES: usize = 16;
 const MOST_BOXES: usize = 100;
 const MOST_CALLS_WITHOUT_A_BOX: usize = 12;
-/// The steps that the solver may take on one search; see [`Budget::fuelled`].
-const FUEL: u64 = 20_000;
+/// How long the solver may take on one search, on a metered clock.
+const PILOT_TIME: Duration = Duration::from_millis(200);
 /// The work that is assumed for a proof which the pilot could not finish. It is about that of [`MOST_BOXES`] boxes.
 const UNFINISHED_PROOF_WORK: f64 = 5000.0;
 /// Each variable that a region settles multiplies the work of such a proof by this.
@@ -40,27 +43,30 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    pub fn of_all(demands: &[Demand], set: &Solutions, budget: &Budget) -> Result<Vec<Self>> {
+    pub fn of_all(queries: &[Query], set: &Solutions, budget: &Budget) -> Result<Vec<Self>> {
         let (network, bounds, covers) = (&**set.space().network(), &set.bounds(budget)?, CoverSets::default());
-        let searches = demands.iter().filter(|demand| matches!(demand, Demand::Trace { .. })).count();
+        let searches = queries.iter().filter(|query| query.is_search()).count();
         let most = (BOXES_IN_ALL / searches.max(1)).clamp(FEWEST_BOXES, MOST_BOXES);
-        let forecast = |demand: &Demand| match demand {
-            Demand::Parameters(_) => Ok(Self::new(set, bounds, &[], &[])),
-            Demand::Graph { .. } => Ok(Self::new(set, bounds, &[], &network.tables().collect_vec())),
-            Demand::Trace { search, .. } => {
+        let forecast = |query: &Query| match &query.search() {
+            None if query.requirement().is_some() => Ok(Self::new(set, bounds, &[], &[])),
+            None => Ok(Self::new(set, bounds, &[], &network.tables().collect_vec())),
+            Some(search) => {
                 let searches = [Subject { network, search, rules: bounds }.transitions(Stages::Both, &covers)];
                 let tables = tables_read(network, &searches, &[]);
-                let fuelled = &budget.fuelled(FUEL);
                 let mut boxes = Vec::new();
-                let problem = Problem { network, bounds, tables: &tables, searches: &searches, budget: fuelled };
-                let stuck = match pilot(problem, search, most, &mut boxes) {
-                    Err(Error::Stopped(_)) => budget.check().map(|()| true)?,
-                    stuck => stuck?,
-                };
+                let stuck = trial(budget, PILOT_TIME, |budget| {
+                    pilot(
+                        Problem { network, bounds, tables: &tables, searches: &searches, budget },
+                        search,
+                        most,
+                        &mut boxes,
+                    )
+                })?;
+                let stuck = stuck.unwrap_or(true);
                 Ok(Self::new(set, bounds, &boxes, if stuck { &tables } else { &[] }))
             }
         };
-        demands.iter().map(forecast).collect()
+        queries.iter().map(forecast).collect()
     }
 
     fn new(set: &Solutions, bounds: &Bounds, boxes: &[ParameterBox], unproved: &[&Table]) -> Self {

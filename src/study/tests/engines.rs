@@ -1,17 +1,18 @@
 use serde_json::json;
 
-use super::{solve_with, work};
+use super::{progress, solve_with};
 use crate::base::{Budget, Error, Result, Stop};
 use crate::engine::symbolic::{self, Exact};
-use crate::engine::{Effort, Engine, Found, Options, Setting, TraceCube, TraceEngine};
+use crate::engine::{Effort, Engine, Found, Method, Options, Setting, TraceCube, TraceEngine};
 use crate::logic::Solver;
 use crate::question::{ConstraintId, Question, Search};
 use crate::reduction::Stages;
 use crate::rules::Bounds;
 use crate::semantics::Trace;
 use crate::sets::Solutions;
-use crate::study::{Answer, Checker, Study, Synthesis};
-use crate::testing::{Generator, Set, admissible, brute_force, bundled, members, model};
+use crate::space::{Checker, Synthesis};
+use crate::study::{Answer, Study};
+use crate::testing::{Generator, Set, admissible, brute_force, bundled, hasty, members, model, tuned};
 
 fn methods() -> Vec<Options> {
     let with = |engine, solver, stages| Options { engine, solver, stages, ..Options::default() };
@@ -21,6 +22,8 @@ fn methods() -> Vec<Options> {
         with(Engine::Sat, Solver::Cadical, Stages::None),
         with(Engine::Sat, Solver::Varisat, Stages::Both),
         with(Engine::Exact, Solver::Cadical, Stages::Both),
+        tuned(hasty()),
+        Options { engine: Engine::Sat, ..tuned(hasty()) },
     ];
     methods.extend(cfg!(feature = "clingo").then(|| with(Engine::Asp, Solver::Cadical, Stages::Both)));
     methods
@@ -74,8 +77,8 @@ fn the_hand_over_agrees_with_brute_force() {
         let (question, options, budget) =
             (generator.question(vec![constraint]), Options::default(), Budget::unlimited());
         let study = Study::of(question.clone());
-        let synthesis = Synthesis::new(&study, &options, &budget).unwrap();
-        let (all, search) = (&synthesis.work.admissible, crate::testing::goal_search(&question));
+        let synthesis = Synthesis::new(&question, progress(&study), &options, &budget);
+        let (all, search) = (&synthesis.progress.admissible, crate::testing::goal_search(&question));
         let transitions = synthesis.setting().reduce(&search, &all.bounds(&budget).unwrap());
         let found = symbolic::with_reduced_trace(synthesis.setting(), &transitions, all).unwrap();
         assert_eq!(members(&found.set), brute_force(&question), "{}", generator.file);
@@ -111,7 +114,7 @@ impl TraceEngine for Broken {
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
         let mut search = search.clone();
         self.0(&mut search);
-        Ok(Found { effort: Effort::by("sat"), ..Exact.with_trace(setting, &search, within)? })
+        Ok(Found { effort: Effort::by(Method::Sat), ..Exact.with_trace(setting, &search, within)? })
     }
 }
 
@@ -124,21 +127,24 @@ fn solve_broken(tamper: fn(&mut Search), verify: bool) -> Result<Answer> {
 fn verify_catches_an_engine_that_finds_too_much_or_too_little() {
     assert_eq!(solve_broken(|_| {}, true).unwrap().verifications()[0].compared_with, Some("exact"));
     let fault = |tamper| solve_broken(tamper, true).err().unwrap().to_string();
-    assert!(fault(|search| search.bound = Some(3)).contains("the exact engine rejects it: a = [0, 0, "));
-    assert!(fault(|search| search.bound = Some(1)).contains("the exact engine accepts it: a = [0, "));
+    assert!(fault(|search| search.series.bound = Some(3)).contains("the exact engine rejects it: a = [0, 0, "));
+    assert!(fault(|search| search.series.bound = Some(1)).contains("the exact engine accepts it: a = [0, "));
 }
 
 #[test]
 fn listing_catches_an_engine_that_finds_too_much() {
-    let listed: Vec<_> =
-        solve_broken(|search| search.bound = Some(3), false).unwrap().list(&Budget::unlimited()).unwrap().collect();
+    let listed: Vec<_> = solve_broken(|search| search.series.bound = Some(3), false)
+        .unwrap()
+        .list(&Budget::unlimited())
+        .unwrap()
+        .collect();
     assert_eq!(listed.iter().filter(|solution| matches!(solution, Err(Error::Mismatch(_)))).count(), 3);
 }
 
 #[test]
 fn the_checker_rejects_an_inadmissible_table_and_a_wrong_trace() {
     let question = bundled("example").goal("a=1", Some(2)).unwrap();
-    let fault = Checker::new(&question).check(vec![0; 14], &Budget::unlimited()).unwrap_err();
+    let fault = Checker::new(&question, None).check_member(vec![0; 14], &Budget::unlimited()).unwrap_err();
     assert!(fault.to_string().contains("the table of `a` is not admissible"));
 
     let parameters = brute_force(&question).pop_first().unwrap();
@@ -207,7 +213,7 @@ fn threads_do_not_change_a_set_of_many_boxes() {
     let [one, two] = [1, 2].map(|threads| {
         question.solve(&Options { threads, engine: Engine::Sat, ..Options::default() }, &budget).unwrap()
     });
-    assert!(work(&two.study).rows[0].effort.boxes > 500);
+    assert!(progress(&two.study).rows[0].effort.boxes > 500);
     assert_eq!(
         one.solutions().count(&Budget::unlimited()).unwrap(),
         two.solutions().count(&Budget::unlimited()).unwrap()

@@ -3,19 +3,20 @@
 use serde_json::{Value, json};
 
 use crate::base::{Budget, Error};
+use crate::check::Invariant;
 use crate::engine::ic3::certificate::{certified, prove};
-use crate::engine::invariant::Invariant;
-use crate::engine::symbolic::{Claims, Explicit};
+use crate::engine::symbolic::{Explicit, ModelChecker};
 use crate::engine::{Options, Setting};
-use crate::question::{Demand, Question};
+use crate::question::{Query, Question};
 use crate::sets::Solutions;
-use crate::study::{Study, Synthesis};
-use crate::testing::{Generator, Set, brute_force, bundled, goal_search, members};
+use crate::space::Synthesis;
+use crate::study::Study;
+use crate::testing::{Generator, Set, brute_force, bundled, goal_search, hasty, members, tuned};
 
 fn with_setting<T>(question: &Question, run: impl FnOnce(Setting<'_>, &Solutions) -> T) -> T {
-    let (study, options, budget) = (Study::of(question.clone()), Options::default(), Budget::unlimited());
-    let synthesis = Synthesis::new(&study, &options, &budget).unwrap();
-    run(synthesis.setting(), &synthesis.work.admissible)
+    let (study, options, budget) = (Study::of(question.clone()), tuned(hasty()), Budget::unlimited());
+    let synthesis = Synthesis::new(question, super::progress(&study), &options, &budget);
+    run(synthesis.setting(), &synthesis.progress.admissible)
 }
 
 /// Holds `method` against brute force on random questions, and counts those that tell parametrisations apart.
@@ -47,11 +48,11 @@ fn unbounded(generator: &mut Generator) -> Value {
 }
 
 #[test]
-fn induction_finds_what_brute_force_does_and_its_invariant_passes() {
-    let by_induction = |question: &Question, setting: Setting<'_>, all: &Solutions| {
+fn ic3_finds_what_brute_force_does_and_its_invariant_passes() {
+    let by_ic3 = |question: &Question, setting: Setting<'_>, all: &Solutions| {
         Some(certified(setting, &goal_search(question), all).unwrap().0)
     };
-    assert!(telling_agreements(3000..3700, unbounded, by_induction) > 70);
+    assert!(telling_agreements(3000..3700, unbounded, by_ic3) > 70);
 }
 
 /// Whatever is done to an invariant, it must never pass for a set in which some member has a trace.
@@ -87,14 +88,12 @@ fn a_damaged_invariant_is_caught() {
 #[test]
 fn trying_every_candidate_agrees_with_brute_force() {
     let explicit = |question: &Question, setting: Setting<'_>, all: &Solutions| {
-        let plan = match question.demands().into_values().next()? {
-            Demand::Trace { search, wanted: true } => Explicit::of_search(&search, all, setting.budget),
-            other => Explicit::new(other.claim()?.clone(), all, setting.budget),
-        };
+        let query = question.queries().into_values().next().filter(|query| query.requirement().is_none())?;
+        let plan = Explicit::new(query, all, setting.budget);
         Some(plan?.satisfying(setting.budget).unwrap())
     };
     assert!(telling_agreements(4000..4300, |generator| generator.search("reach"), explicit) > 25);
-    assert!(telling_agreements(4300..4900, |generator| generator.claim(false), explicit) > 40);
+    assert!(telling_agreements(4300..4900, |generator| generator.long_run(false), explicit) > 40);
 }
 
 #[test]
@@ -110,10 +109,8 @@ fn the_shortcuts_to_attractors_agree_with_brute_force() {
         kinds[formula.bytes().map(usize::from).sum::<usize>() % kinds.len()].clone()
     };
     let with_shortcuts = |question: &Question, setting: Setting<'_>, all: &Solutions| {
-        let claims = question.demands().into_values().next()?.joint_claims(setting.network);
-        let mut engine = Claims::new(all, &claims, setting.budget).unwrap();
-        engine.prunes = true;
-        Some(engine.satisfying(&claims).unwrap())
+        let queries = Query::with_definitions(&question.queries().into_values().collect::<Vec<_>>(), setting.network);
+        Some(ModelChecker::new(setting, all, &queries).unwrap().satisfying(&queries).unwrap())
     };
     assert!(telling_agreements(5000..5700, constraint, with_shortcuts) > 70);
 }
@@ -125,7 +122,7 @@ fn a_series_of_whole_states_is_solved_segment_by_segment_with_or_without_a_large
         let file = json!({"constraints": [constraint]}).to_string();
         let question = bundled("lambda").constraints_from_bytes("test", file.as_bytes()).unwrap();
         let search = goal_search(&question);
-        assert_eq!(search.segments(&question.model).len(), if search.bound.is_some() { 1 } else { 3 });
+        assert_eq!(search.segments(&question.model).len(), if search.series.bound.is_some() { 1 } else { 3 });
         members(question.solve(options, &Budget::unlimited()).unwrap().solutions())
     };
     let whole = solve(json!({"reach": states}), &Options { engine: crate::Engine::Exact, ..Options::default() });

@@ -6,7 +6,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use serde_json::Value;
 
 use super::studies::{Halfway, reloaded, shard, solved};
-use super::{solve_with, work};
+use super::{progress, solve_with};
 use crate::base::{Budget, Error};
 use crate::engine::Options;
 use crate::question::Question;
@@ -64,7 +64,7 @@ fn assert_same_answers(resumed: &Study, fresh: &Study, context: &str) {
     let (answer, expected) = (solved(resumed), members(solved(fresh).solutions()));
     assert_eq!((answer.stopped(), &members(answer.solutions())), (None, &expected), "{context}");
     // Each row of the funnel must bear the id of the constraint that narrowed it.
-    let finished = work(&answer.study);
+    let finished = progress(&answer.study);
     assert!(finished.rows.iter().map(|row| row.id).sorted().eq(fresh.question.ids()), "{context}");
     for (row, candidates) in finished.rows_with_candidates() {
         let mut left = members(candidates);

@@ -1,15 +1,15 @@
 use itertools::Itertools;
 
-use super::{solve_with, work};
+use super::{progress, solve_with};
 use crate::base::{Budget, Result, Stop};
 use crate::engine::symbolic::Exact;
-use crate::engine::{Engine, Found, Options, Setting, TraceEngine};
+use crate::engine::{Engine, Found, Options, Setting, TraceEngine, Tuning};
 use crate::model::ParameterId;
 use crate::question::{Question, Search};
 use crate::rules::Bound;
 use crate::sets::Solutions;
 use crate::study::{Answer, Study};
-use crate::testing::{Generator, Set, admissible, brute_force, bundled, members};
+use crate::testing::{Generator, Set, admissible, brute_force, bundled, members, metered, tuned};
 
 fn study(question: &Question) -> Study {
     Study::new(question.clone(), &Budget::unlimited()).unwrap()
@@ -44,7 +44,7 @@ fn for_any_number_the_shards_are_disjoint_add_up_and_merge_to_the_whole() {
             let first = reloaded(&shards.remove(0).paused()).study;
             shards.extend([(&first, 1), (&whole, 2)].map(|(from, half)| shard(from, &format!("1/{parts}:{half}/2"))));
         }
-        let regions = shards.iter().flat_map(|each| members(work(each).whole())).sorted().collect_vec();
+        let regions = shards.iter().flat_map(|each| members(progress(each).whole())).sorted().collect_vec();
         assert_eq!(regions, admissible(&question.model).into_iter().collect_vec(), "{}", generator.file);
 
         let (answers, expected) =
@@ -80,11 +80,11 @@ fn a_merge_names_what_is_missing_repeated_or_foreign() {
     let other = study(&bundled("lambda").goal("cI=2", Some(19)).unwrap());
     assert!(fault([of(&whole, "1/2"), of(&other, "2/2")].concat()).contains("another question"));
     assert!(fault([of(&whole, "1/2"), of(&study(&bundled("cortex")), "2/2")].concat()).contains("another model"));
-    assert!(fault(vec![solved(&whole)]).contains("not made with --shard"));
+    assert!(fault(vec![solved(&whole)]).contains("not made with `shard`"));
 
     let mut shards = of(&whole, "1/2 2/2");
-    let first_half = work(&shards[0].study).whole().clone();
-    shards[1].study.work.get_mut().unwrap().scope.as_mut().unwrap().set = first_half;
+    let first_half = progress(&shards[0].study).whole().clone();
+    shards[1].study.progress.get_mut().unwrap().scope.as_mut().unwrap().set = first_half;
     assert!(fault(shards).contains("do not fit together"));
 }
 
@@ -126,7 +126,7 @@ fn a_partial_set_stays_partial_and_can_be_resumed_split_and_merged() {
         assert!(members(merged.solutions()).is_subset(&expected));
         assert_eq!(members(solved(&reloaded(&merged).study).solutions()), expected);
         assert_eq!(members(Answer::merge(&[solved(&first), solved(&second)], &budget).unwrap().solutions()), expected);
-        !work(&answer.study).partial_search.traced.is_empty()
+        !progress(&answer.study).partial_search.traced.is_empty()
     });
     assert!(resumed_inside_a_search.count() > 50);
 }
@@ -134,18 +134,19 @@ fn a_partial_set_stays_partial_and_can_be_resumed_split_and_merged() {
 /// The solver is stopped after a number of its steps, which is the same on every run.
 #[test]
 fn a_resumed_solver_keeps_its_boxes() {
-    let options = Options { engine: Engine::Sat, threads: 1, ..Options::default() };
+    let hurried = Tuning { first_solution: std::time::Duration::ZERO, ..Tuning::default() };
+    let options = Options { engine: Engine::Sat, threads: 1, ..tuned(hurried) };
     let with_boxes = (0..300).filter(|&seed| {
         let mut generator = Generator::new(seed, 4);
         let mut search = generator.search(["reach", "never"][seed as usize % 2]);
         search["bound"] = 5.into();
         let question = generator.question(vec![search]);
         let (whole, budget) = (study(&question), Budget::unlimited());
-        let stopped = |study: &Study, steps| reloaded(&study.solve(&options, &budget.fuelled(steps)).unwrap()).study;
+        let stopped = |study: &Study, steps| reloaded(&study.solve(&options, &metered(25 * steps)).unwrap()).study;
         let (once, expected) = (stopped(&whole, 1 + seed % 5), brute_force(&question));
         let twice = stopped(&once, 1 + seed % 2);
-        let [earlier, boxes] = [&once, &twice].map(|study| &work(study).partial_search.boxes);
-        assert!(work(&twice).pending().is_empty() || boxes.starts_with(earlier));
+        let [earlier, boxes] = [&once, &twice].map(|study| &progress(study).partial_search.boxes);
+        assert!(progress(&twice).pending().is_empty() || boxes.starts_with(earlier));
         let halves = ["1/2", "2/2"].map(|name| solved(&shard(&twice, name)));
         assert_eq!(members(Answer::merge(&halves, &budget).unwrap().solutions()), expected, "{}", generator.file);
         for engine in [Engine::Exact, if cfg!(feature = "clingo") { Engine::Asp } else { Engine::Sat }] {

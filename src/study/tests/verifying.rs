@@ -14,9 +14,9 @@ fn verified(constraint: &Value, tamper: fn(&Solutions, &Solutions) -> Solutions)
     let question = bundled("example").constraints_from_bytes("test", file.as_bytes()).unwrap();
     let options = Options { engine: Engine::Exact, ..Options::default() };
     let mut study = question.solve(&options, &budget).unwrap().study;
-    let work = study.work.get_mut().unwrap();
-    assert_eq!(work.rows[0].effort.engines, ["exact"]);
-    work.rows[0].left = tamper(&work.rows[0].left, &work.admissible);
+    let progress = study.progress.get_mut().unwrap();
+    assert_eq!(progress.rows[0].effort.engines, ["exact"]);
+    progress.rows[0].left = tamper(&progress.rows[0].left, &progress.admissible);
     study.solve(&Options { verify: true, ..options }, &budget)
 }
 

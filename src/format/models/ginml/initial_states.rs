@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use crate::base::{Diagnostic, Result, listed, refuse};
+use crate::base::{Argument, Diagnostic, Result, listed, message, refuse};
 use crate::format::archive::Archive;
 use crate::format::xml::{self, Element};
 use crate::model::{Behaviour, Level, Network};
@@ -27,7 +27,7 @@ pub(super) fn apply(network: &mut Network, archive: &mut Archive<'_>, chosen: &[
                 &archive.place,
                 format!("every level starts at 0, and the file's initial states are not applied: {names}"),
             );
-            network.warnings.push(unused.help("choose one with --initial-state NAME"));
+            network.warnings.push(unused.help(message!["choose one with ", Argument::InitialState]));
         }
         return Ok(());
     }
@@ -82,8 +82,13 @@ fn set_levels(network: &mut Network, state: Element<'_>) -> Result<()> {
             [_, _, ..] if levels.len() <= network[id].max.into() => {
                 refuse!(
                     &state.place(),
-                    "`{}` starts at some of its levels, and synth knows only one or any; use --from",
-                    network[id].name
+                    [
+                        format!(
+                            "`{}` starts at some of its levels, and synth knows only one or any; use ",
+                            network[id].name
+                        ),
+                        Argument::From
+                    ]
                 )
             }
             _ => {}

@@ -1,0 +1,235 @@
+//! The main command: the count, or a heading and then solutions as they come.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use num_bigint::BigUint;
+
+use super::{Analysis, Best, Fit};
+use crate::base::{Argument, Budget, Error, Result, Stop, Topic};
+use crate::engine::schedule::trial;
+use crate::space::{Order, Size, Solution, SolutionSpace, Verification};
+use crate::study::{Answer, Checks, Extent, Need, PlannedSpace, Selection, check_target};
+
+/// Which solutions the caller wants to see.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Request<'a> {
+    pub selection: Selection,
+    /// If set, the solutions are drawn uniformly, with this seed.
+    pub seed: Option<u64>,
+    /// Whether the caller wants the whole set worked out, as long as that is in reach.
+    pub whole_set: bool,
+    pub save: Option<&'a Path>,
+}
+
+/// What stands before the solutions.
+#[derive(Clone, Copy)]
+pub(crate) enum Heading<'a> {
+    Funnel(&'a Answer),
+    Fit(&'a Fit),
+    /// There is no count, unless there is no solution.
+    Uncounted {
+        has_none: bool,
+    },
+}
+
+/// Takes a response as it comes.
+pub(crate) trait Listener {
+    /// Comes first. `budget` is what is left for describing the heading.
+    fn begin(&mut self, heading: Heading<'_>, budget: &Budget) -> Result<()>;
+
+    fn take(&mut self, solution: Solution) -> ControlFlow<()>;
+}
+
+/// How a listing ended.
+#[derive(Default)]
+pub(crate) struct Listed {
+    pub checks: Checks,
+    /// The engines that had a part in the count or in the listing.
+    pub engines: Vec<&'static str>,
+    /// What stopped the count or the listing.
+    pub stopped: Option<Stop>,
+    /// Whether it was the listing that was stopped.
+    pub cut_short: bool,
+    /// Whether it is known, with no count, that there is no further solution.
+    pub exhausted: bool,
+}
+
+/// A count, which is a lower bound if the work was stopped.
+pub(crate) struct Counted {
+    pub count: BigUint,
+    pub stopped: Option<Stop>,
+    pub verifications: Vec<Verification>,
+}
+
+impl Request<'_> {
+    fn order(&self) -> Order {
+        self.seed.map_or(self.selection.order(), Order::Uniform)
+    }
+
+    /// What is needed where something cannot do without the whole set.
+    fn whole_need(&self, verifies: bool) -> Option<Need> {
+        let extent = if self.seed.is_some() { Extent::Members } else { Extent::Set };
+        let asked = [
+            (self.save.is_some(), Argument::Save),
+            (verifies, Argument::Verify),
+            (self.seed.is_some(), Argument::Sample),
+        ];
+        asked.into_iter().find_map(|(is_given, argument)| is_given.then_some(Need::Whole(extent, argument)))
+    }
+
+    /// Saves `answer` if that is asked for.
+    fn keep(&self, answer: Option<&Answer>, budget: &Budget) -> Result<()> {
+        match (self.save, answer) {
+            (Some(path), Some(answer)) => answer.save(path)?,
+            (Some(_), None) => budget.note(Topic::NotSaved, "nothing is saved, since no part of the set was finished"),
+            (None, _) => {}
+        }
+        Ok(())
+    }
+}
+
+/// The caller of each of these must be on a deep stack.
+impl Analysis<'_> {
+    /// The number of solutions.
+    pub(crate) fn count(&self, request: Request<'_>) -> Result<Counted> {
+        request.save.map(check_target).transpose()?;
+        let counted = self.with_space(self.study, Need::Whole(Extent::Count, Argument::Count), |space| {
+            let answer = space.answer()?;
+            request.keep(answer.as_ref(), self.budget)?;
+            let count = match answer {
+                Some(answer) => answer.solutions().count(&space.budget())?,
+                None => u8::from(space.size()?.has_solutions()).into(),
+            };
+            Ok(Counted { count, stopped: space.stopped(), verifications: space.verifications().to_vec() })
+        });
+        match counted {
+            Err(Error::OutOfReach(_)) if self.has_none(request)? => {
+                Ok(Counted { count: BigUint::ZERO, stopped: None, verifications: Vec::new() })
+            }
+            counted => counted,
+        }
+    }
+
+    /// Whether the solver soon shows that there is no solution, so that `request` can be met without any set.
+    fn has_none(&self, request: Request<'_>) -> Result<bool> {
+        if request.save.is_some() || self.options.verify {
+            return Ok(false);
+        }
+        let size = trial(self.budget, self.options.tuning.trial_for_none, |budget| {
+            self.study.with_space_here(Need::Examples, self.options, budget, |space| space.size())
+        });
+        match size {
+            Err(Error::OutOfReach(_)) => Ok(false),
+            size => Ok(size? == Some(Size::NONE)),
+        }
+    }
+
+    /// Gives `listener` the solutions that `request` asks for.
+    pub(crate) fn list(&self, request: Request<'_>, listener: &mut dyn Listener) -> Result<Listed> {
+        request.save.map(check_target).transpose()?;
+        let need = request.whole_need(self.options.verify).unwrap_or(match request.selection.diverse {
+            Some(_) => Need::Diverse,
+            None if request.whole_set => Need::Funnel,
+            None => Need::Examples,
+        });
+        let has_funnel = !matches!(need, Need::Examples | Need::Diverse);
+        if !has_funnel {
+            self.study.note_if_uncountable(self.options, self.budget);
+        }
+        let mut has_begun = false;
+        let listed = self.with_space(self.study, need, |space| {
+            let answer = if has_funnel { space.answer()? } else { None };
+            request.keep(answer.as_ref(), self.budget)?;
+            let heading = match &answer {
+                Some(answer) => Heading::Funnel(answer),
+                None => {
+                    let size = space.size();
+                    Heading::Uncounted { has_none: space.caught(size)? == Some(Size::NONE) }
+                }
+            };
+            has_begun = true;
+            listener.begin(heading, &space.budget())?;
+            let listed = self.feed(space, answer.as_ref(), request, listener)?;
+            Ok(Listed { exhausted: listed.exhausted && answer.is_none(), ..listed })
+        });
+        match listed {
+            Err(Error::OutOfReach(_)) if !has_begun && request.seed.is_some() && self.has_none(request)? => {
+                self.list(Request { seed: None, whole_set: false, ..request }, listener)
+            }
+            listed => listed,
+        }
+    }
+
+    fn feed(
+        &self,
+        space: &mut PlannedSpace<'_>,
+        answer: Option<&Answer>,
+        request: Request<'_>,
+        listener: &mut dyn Listener,
+    ) -> Result<Listed> {
+        let progress = answer.map(|answer| answer.study.progress(self.budget)).transpose()?;
+        let mut checks = Checks::of(progress, space.verifications());
+        let mut wants_more = request.selection.limit > 0;
+        let mut ended = Ok(());
+        if wants_more {
+            ended = space.solutions(request.order(), &mut |solution| {
+                checks.add(&solution);
+                wants_more = listener.take(solution).is_continue() && checks.listed < request.selection.limit as u64;
+                if wants_more { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+        }
+        let cut_short = space.caught(ended)?.is_none();
+        let stopped = space.stopped();
+        Ok(Listed { checks, engines: space.methods(), stopped, cut_short, exhausted: wants_more && stopped.is_none() })
+    }
+
+    /// The number of best fits. `inspect` is shown the fit.
+    pub(crate) fn count_fits(
+        &self,
+        request: Request<'_>,
+        inspect: &mut dyn FnMut(&Fit) -> Result<()>,
+    ) -> Result<Counted> {
+        request.save.map(check_target).transpose()?;
+        self.with_fit(Need::Whole(Extent::Count, Argument::Count), Selection::default(), |fit, space| {
+            inspect(&fit)?;
+            request.keep(fit.best.set(), self.budget)?;
+            let count = match fit.count {
+                Some(count) => count.0,
+                None => u8::from(space.size()?.has_solutions()).into(),
+            };
+            Ok(Counted { count, stopped: fit.stopped, verifications: space.verifications().to_vec() })
+        })
+    }
+
+    /// Gives `listener` the fit, and the best fits that `request` asks for.
+    pub(crate) fn list_fits(&self, request: Request<'_>, listener: &mut dyn Listener) -> Result<Listed> {
+        request.save.map(check_target).transpose()?;
+        let need = match request.whole_need(self.options.verify) {
+            Some(Need::Whole(extent, asked)) => Need::Whole(extent.max(Extent::Count), asked),
+            _ if request.selection.diverse.is_some() => Need::Diverse,
+            _ if request.whole_set => Need::Shares,
+            _ => Need::Fits,
+        };
+        self.with_fit(need, request.selection, |fit, space| {
+            request.keep(fit.best.set(), self.budget)?;
+            listener.begin(Heading::Fit(&fit), &space.budget())?;
+            let solutions = match fit.best {
+                Best::Set(best) => {
+                    return Ok(Listed { exhausted: false, ..self.feed(space, Some(&best), request, listener)? });
+                }
+                // A fit that the solver happened to find is no uniform draw.
+                Best::Listed(_) if request.seed.is_some() => Vec::new(),
+                Best::Listed(solutions) => solutions,
+            };
+            let mut checks = Checks::of(None, space.verifications());
+            for solution in solutions {
+                checks.add(&solution);
+                if listener.take(solution).is_break() {
+                    break;
+                }
+            }
+            Ok(Listed { checks, engines: space.methods(), stopped: fit.stopped, ..Listed::default() })
+        })
+    }
+}

@@ -1,0 +1,36 @@
+//! Which components move in one step.
+
+/// The way in which a network goes from one state to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Update {
+    /// A step moves one component by one level towards its target.
+    #[default]
+    Asynchronous,
+    /// A step moves every component by one level towards its target.
+    Synchronous,
+}
+
+impl Update {
+    pub const ALL: [Self; 2] = [Self::Asynchronous, Self::Synchronous];
+
+    /// Its name in a model file and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Asynchronous => "asynchronous",
+            Self::Synchronous => "synchronous",
+        }
+    }
+
+    /// Its name, unless it is the one that goes without saying.
+    pub fn stated(self) -> Option<&'static str> {
+        (self != Self::default()).then_some(self.name())
+    }
+
+    /// Whether each state has one successor, so that the number of a step tells a moment.
+    pub fn is_deterministic(self) -> bool {
+        match self {
+            Self::Asynchronous => false,
+            Self::Synchronous => true,
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! `trap`: no step from a state with some levels changes one of them.
+
+use super::Statement;
+use crate::logic::Formula;
+use crate::model::{Comparison, LevelTest, Levels, Network, StateTest};
+use crate::question::Query;
+use crate::question::vacuity::Inspection;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Trap(pub Levels);
+
+impl Statement for Trap {
+    /// There must be no state in the trap in which one of its components has a step.
+    fn query(&self, network: &Network, fix: &Levels) -> Query {
+        let at = |&(id, level)| Formula::Atom(StateTest::Level(LevelTest::new(id, Comparison::Equal, level)));
+        let leaves = self.0.iter().map(|&(id, _)| Formula::Atom(StateTest::Resting(id)).negated());
+        let way_out = Formula::all(self.0.iter().map(at).chain([Formula::any(leaves)]));
+        Query::any_state_with(way_out, network, fix).opposite()
+    }
+
+    fn describe(&self, network: &Network) -> String {
+        network.print_levels(&self.0)
+    }
+
+    fn inspect(&self, inspection: &mut Inspection<'_>) {
+        self.0.iter().for_each(|&(id, level)| inspection.check_level(id, Some(level), "so no state is in the trap"));
+        inspection.messages.extend(self.0.is_empty().then(|| "a trap with no levels always holds".to_owned()));
+    }
+}

@@ -1,0 +1,111 @@
+//! One solution, with the evidence that it is one.
+
+use std::sync::Arc;
+
+use crate::model::{Level, Rule};
+use crate::question::{ConstraintId, Model, Question, Weight};
+use crate::rules::{Bounds, ParameterBox};
+use crate::semantics::{Dynamics, Parametrisation, State, TableValues, Witness};
+
+/// One parametrisation, with the evidence that it is a solution.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) question: Arc<Question>,
+    /// Its tables, unless it was found without them and they are too large, or not wanted.
+    pub(crate) parameters: Option<TableValues>,
+    /// For each unknown component its rule, if the solution was found as rules.
+    pub(crate) rules: Option<Vec<Option<Rule>>>,
+    /// What shows each part that has a witness, in the order of the parts.
+    pub(crate) witnesses: Vec<(ConstraintId, Arc<Witness>)>,
+    /// The levels of each named state that a part speaks of, by its position.
+    pub(crate) named: Vec<(usize, State)>,
+    /// In a fit, the constraints that it breaks.
+    pub(crate) broken: Vec<ConstraintId>,
+    /// In a fit, the soft formulas that its witnesses overrule: the constraint, the formula's position in it, and the
+    /// level that stands in place of a measured one.
+    pub(crate) overruled: Vec<(ConstraintId, usize, Option<Level>)>,
+    /// The parts that were too large to check.
+    pub(crate) unchecked: Vec<ConstraintId>,
+    /// Whether the unknown functions were too many to check.
+    pub(crate) has_unchecked_functions: bool,
+}
+
+impl Solution {
+    /// Each unknown component with its targets. Contexts are in lexicographic order, the regulators in
+    /// the model's order, the first one changing slowest. There are none under [`Options::no_count`](crate::Options::no_count), or if the
+    /// tables would be too large; [`Self::model`] always has the rules.
+    pub fn tables(&self) -> impl Iterator<Item = (&str, &[Level])> {
+        let model = self.question.model();
+        self.parameters.iter().flat_map(move |parameters| {
+            model.tables().map(|table| (model[table.component].name.as_str(), &parameters[table.parameters.clone()]))
+        })
+    }
+
+    /// In a fit, the weight of the constraints that it breaks and of the soft formulas that its witnesses overrule.
+    pub fn cost(&self) -> Weight {
+        let broken = self.broken.iter().filter_map(|&id| self.question.price(id));
+        let overruled = self.overruled.iter().filter_map(|&(id, at, _)| Some(self.question.part(id)?.soft[at].weight));
+        Weight(broken.chain(overruled).map(|weight| weight.0).sum())
+    }
+
+    pub(crate) fn parametrisation(&self) -> Parametrisation<'_> {
+        match (&self.rules, &self.parameters) {
+            (Some(rules), _) => Parametrisation::Rules(rules),
+            (None, parameters) => Parametrisation::Tables(parameters.as_deref().unwrap_or_default()),
+        }
+    }
+
+    pub(crate) fn witness(&self, id: ConstraintId) -> Option<&Arc<Witness>> {
+        self.witnesses.binary_search_by_key(&id, |(id, _)| *id).ok().map(|at| &self.witnesses[at].1)
+    }
+
+    /// The most steps of any witness.
+    pub(crate) fn longest_trace(&self) -> usize {
+        self.witnesses.iter().filter_map(|(_, witness)| witness.path()).map(|path| path.steps.len()).max().unwrap_or(0)
+    }
+
+    /// The solution with its rules spelled out, as if it had been found without tables.
+    pub(crate) fn with_rules(self) -> Self {
+        let network = &self.question.model;
+        let mut rules = vec![None; network.components.len()];
+        for (unknown, rule) in network.unknowns().zip(self.parametrisation().rules(network)) {
+            rules[unknown.component] = Some(rule);
+        }
+        Self { rules: Some(rules), ..self }
+    }
+
+    /// A box around it in which every part but a `require` holds for the same reasons. The network must have tables.
+    pub(crate) fn reasons(&self) -> ParameterBox {
+        let network = &self.question.model;
+        let widest = Bounds::widest(network);
+        let exactly = Bounds::exactly(&self.parametrisation().tables(network));
+        let mut needs = Vec::new();
+        for (id, query) in self.question.queries().into_iter().filter(|(_, query)| query.requirement().is_none()) {
+            if let Some((search, path)) = query.search().zip(self.witness(id).and_then(|it| it.path())) {
+                let dynamics = Dynamics::new(network, self.parametrisation(), &search.scenario);
+                needs.extend(&*ParameterBox::of_trace(&path.flattened(), dynamics, &search.series, &widest));
+            } else {
+                let tables = query.cone(network).into_iter().filter_map(|id| network.table(id));
+                needs.extend(tables.flat_map(|table| exactly.on(table)));
+            }
+        }
+        needs.into_iter().collect()
+    }
+
+    /// Each named state that the question speaks of, with a level for each component in the model's order.
+    pub fn named_states(&self) -> impl Iterator<Item = (&str, &[Level])> {
+        self.named.iter().map(|(at, state)| (self.question.model.states[*at].name.as_str(), &state[..]))
+    }
+
+    /// The model with this solution's rules.
+    pub fn model(&self) -> Model {
+        self.question.model.completed(self.parametrisation().rules(&self.question.model))
+    }
+
+    /// The steps to the goal, if there is one: each a component and the level that it goes to. Under synchronous update,
+    /// those that are taken at once follow each other.
+    pub fn trace(&self) -> Option<Vec<(&str, Level)>> {
+        let steps = &self.witness(ConstraintId::Goal)?.path()?.steps;
+        Some(steps.iter().flatten().map(|step| (self.question.model[step.component].name.as_str(), step.to)).collect())
+    }
+}
