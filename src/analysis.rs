@@ -84,8 +84,8 @@ impl Analysis<'_> {
         self.verifications.lock().map(|all| all.clone()).unwrap_or_default()
     }
 
-    /// Runs `work` on the solutions of `study`, which is this analysis's or one made from it, and keeps its checks. The caller
-    /// must be on a deep stack.
+    /// Runs `work` on the solutions of `study`, which is this analysis's or one made from it, and keeps its checks. The
+    /// caller must be on a deep stack.
     fn with_space<T>(
         &self,
         study: &Study,

@@ -84,14 +84,14 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
             study.predict(&further, options, budget)
         }),
         Command::Suggest(args) => ask_with_free_bound(&args.plain.question, |asked, out| {
-            let (design, limit) =
-                (args.design.design(&args.plain.question), if args.all { usize::MAX } else { args.limit });
+            let design = args.design.design(&args.plain.question);
+            let limit = if args.all { usize::MAX } else { args.limit };
             show(&asked.study.suggest(&design, limit, asked.options, asked.budget)?, args.plain.format, out)
         }),
         Command::Report(args) => ask_with_free_bound(&args.question, |asked, _| files::report(args, arguments, asked)),
         Command::Attractors(args) => {
-            let (question, limit) =
-                (Question::about(args.model.model()?), if args.all { usize::MAX } else { args.limit });
+            let question = Question::about(args.model.model()?);
+            let limit = if args.all { usize::MAX } else { args.limit };
             messages::tell_of(&question, 0);
             supervised(args.limits.budget(), |budget, out| {
                 show(&Study::new(question, budget)?.attractors(&args.fix, limit, budget)?, args.format, out)
@@ -129,7 +129,9 @@ fn show(findings: &Findings, format: PlainFormat, out: &mut dyn Write) -> Outcom
 
 /// As [`outcome`], after a line on each check.
 fn conclude(stopped: Option<Stop>, verifications: &[Verification]) -> Outcome {
-    verifications.iter().for_each(|each| messages::note(&verification_line(each)));
+    for each in verifications {
+        messages::note(&verification_line(each));
+    }
     outcome(stopped, verifications)
 }
 
@@ -156,7 +158,8 @@ fn ask(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut dyn Write) -> O
 
 /// As [`ask`], for a command that has a use for `--bound` with no goal.
 fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut dyn Write) -> Outcome) -> Outcome {
-    let (budget, options) = (args.limits.budget(), args.options());
+    let budget = args.limits.budget();
+    let options = args.options();
     options.check()?;
     budget.tell_notes_to(|note| messages::note(&format!("note: {note}")));
     let study = tracing::info_span!("reading").in_scope(|| args.study(&budget))?;

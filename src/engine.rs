@@ -81,12 +81,15 @@ pub(crate) trait TraceEngine: Sync {
     ) -> Result<Found> {
         let open =
             partial_search.traced.iter().try_fold(within.clone(), |open, traced| open.minus(traced, setting.budget))?;
-        let mut found = match open.is_empty() {
-            true => Found { set: open.clone(), stopped: None, effort: Effort::default() },
-            false => self.with_trace(setting, search, &open)?,
+        let mut found = if open.is_empty() {
+            Found { set: open.clone(), stopped: None, effort: Effort::default() }
+        } else {
+            self.with_trace(setting, search, &open)?
         };
         if found.stopped.is_some() {
-            partial_search.traced.extend((!found.set.is_empty()).then(|| found.set.clone()));
+            if !found.set.is_empty() {
+                partial_search.traced.push(found.set.clone());
+            }
         } else if !partial_search.traced.is_empty() {
             found.set = within.minus(&open.minus(&found.set, setting.budget)?, setting.budget)?;
         }

@@ -87,7 +87,9 @@ impl Question {
                 read.constraints
             }),
         })?;
-        constraints.into_iter().for_each(|constraint| self.add(constraint));
+        for constraint in constraints {
+            self.add(constraint);
+        }
         Ok(self)
     }
 

@@ -106,9 +106,10 @@ impl Question {
         if levels.trim() == "*" {
             let Start::Except(given) = from else { return Ok(self) };
             let free: Vec<_> = self.model.ids().filter(|id| given.iter().all(|(other, _)| other != id)).collect();
-            match given.is_empty() {
-                true => *from = Start::Anywhere,
-                false => given.extend(free.into_iter().map(|id| (id, None))),
+            if given.is_empty() {
+                *from = Start::Anywhere
+            } else {
+                given.extend(free.into_iter().map(|id| (id, None)))
             }
             return Ok(self);
         }
@@ -190,7 +191,8 @@ impl Question {
 
     /// The question with the named states of `other` as well, so that the constraints of both can be joined.
     pub(crate) fn with_states_of(&self, other: &Self) -> Result<Self> {
-        let (ours, theirs) = (&self.model.states, &other.model.states);
+        let ours = &self.model.states;
+        let theirs = &other.model.states;
         if ours.starts_with(theirs) || !other.names_states() {
             return Ok(self.clone());
         }

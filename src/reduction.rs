@@ -148,7 +148,9 @@ impl<'a, R: Rules> Subject<'a, R> {
     fn without_steps(self) -> Transitions<R::Atom> {
         let mut start = self.starts();
         // Where the waypoints leave a component no level, it keeps some, at which one of them compiles to false.
-        self.search.series.waypoints.iter().for_each(|waypoint| _ = waypoint.narrow(&mut start));
+        for waypoint in &self.search.series.waypoints {
+            waypoint.narrow(&mut start);
+        }
         self.compile(start.clone(), start, std::iter::empty())
     }
 
@@ -244,7 +246,9 @@ impl<A: Atom> Transitions<A> {
         };
         let conditions =
             self.moves.iter_mut().map(|each| &mut each.guard).chain(&mut self.waypoints).chain([&mut self.at_start]);
-        conditions.for_each(|condition| *condition = condition.expanded(true, &loosen));
+        for condition in conditions {
+            *condition = condition.expanded(true, &loosen);
+        }
         self
     }
 

@@ -74,10 +74,13 @@ impl Parametrisation<'_> {
 
     /// Its tables, which the network must be small enough for.
     pub fn tables(self, network: &Network) -> TableValues {
-        let (mut values, mut state) = (Vec::new(), vec![0; network.components.len()]);
+        let mut values = Vec::new();
+        let mut state = vec![0; network.components.len()];
         for table in network.tables() {
             for context in 0..table.context_count() {
-                table.levels_in(context).for_each(|(id, level)| state[id] = level);
+                for (id, level) in table.levels_in(context) {
+                    state[id] = level;
+                }
                 values.push(self.target(network, table.component, &state));
             }
         }
@@ -117,7 +120,8 @@ impl<'a> Dynamics<'a> {
 
     /// The one step that `component` can take in `state`, if any.
     pub fn step(&self, component: ComponentId, state: &[Level]) -> Option<Step> {
-        let (level, target) = (state[component], self.target(component, state));
+        let level = state[component];
+        let target = self.target(component, state);
         (target != level).then(|| Step { component, to: if target > level { level + 1 } else { level - 1 } })
     }
 
@@ -163,14 +167,16 @@ impl<'a> Dynamics<'a> {
 /// Whether the table's levels in `parameters` respect every influence on its component.
 pub(crate) fn is_admissible(table: &Table, parameters: &[Level]) -> bool {
     let targets = &parameters[table.parameters.clone()];
-    let (family, mut depended_on) = (&table.family, 0);
+    let family = &table.family;
+    let mut depended_on = 0;
     targets.iter().all(|&target| target <= table.max)
         && table.regulators.iter().all(|regulator| {
-            let (mut raises, mut lowers) = (false, false);
-            table.neighbours(regulator).for_each(|(low, high)| {
+            let mut raises = false;
+            let mut lowers = false;
+            for (low, high) in table.neighbours(regulator) {
                 raises |= targets[high] > targets[low];
                 lowers |= targets[high] < targets[low];
-            });
+            }
             let respects_sign = match regulator.sign {
                 Some(Sign::Positive) => !lowers,
                 Some(Sign::Negative) => !raises,
@@ -187,8 +193,8 @@ pub(crate) fn is_admissible(table: &Table, parameters: &[Level]) -> bool {
         })
 }
 
-/// Whether so many ANDs, none of which holds where a Boolean table is 0, cover the contexts `left`. Each regulator is one
-/// bit of a context's position, so an AND is a mask of the bits that it tests.
+/// Whether so many ANDs, none of which holds where a Boolean table is 0, cover the contexts `left`. Each regulator is
+/// one bit of a context's position, so an AND is a mask of the bits that it tests.
 fn is_covered(targets: &[Level], left: &[usize], terms: usize) -> bool {
     let Some(&first) = left.first().filter(|_| terms > 0) else { return left.is_empty() };
     let holds = |mask: usize, context: usize| (context ^ first) & mask == 0;
@@ -207,7 +213,8 @@ fn meets(network: &Network, formula: &Formula<ParameterTest>, parameters: Parame
             Some(test.parameters(network).iter().all(|&at| test.comparison.holds(targets[at], test.level)))
         }
         Parametrisation::Rules(rules) => {
-            let (unknown, rule) = (network.unknown(test.component)?, rules[test.component].as_ref()?);
+            let unknown = network.unknown(test.component)?;
+            let rule = rules[test.component].as_ref()?;
             Some(Probe { network, unknown, rule, budget: &Budget::unlimited() }.breach(test).ok()?.is_none())
         }
     };

@@ -81,7 +81,8 @@ impl Solutions {
     /// All admissible parametrisations. Components with a sketch or a family are involved from the start, since the
     /// solvers are given neither, and learn of them only by proposing something outside the set.
     pub(crate) fn admissible(network: &Arc<Network>, budget: &Budget) -> Result<Self> {
-        let (space, involved) = (Space::new(network, budget)?, vec![false; network.components.len()]);
+        let space = Space::new(network, budget)?;
+        let involved = vec![false; network.components.len()];
         let all = Self { space, diagram: Arc::new(Diagram::constant(true)), involved };
         let mut set = all.involving(network.ids().filter(|&id| network.is_narrowed(id)), budget)?;
         for group in network.sketch_groups().iter().filter(|group| group.len() > 1) {
@@ -124,7 +125,9 @@ impl Solutions {
         let mut ranks = vec![0];
         for table in self.space.tables() {
             let step = u32::from(self.involved[table.component]);
-            self.space.vars(table).for_each(|_| ranks.push(ranks[ranks.len() - 1] + step));
+            for _ in self.space.vars(table) {
+                ranks.push(ranks[ranks.len() - 1] + step);
+            }
         }
         move |var| ranks[(var as usize).min(ranks.len() - 1)]
     }
@@ -186,9 +189,9 @@ impl Solutions {
     /// One member, if there is any. A large free table is left at 0, so it may not be admissible.
     pub(crate) fn example(&self, budget: &Budget) -> Result<Option<TableValues>> {
         let mut set = self.clone();
-        self.free_tables()
-            .filter(|table| !self.space.is_small(table))
-            .for_each(|table| set.involved[table.component] = true);
+        for table in self.free_tables().filter(|table| !self.space.is_small(table)) {
+            set.involved[table.component] = true;
+        }
         Ok(Listing::new(&set, budget)?.advance().map(<[Level]>::to_vec))
     }
 }

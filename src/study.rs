@@ -95,9 +95,11 @@ impl Study {
     }
 
     pub(crate) fn require_model_of(&self, other: &Question) -> Result<()> {
-        let (ours, theirs) = (&self.question.model, &other.model);
+        let ours = &self.question.model;
+        let theirs = &other.model;
         if let Some(difference) = ours.difference(theirs) {
-            let (one, other) = (ours.place.name(), Place::named(theirs.place.name()));
+            let one = ours.place.name();
+            let other = Place::named(theirs.place.name());
             refuse!(&other, "this is another model than that of the solutions of {one}: {difference}");
         }
         Ok(())

@@ -144,7 +144,8 @@ impl Generator {
     fn draw_model(&mut self, size: usize) {
         let count = self.rng.random_range(size.div_ceil(2)..=size);
         self.maxima = (0..count).map(|_| *[1, 1, 1, 2, 2, 3].choose(&mut self.rng).unwrap()).collect();
-        let (mut components, mut influences) = (Vec::new(), Vec::new());
+        let mut components = Vec::new();
+        let mut influences = Vec::new();
         for (to, max) in self.maxima.clone().into_iter().enumerate() {
             let mut component = json!({"name": format!("v{to}"), "max": max});
             if self.rng.random_bool(0.1) {

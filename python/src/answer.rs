@@ -165,7 +165,8 @@ impl Listing {
         let solutions = self.solutions.clone();
         within(py, &self.budget, move |_| {
             let mut solutions = solutions.lock().unwrap_or_else(PoisonError::into_inner);
-            let (began, mut batch) = (Instant::now(), Vec::new());
+            let began = Instant::now();
+            let mut batch = Vec::new();
             for solution in solutions.by_ref().take(most.unwrap_or(BATCH).min(BATCH)) {
                 batch.push(Solution(solution?));
                 if began.elapsed() > BATCH_TIME {

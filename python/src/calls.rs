@@ -42,7 +42,8 @@ pub fn within<T: Send + 'static>(
     budget: &Budget,
     work: impl FnOnce(&Budget) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (own, (sender, results)) = (budget.clone().word_by(keyword), mpsc::channel());
+    let own = budget.clone().word_by(keyword);
+    let (sender, results) = mpsc::channel();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work(&own)).is_ok())?;
     py.detach(move || {
         let mut interrupt = None;
@@ -136,8 +137,11 @@ impl Options {
         memory: Option<Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let mut method = prn_synth::Options::default();
-        (method.engine, method.solver) = (choice("engine", engine)?, choice("solver", solver)?);
-        (method.stages, method.verify, method.threads) = (choice("reduction", reduction)?, verify, threads);
+        method.engine = choice("engine", engine)?;
+        method.solver = choice("solver", solver)?;
+        method.stages = choice("reduction", reduction)?;
+        method.verify = verify;
+        method.threads = threads;
         method.no_count = no_count;
         let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
         let timeout = timeout.map_err(|_| InputError::new_err("timeout: expected a number of seconds, such as 0.5"))?;
@@ -156,7 +160,8 @@ impl Options {
         py: Python<'_>,
         work: impl FnOnce(&prn_synth::Options, &Budget) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (method, budget) = (self.method.clone(), Budget::new(self.timeout, self.memory));
+        let method = self.method.clone();
+        let budget = Budget::new(self.timeout, self.memory);
         let result = within(py, &budget, move |budget| work(&method, budget))?;
         py.import("prn_synth.errors")?.call_method1("_warn", (budget.notes(),))?;
         Ok(result)

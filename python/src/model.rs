@@ -19,8 +19,8 @@ type PlainOptions = (Option<String>, Vec<String>);
 
 fn options((format, initial_states): PlainOptions) -> PyResult<ModelOptions> {
     let mut options = ModelOptions::default();
-    (options.format, options.initial_states) =
-        (format.map(|name| choice("format", &name)).transpose()?, initial_states);
+    options.format = format.map(|name| choice("format", &name)).transpose()?;
+    options.initial_states = initial_states;
     Ok(options)
 }
 
@@ -50,7 +50,8 @@ impl Model {
     }
 
     fn write(&self, py: Python<'_>, format: Option<&str>, path: Option<PathBuf>) -> PyResult<(String, Vec<String>)> {
-        let (model, format) = (self.0.clone(), format.map(|name| choice("format", name)).transpose()?);
+        let model = self.0.clone();
+        let format = format.map(|name| choice("format", name)).transpose()?;
         call(py, move |_| {
             let by_name = || path.as_ref().map_or(Ok(ModelFormat::Json), ModelFormat::of_path);
             let written = model.write(format.map_or_else(by_name, Ok)?)?;

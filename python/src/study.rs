@@ -79,8 +79,8 @@ impl Question {
     }
 }
 
-/// Whether the observations are steady states, whether they are to be predicted, whether they are noisy, and the name of
-/// a table of confidences, which is a path unless its content follows.
+/// Whether the observations are steady states, whether they are to be predicted, whether they are noisy, and the name
+/// of a table of confidences, which is a path unless its content follows.
 type PlainTable = (bool, bool, bool, Option<(PathBuf, Option<Vec<u8>>)>);
 
 fn table_options(plain: Option<PlainTable>) -> Result<TableOptions> {
@@ -154,12 +154,14 @@ impl Study {
     }
 
     fn extended(&self, py: Python<'_>, more: &Question) -> PyResult<Self> {
-        let (study, more) = (self.0.clone(), more.0.clone());
+        let study = self.0.clone();
+        let more = more.0.clone();
         call(py, move |_| study.and(&more).map(Arc::new).map(Self))
     }
 
     fn towards(&self, py: Python<'_>, whole: &Self) -> PyResult<Self> {
-        let (study, whole) = (self.0.clone(), whole.0.clone());
+        let study = self.0.clone();
+        let whole = whole.0.clone();
         if whole.scope().is_some() {
             return Err(InputError::new_err(
                 "resume: this takes a whole question; a shard goes on by `saved.question`",
@@ -256,7 +258,8 @@ impl Study {
         limit: Option<usize>,
         options: &Options,
     ) -> PyResult<Found> {
-        let (design, limit) = (design(plain), limit.unwrap_or(usize::MAX));
+        let design = design(plain);
+        let limit = limit.unwrap_or(usize::MAX);
         let counts: Option<Vec<_>> = counts.map(|all| all.iter().map(|count| BigUint::from_bytes_le(count)).collect());
         self.ask(py, options, move |study, options, budget| match counts {
             Some(counts) => study.suggest_from(&design, &counts, limit, options, budget),

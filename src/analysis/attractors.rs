@@ -38,7 +38,8 @@ pub struct Attractor {
 impl Analysis<'_> {
     /// Up to `limit` attractors of a model with no unknown rule, while the levels `fix`, such as `a=0`, are held.
     pub fn attractors(&self, fix: &[String], limit: usize) -> Result<Attractors> {
-        let (model, mut held) = (&self.study.question.model, Vec::new());
+        let model = &self.study.question.model;
+        let mut held = Vec::new();
         if model.unknowns().next().is_some() {
             let unknown = listed(model.unknowns().map(|unknown| format!("`{}`", model[unknown.component].name)));
             let incomplete =
@@ -56,7 +57,8 @@ impl Analysis<'_> {
         let query = Query::wanting(Property::Attractors(0, None), Start::Anywhere.scenario(model, &held));
         let mut attractors = Vec::new();
         let take = &mut |FoundAttractor { size, ranges, state }| {
-            let (ranges, state) = (ByName::new(model, model.ids().zip(ranges)), ByName::state(model, &state));
+            let ranges = ByName::new(model, model.ids().zip(ranges));
+            let state = ByName::state(model, &state);
             attractors.push(Attractor { states: Count(size), ranges, state });
             attractors.len() <= limit
         };

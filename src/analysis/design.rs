@@ -32,7 +32,8 @@ pub(super) struct Experiment {
 
 impl Design {
     pub(super) fn experiments(&self, network: &Network) -> Result<Vec<Experiment>> {
-        let (perturbations, mut experiments) = (self.perturbations(network)?, Vec::new());
+        let perturbations = self.perturbations(network)?;
+        let mut experiments = Vec::new();
         for read_out in self.read_outs(network)? {
             let moved = LevelTest::new(read_out, Comparison::NotEqual, network[read_out].initial.unwrap_or(0));
             let leaves = Reach {

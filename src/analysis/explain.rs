@@ -120,13 +120,18 @@ impl Analysis<'_> {
         Ok(Some(conflict))
     }
 
-    /// The partial rules and families that contradict their own influences, or failing that, those that share functions.
+    /// The partial rules and families that contradict their own influences, or failing that, those that share
+    /// functions.
     fn inadmissible(&self) -> Result<Vec<String>> {
-        let (question, network, mut at_fault) = (&self.study.question, &self.study.question.model, Vec::new());
+        let question = &self.study.question;
+        let network = &self.study.question.model;
+        let mut at_fault = Vec::new();
         let groups = network.sketch_groups_by_id();
         for id in network.ids().filter(|&id| network.is_narrowed(id)) {
             let alone = question.only(&[]).with_network(network.narrowing_only(id));
-            at_fault.extend(self.one_solution(alone, self.budget)?.is_none().then_some(id));
+            if self.one_solution(alone, self.budget)?.is_none() {
+                at_fault.push(id);
+            }
         }
         if at_fault.is_empty() {
             at_fault.extend(groups.iter().filter(|group| group.len() > 1).flatten());
@@ -158,7 +163,8 @@ impl Analysis<'_> {
                 break;
             }
             let Some(solution) = self.helps(question.with_bound(&constraints, |_| None), found)? else { continue };
-            let (mut too_small, mut enough) = (0, solution.longest_trace());
+            let mut too_small = 0;
+            let mut enough = solution.longest_trace();
             while too_small + 1 < enough {
                 let middle = usize::midpoint(too_small, enough);
                 match self
@@ -174,7 +180,8 @@ impl Analysis<'_> {
     }
 
     fn try_marks(&self, conflict: &[ConstraintId], found: &mut Explanation) -> Result<()> {
-        let (question, network) = (&self.study.question, &self.study.question.model);
+        let question = &self.study.question;
+        let network = &self.study.question.model;
         let cone = |part: &Constraint| {
             part.query(network).search().map_or(network.ids().collect(), |search| search.cone(network))
         };
@@ -196,7 +203,8 @@ impl Analysis<'_> {
 
     /// Finds those of `marks` that help if dropped alone. Where many do not help even together, none of them does.
     fn try_dropping(&self, marks: &[Restriction], found: &mut Explanation) -> Result<()> {
-        let (question, network) = (&self.study.question, &self.study.question.model);
+        let question = &self.study.question;
+        let network = &self.study.question.model;
         let without = |marks: &[Restriction]| {
             let (marks, caps): (Vec<_>, Vec<_>) = marks.iter().partition_map(|each| match *each {
                 Restriction::Mark(position, mark) => Either::Left((position, mark == Mark::Sign)),

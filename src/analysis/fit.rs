@@ -56,7 +56,8 @@ impl Best {
 impl Analysis<'_> {
     /// The parametrisations that reach the goal at the least cost, or within the question's slack of that.
     ///
-    /// `selection` narrows them to the fewest influences if it asks for that, and says which to list if there is no set.
+    /// `selection` narrows them to the fewest influences if it asks for that, and says which to list if there is no
+    /// set.
     pub fn fit(&self, selection: Selection) -> Result<Fit> {
         let need = match selection {
             Selection { diverse: Some(_), .. } if !self.options.verify => Need::Diverse,

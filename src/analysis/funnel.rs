@@ -64,9 +64,12 @@ impl Funnel {
     /// The funnel of `answer`, which was found with `options`.
     pub fn new(answer: &Answer, options: &Options, budget: &Budget) -> Result<Self> {
         stack::deep(|| {
-            let (question, progress) = (&answer.study.question, answer.study.progress(budget)?);
+            let question = &answer.study.question;
+            let progress = answer.study.progress(budget)?;
             let count = |set: &Solutions| Count::in_reach(set.count(budget));
-            let (mut rows, mut changes, covers) = (Vec::new(), None::<Tally>, CoverSets::default());
+            let mut rows = Vec::new();
+            let mut changes = None::<Tally>;
+            let covers = CoverSets::default();
             for (&Row { id, ref left, ref effort }, before) in progress.rows_with_candidates() {
                 let was_reduced = options.stages != Stages::None
                     && effort.engines.iter().any(|&engine| engine != Method::Exact.name());
@@ -82,7 +85,8 @@ impl Funnel {
                     effort: effort.clone(),
                 });
             }
-            let (solutions, verifications) = (answer.solutions().count(budget), answer.verifications.clone());
+            let solutions = answer.solutions().count(budget);
+            let verifications = answer.verifications.clone();
             Ok(Self {
                 admissible: count(&progress.admissible)?,
                 out_of_reach: solutions.as_ref().err().map(Error::to_string),

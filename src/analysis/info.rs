@@ -68,7 +68,8 @@ impl Analysis<'_> {
     /// The components, their parameters, and which of them make the space large.
     pub fn info(&self) -> Result<Info> {
         stack::deep(|| {
-            let (network, mut shapes) = (&self.study.question.model, Shapes::default());
+            let network = &self.study.question.model;
+            let mut shapes = Shapes::default();
             let has_tables = network.require_tables().is_ok();
             // Only what a sketch or a family allows takes tables to count.
             let is_narrowed = network.ids().any(|id| network.is_narrowed(id));
@@ -79,7 +80,8 @@ impl Analysis<'_> {
                 sets => sets.transpose()?.map(|progress| &progress.admissible),
             };
             let component = |id| {
-                let (unknown, table) = (network.unknown(id), sets.and_then(|all| Some((all, network.table(id)?))));
+                let unknown = network.unknown(id);
+                let table = sets.and_then(|all| Some((all, network.table(id)?)));
                 let admissible = match (unknown, table) {
                     (None, _) => Some(Count(1u8.into())),
                     (_, Some((all, table))) => Count::in_reach(all.space().table_count(table, self.budget))?,

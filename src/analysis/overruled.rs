@@ -44,10 +44,12 @@ pub struct Overruled {
 impl Overruled {
     /// Those of one solution, the heaviest first. It is undecided whether the other best fits overrule them.
     pub(super) fn by(solution: &Solution) -> Vec<Self> {
-        let (question, network) = (&solution.question, &solution.question.model);
+        let question = &solution.question;
+        let network = &solution.question.model;
         let each = solution.overruled.iter().filter_map(|&(constraint, position, fitted)| {
             let part = question.part(constraint)?;
-            let (soft, measurement) = (&part.soft[position], part.soft[position].measurement(network));
+            let soft = &part.soft[position];
+            let measurement = part.soft[position].measurement(network);
             Some(Self {
                 constraint,
                 sample: question.label(constraint),

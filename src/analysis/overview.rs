@@ -123,12 +123,15 @@ impl Overview {
     }
 
     fn add_reductions(&mut self, answer: &Answer, budget: &Budget) -> Result<()> {
-        let (network, queries) = (&answer.study.question.model, answer.study.question.queries());
-        let (mut tallies, covers) = (Vec::new(), CoverSets::default());
+        let network = &answer.study.question.model;
+        let queries = answer.study.question.queries();
+        let mut tallies = Vec::new();
+        let covers = CoverSets::default();
         for (row, before) in
             answer.study.progress(budget)?.rows_with_candidates().filter(|(_, before)| !before.is_empty())
         {
-            let (query, rules) = (&queries[&row.id], &before.bounds(budget)?);
+            let query = &queries[&row.id];
+            let rules = &before.bounds(budget)?;
             tallies.push((
                 query,
                 query.search().map(|search| tally(Subject { network, search: &search, rules }, &covers)),
@@ -146,7 +149,9 @@ impl Overview {
             if query.series().is_some_and(|series| series.bound == Some(0)) {
                 moving.fill(true);
             } else if let Some((changes, kept)) = tally {
-                kept.into_iter().for_each(|id| moving[id] = true);
+                for id in kept {
+                    moving[id] = true;
+                }
                 self.changes += changes;
             } else if query.requirement().is_none() {
                 moving.fill(true);

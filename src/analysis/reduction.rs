@@ -34,7 +34,8 @@ fn unless_huge<S: Serializer>(limits: &Option<ByName<Limits>>, serializer: S) ->
 impl Analysis<'_> {
     /// The reduction for the goal, from the bounds that the requirements leave.
     pub fn reduce(&self) -> Result<Reduction> {
-        let (network, search) = (&*self.study.question.model.network, &self.goal_search(Argument::Reduce)?);
+        let network = &*self.study.question.model.network;
+        let search = &self.goal_search(Argument::Reduce)?;
         stack::deep(|| {
             let covers = &CoverSets::default();
             let wants_fewest = self.study.question.wants_fewest_influences;
@@ -52,7 +53,8 @@ impl Analysis<'_> {
             };
             let bounds = if within.is_empty() { Bounds::empty(network) } else { within.bounds(self.budget)? };
             let subject = Subject { network, search, rules: &bounds };
-            let (objectives, reduced) = (Objectives::new(subject, covers), subject.transitions(Stages::Both, covers));
+            let objectives = Objectives::new(subject, covers);
+            let reduced = subject.transitions(Stages::Both, covers);
             let limits = network.tables().map(|table| (table.component, Limits::new(subject, &objectives, table)));
             Ok(Reduction {
                 limits: Some(ByName::new(network, limits)),
@@ -66,7 +68,8 @@ impl Analysis<'_> {
 impl Reduction {
     /// All that needs no tables.
     fn new<R: Rules>(subject: Subject<'_, R>, covers: &CoverSets) -> Self {
-        let (objectives, reduced) = (Objectives::new(subject, covers), subject.transitions(Stages::Both, covers));
+        let objectives = Objectives::new(subject, covers);
+        let reduced = subject.transitions(Stages::Both, covers);
         let named = |(id, from, to): (ComponentId, _, _)| (subject.network[id].name.clone(), from, to);
         let kept = reduced.moves.iter().map(|Move { change, .. }| named((change.component, change.from, change.to)));
         Self {

@@ -55,7 +55,8 @@ impl SharedReading {
 
     /// The fewest and shortest statements that say as much as the readings that cannot fail.
     fn of_component(network: &Network, readings: &[(&Reading<'_>, Option<bool>)]) -> Vec<Self> {
-        let (unknown, mut found) = (readings[0].0.unknown, Vec::new());
+        let unknown = readings[0].0.unknown;
+        let mut found = Vec::new();
         let rule = OpenRule::of_component(unknown);
         let is_whole =
             unknown.is_narrow(MOST_CONTEXTS_TRIED) && readings.iter().all(|(_, can_fail)| can_fail.is_some());
@@ -66,7 +67,9 @@ impl SharedReading {
                 let is_shared = reading.at_least == at_least && can_fail == Some(false);
                 let context = reading.context.iter().map(|&(_, level)| level).collect_vec();
                 let region = completion.point(&context, reading.level, at_least == is_shared);
-                completion.regions.extend((is_shared || is_whole).then_some(region));
+                if is_shared || is_whole {
+                    completion.regions.push(region);
+                }
             }
             found.extend(completion.terms(at_least, is_whole, None).iter().map(|term| Self {
                 component: network[unknown.component].name.clone(),
@@ -95,12 +98,15 @@ fn readings_of(first: &Solution) -> Vec<Reading<'_>> {
     let visited = traces.flat_map(|(search, path)| {
         path.flattened().needs(Dynamics::new(network, rules, &search.scenario), &search.series, &context)
     });
-    let (mut visited, mut state, mut readings) =
-        (visited.unique().into_group_map(), vec![0; network.components.len()], Vec::new());
+    let mut visited = visited.unique().into_group_map();
+    let mut state = vec![0; network.components.len()];
+    let mut readings = Vec::new();
     for unknown in network.unknowns() {
         let all = unknown.is_narrow(MOST_CONTEXTS_TRIED).then(|| unknown.contexts_with(&[]).collect());
         for context in all.or_else(|| visited.remove(&unknown.component)).unwrap_or_default() {
-            context.iter().for_each(|&(id, level)| state[id] = level);
+            for &(id, level) in &context {
+                state[id] = level;
+            }
             let target = rules.target(network, unknown.component, &state);
             readings.extend((1..=unknown.max).map(|level| Reading {
                 unknown,

@@ -175,7 +175,8 @@ impl InfluenceRole {
     fn new(network: &Network, from: ComponentId, to: ComponentId, shares: &[Share]) -> Self {
         let [idle, effects @ ..]: [_; ROLES.len()] = std::array::from_fn(|role| shares[role].can_hold);
         let signs = EFFECTS.into_iter().zip(effects).filter(|(_, is_possible)| *is_possible == Some(true));
-        let (signs, is_decided) = (signs.map(|(effect, _)| effect).collect_vec(), !effects.contains(&None));
+        let signs = signs.map(|(effect, _)| effect).collect_vec();
+        let is_decided = !effects.contains(&None);
         Self {
             from: network[from].name.clone(),
             to: network[to].name.clone(),

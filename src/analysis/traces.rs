@@ -137,8 +137,8 @@ impl Analysis<'_> {
 
 impl MinimalTrace {
     pub(super) fn new(network: &Network, search: &Search, trace: Trace, needs: &ParameterBox, count: BigUint) -> Self {
-        let (steps, start) =
-            (NamedStep::of(network, &trace), ByName::open_start(network, &search.scenario, &trace.start));
+        let steps = NamedStep::of(network, &trace);
+        let start = ByName::open_start(network, &search.scenario, &trace.start);
         Self {
             steps,
             count: Count(count),

@@ -89,8 +89,10 @@ pub struct Event {
 impl Unfolding {
     fn new(model: &Arc<Model>, search: &Search, all: Vec<unfolding::Event>, ways: Option<&[Arrival]>) -> Self {
         let start = ByName::new(model, model.ids().map(|id| (id, search.start_range(model, id).0)));
-        let (events, cutoffs) = (all.len(), all.iter().filter(|event| !event.companions.is_empty()).count());
-        let (model, (states, count, listed, stopped)) = (model.clone(), Default::default());
+        let events = all.len();
+        let cutoffs = all.iter().filter(|event| !event.companions.is_empty()).count();
+        let model = model.clone();
+        let (states, count, listed, stopped) = Default::default();
         let mut this = Self { events, cutoffs, states, count, start, listed, stopped, model, all, ways: None };
         let last_of = |ends: &[EventNumber]| {
             let is_last = |end: &EventNumber| {
@@ -108,7 +110,8 @@ impl Unfolding {
 
     /// These events and all that come before them.
     pub(crate) fn past(&self, ends: &[EventNumber]) -> BTreeSet<EventNumber> {
-        let (mut past, mut pending) = (BTreeSet::new(), ends.to_vec());
+        let mut past = BTreeSet::new();
+        let mut pending = ends.to_vec();
         while let Some(number) = pending.pop() {
             pending.extend(past.insert(number).then(|| &self.event(number).after).into_iter().flatten());
         }
@@ -142,7 +145,8 @@ impl Unfolding {
 impl Analysis<'_> {
     /// Unfolds the network under the parametrisations that meet the constraints, towards the goal if there is one.
     pub fn unfold(&self, how: &Unfold) -> Result<Unfolding> {
-        let (search, has_goal) = (self.search_to_unfold(how)?, self.study.question.goal.is_some());
+        let search = self.search_to_unfold(how)?;
+        let has_goal = self.study.question.goal.is_some();
         if self.options.verify && !has_goal {
             refuse!(&Place::of(Argument::Verify), "this checks the count of an unfolding, and so needs a goal");
         }
@@ -243,10 +247,8 @@ impl Analysis<'_> {
         }
         question = how.start.iter().try_fold(question, |question, levels| question.start_from(levels))?;
         question = how.fix.iter().try_fold(question, |question, levels| question.fix(levels))?;
-        let (model, search) = (
-            &self.study.question.model,
-            Study::of(question).analyse(self.options, self.budget).goal_search(Argument::Unfold)?,
-        );
+        let model = &self.study.question.model;
+        let search = Study::of(question).analyse(self.options, self.budget).goal_search(Argument::Unfold)?;
         if search.series.bound.is_some() {
             refuse!(
                 &Place::of(Argument::Bound),

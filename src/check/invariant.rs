@@ -36,18 +36,26 @@ impl Invariant {
             let narrow = |fact: &Fact| if let Fact::Holds(Literal::Rule(bound)) = fact { Some(*bound) } else { None };
             let all: Option<Vec<_>> = facts.iter().map(narrow).collect();
             all.is_some_and(|all| {
-                all.into_iter().for_each(|bound| bounds.narrow(bound));
+                for bound in all {
+                    bounds.narrow(bound);
+                }
                 !set.may_meet(&bounds)
             })
         };
         let (outside, others): (Vec<_>, Vec<_>) = self.0.iter().partition(|facts| is_outside(facts));
-        outside.into_iter().for_each(|facts| checker.forbid(facts, TRUE));
-        let (at_start, assumed) = (checker.start(), checker.cnf.fresh());
-        others.iter().for_each(|facts| checker.forbid(facts, assumed));
+        for facts in outside {
+            checker.forbid(facts, TRUE);
+        }
+        let at_start = checker.start();
+        let assumed = checker.cnf.fresh();
+        for facts in &others {
+            checker.forbid(facts, assumed);
+        }
         for facts in others {
             checker.refute(&[at_start], facts, "does not hold at the start")?;
             for (at, &fact) in facts.iter().enumerate() {
-                let (step, rest) = (checker.step_to(fact), [&facts[..at], &facts[at + 1..]].concat());
+                let step = checker.step_to(fact);
+                let rest = [&facts[..at], &facts[at + 1..]].concat();
                 checker.refute(&[assumed, step], &rest, "is not kept by a step")?;
             }
         }
@@ -79,7 +87,8 @@ impl<'a> Checker<'a> {
         let mut cnf = Cnf::default();
         let levels =
             network.components.iter().map(|component| cnf.fresh_order_encoding(component.max.into())).collect();
-        let (met, (tables, steps)) = (cnf.fresh_order_encoding(search.series.waypoints.len()), Default::default());
+        let met = cnf.fresh_order_encoding(search.series.waypoints.len());
+        let (tables, steps) = Default::default();
         Self { network, search, backend, cnf, levels, met, tables, steps }
     }
 
@@ -90,9 +99,10 @@ impl<'a> Checker<'a> {
 
     fn refute(&mut self, given: &[Lit], facts: &[Fact], fault: &str) -> Result<()> {
         let assumed = facts.iter().map(|&fact| self.literal(fact)).chain(given.iter().copied()).collect_vec();
-        match !assumed.contains(&FALSE) && self.backend.solve(&mut self.cnf, &assumed)? {
-            true => Err(Error::Mismatch(format!("the invariant that should show that no trace arrives {fault}"))),
-            false => Ok(()),
+        if !assumed.contains(&FALSE) && self.backend.solve(&mut self.cnf, &assumed)? {
+            Err(Error::Mismatch(format!("the invariant that should show that no trace arrives {fault}")))
+        } else {
+            Ok(())
         }
     }
 
@@ -164,7 +174,8 @@ impl<'a> Checker<'a> {
             Fact::Holds(Literal::Level { component: id, level, at_least })
                 if (1..=self.network[id].max).contains(&level) =>
             {
-                let (from, at) = (level - Level::from(at_least), usize::from(level) - 1);
+                let from = level - Level::from(at_least);
+                let at = usize::from(level) - 1;
                 let mut needs = vec![self.between(id, (from, from)), self.target(id, level, at_least)];
                 // The state after the step has that one variable flipped.
                 self.levels[id][at] *= -1;

@@ -215,8 +215,8 @@ pub(super) struct UnfoldArgs {
 
 impl UnfoldArgs {
     pub fn how(&self) -> Unfold {
-        let ((start, fix), limit) =
-            (self.plain.question.levels_without_goal(), if self.all { usize::MAX } else { self.limit });
+        let (start, fix) = self.plain.question.levels_without_goal();
+        let limit = if self.all { usize::MAX } else { self.limit };
         Unfold { start, fix, reduce_once: self.reduce_once, sign_aware: self.sign_aware, limit }
     }
 }

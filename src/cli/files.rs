@@ -61,9 +61,10 @@ pub(super) fn encode(args: &EncodeArgs, asked: Asked<'_>, out: &mut dyn Write) -
 }
 
 pub(super) fn report(args: &ReportArgs, arguments: &[OsString], asked: Asked<'_>) -> Outcome {
-    let design = match args.suggest || args.design.is_given() {
-        true => Some(args.design.design(&args.question)),
-        false => args.question.check_bound().map(|()| None)?,
+    let design = if args.suggest || args.design.is_given() {
+        Some(args.design.design(&args.question))
+    } else {
+        args.question.check_bound().map(|()| None)?
     };
     let quoted = |word: &OsString| match word.to_string_lossy() {
         word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,".contains(c)) => word.into_owned(),

@@ -1,5 +1,5 @@
-//! Ctrl-C, and the signals by which a job is ended. A process can set its handlers only once, but may run many commands,
-//! so the handlers look up those that run.
+//! Ctrl-C, and the signals by which a job is ended. A process can set its handlers only once, but may run many
+//! commands, so the handlers look up those that run.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -75,7 +75,8 @@ mod tests {
 
     #[test]
     fn an_interrupt_reaches_the_command_that_is_running_and_no_earlier_one() {
-        let (first, second) = (Budget::unlimited(), Budget::unlimited());
+        let first = Budget::unlimited();
+        let second = Budget::unlimited();
         drop(Watch::start(&first));
         let _watch = Watch::start(&second);
         assert!(interrupt_running());

@@ -22,7 +22,9 @@ pub(super) fn note(text: &str) {
 }
 
 pub(super) fn warn(warnings: &[Diagnostic]) {
-    warnings.iter().take(MOST_WARNINGS).for_each(|warning| show(Level::WARNING, warning));
+    for warning in warnings.iter().take(MOST_WARNINGS) {
+        show(Level::WARNING, warning);
+    }
     if warnings.len() > MOST_WARNINGS {
         note(&format!("warning: there are {} more warnings", warnings.len() - MOST_WARNINGS));
     }
@@ -31,7 +33,9 @@ pub(super) fn warn(warnings: &[Diagnostic]) {
 /// Shows the warnings of `question` but for the first `known`, and how its tables were understood.
 pub(super) fn tell_of(question: &Question, known: usize) {
     warn(&question.warnings()[known..]);
-    question.tables_read().iter().for_each(|line| note(&without_controls(line)));
+    for line in question.tables_read() {
+        note(&without_controls(line));
+    }
 }
 
 pub(super) fn fail(error: &anyhow::Error) {
@@ -49,12 +53,11 @@ fn show(level: Level<'static>, Diagnostic { place, message, help }: &Diagnostic)
     let (text, span) = place.in_source();
     let title = place.title(flag);
     let message = message.worded(flag);
-    let mut group = match text.is_empty() {
-        true => Group::with_title(level.primary_title(format!("{title}: {message}"))),
-        false => {
-            let snippet = Snippet::source(text).path(&title).annotation(AnnotationKind::Primary.span(span));
-            Group::with_title(level.primary_title(message)).element(snippet)
-        }
+    let mut group = if text.is_empty() {
+        Group::with_title(level.primary_title(format!("{title}: {message}")))
+    } else {
+        let snippet = Snippet::source(text).path(&title).annotation(AnnotationKind::Primary.span(span));
+        Group::with_title(level.primary_title(message)).element(snippet)
     };
     if let Some(help) = help {
         group = group.element(Level::HELP.message(without_controls(&help.worded(flag))));
@@ -71,7 +74,8 @@ impl Spinner {
         if !io::stderr().is_terminal() {
             return Self(None);
         }
-        let (budget, (running, ended)) = (budget.clone(), mpsc::channel());
+        let budget = budget.clone();
+        let (running, ended) = mpsc::channel();
         let spinner = thread::spawn(move || {
             let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
             let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));

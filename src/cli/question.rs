@@ -19,7 +19,8 @@ use crate::study::{Answer, Study};
 
 #[derive(Args)]
 pub(super) struct ModelArgs {
-    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif, .prn, an edge list, BooleanNet, BMA, or saved solutions; - is standard input
+    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif, .prn, an edge list, BooleanNet, BMA, or saved solutions;
+    /// - is standard input
     #[arg(required = true)]
     model: Option<PathBuf>,
     /// Make components that have a rule unknown: names with commas between, or all
@@ -233,23 +234,21 @@ impl QuestionArgs {
             Some(shard) => study.shard_with(&shard, &self.options, budget)?,
             None => study,
         };
-        study
-            .scope()
-            .iter()
-            .for_each(|scope| messages::note(&format!("this is about {} alone", without_controls(scope))));
+        if let Some(scope) = &study.scope() {
+            messages::note(&format!("this is about {} alone", without_controls(scope)));
+        }
         Ok(study)
     }
 
     fn extended(&self, mut question: Question) -> Result<Question> {
-        let (mut confidence, tables_before) = (self.confidence.iter().peekable(), question.tables_read().len());
+        let mut confidence = self.confidence.iter().peekable();
+        let tables_before = question.tables_read().len();
         let files =
             self.constraints.iter().map(|path| (path, false)).chain(self.steady_states.iter().map(|path| (path, true)));
         for (path, steady_states) in files {
             let fractions = self.is_fit || self.best_fit.is_some();
-            let (mut options, read) = (
-                TableOptions { steady_states, noisy: self.noisy, fractions, ..TableOptions::default() },
-                question.tables_read().len(),
-            );
+            let mut options = TableOptions { steady_states, noisy: self.noisy, fractions, ..TableOptions::default() };
+            let read = question.tables_read().len();
             confidence.peek().map(|weights| options.read_confidence(weights)).transpose()?;
             question = question.read_measurements(path, &options)?;
             confidence.next_if(|_| question.tables_read().len() > read);

@@ -94,7 +94,8 @@ impl<'a> Printer<'a> {
         analysis: &'a Analysis<'a>,
         out: &'a mut dyn Write,
     ) -> Result<Self> {
-        let (model, export) = (asked.study.question().model(), args.export.zip(args.output.as_deref()));
+        let model = asked.study.question().model();
+        let export = args.export.zip(args.output.as_deref());
         let amount = args.limit.or(args.sample).or(args.diverse).filter(|_| export.is_some());
         amount.map(|amount| Exporter::check_amount(&amount.into())).transpose()?;
         let exporter = export.map(|(format, folder)| Exporter::new(model, format, folder)).transpose()?;
@@ -128,7 +129,9 @@ impl<'a> Printer<'a> {
     fn end(mut self, listed: &Listed) -> Outcome {
         std::mem::replace(&mut self.written, Ok(()))?;
         let ended = self.page.end(listed);
-        self.despite_closed_pipe(ended)?.iter().for_each(|line| messages::note(line));
+        for line in &self.despite_closed_pipe(ended)? {
+            messages::note(line);
+        }
         outcome(listed.stopped, &listed.checks.verifications)
     }
 }

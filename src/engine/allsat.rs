@@ -42,7 +42,8 @@ pub(super) fn find_all(
         Problem { network: setting.network, bounds: &bounds, tables: &tables, searches: &searches, budget: &race };
     let threads = setting.threads();
     let covered = Covered::new(setting, within, partial_search)?;
-    let (workers, resumed_boxes) = (threads.min(solver.most_workers()), partial_search.boxes.len());
+    let workers = threads.min(solver.most_workers());
+    let resumed_boxes = partial_search.boxes.len();
     let job = Job { solver, setting, search, within, problem, workers, covered, resumed_boxes, longest: 0.into() };
 
     let finished = job.run().and_then(|(from_exact, effort)| {
@@ -130,8 +131,12 @@ impl Job<'_> {
         let sharing = if has_ic3 { setting.tuning().ic3 } else { Sharing::NONE };
         let mut finder = Portfolio::new(*problem, finder, setting.options, sharing);
         let mut handover = Handover::new(setting, &problem.searches[0], number, self.workers);
-        let (mut blocked, mut excluded, mut is_read) = (0, 0, vec![false; problem.network.parameter_count()]);
-        problem.tables.iter().for_each(|table| is_read[table.parameters.clone()].fill(true));
+        let mut blocked = 0;
+        let mut excluded = 0;
+        let mut is_read = vec![false; problem.network.parameter_count()];
+        for table in problem.tables {
+            is_read[table.parameters.clone()].fill(true);
+        }
         let from_exact = loop {
             for cube in covered.since(blocked) {
                 // A box from an earlier run on more candidates may name a table that this solver lacks. Skipping it is

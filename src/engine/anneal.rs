@@ -77,8 +77,8 @@ impl<'a> Annealer<'a> {
             .flat_map(|(_, search)| search.series.soft.iter())
             .map(|soft| soft.weight.0 as f64)
             .collect_vec();
-        let (landscape, unit) =
-            (Landscape::new(genes, searches.len()), weights.iter().sum::<f64>() / weights.len() as f64);
+        let landscape = Landscape::new(genes, searches.len());
+        let unit = weights.iter().sum::<f64>() / weights.len() as f64;
         let mut this = Self {
             landscape,
             searches,
@@ -104,8 +104,8 @@ impl<'a> Annealer<'a> {
         let pause = budget.now().saturating_add(time);
         while budget.now() <= pause {
             budget.spend(MOVE_COST * self.searches.len())?;
-            let (pass, gene) =
-                (self.run.visits / self.searched.len(), self.searched[self.run.visits % self.searched.len()]);
+            let pass = self.run.visits / self.searched.len();
+            let gene = self.searched[self.run.visits % self.searched.len()];
             if pass >= self.run.passes + if self.run.broken > 0 { PASSES_TO_MEND } else { 0 } {
                 let found = self.take_best();
                 self.begin(self.run.number + 1);
@@ -114,7 +114,9 @@ impl<'a> Annealer<'a> {
             let progress = pass as f64 / self.run.passes as f64;
             self.reprice(gene, progress);
             let temperature = self.unit * self.run.heat * (0.025 / self.run.heat).powf(progress.min(1.0));
-            (0..self.searches.len()).for_each(|state| self.try_move(gene, state, temperature, &mut scratch));
+            for state in 0..self.searches.len() {
+                self.try_move(gene, state, temperature, &mut scratch);
+            }
             self.run.visits += 1;
         }
         Ok(None)
@@ -122,7 +124,8 @@ impl<'a> Annealer<'a> {
 
     /// Every other run goes on from the best states, at a heat that keeps most of them.
     fn begin(&mut self, number: usize) {
-        let (landscape, best) = (&mut self.landscape, self.best.as_ref().filter(|_| number % 2 == 1 && number > 4));
+        let landscape = &mut self.landscape;
+        let best = self.best.as_ref().filter(|_| number % 2 == 1 && number > 4);
         let cells = (0..landscape.genes.len()).cartesian_product(0..self.searches.len());
         let mut cost = 0;
         for (gene, state) in cells {
@@ -138,7 +141,8 @@ impl<'a> Annealer<'a> {
         let broken = self.searched.iter().map(|&gene| faults[gene] as i64).sum();
         cost += faults.iter().sum::<u64>() as i64 - broken;
         let (heat, price) = if best.is_some() { (0.25, 1.0) } else { (1.0, 0.06) };
-        let (passes, prices) = ((PASSES.0 << number.min(8)).min(PASSES.1), vec![price * self.unit; faults.len()]);
+        let passes = (PASSES.0 << number.min(8)).min(PASSES.1);
+        let prices = vec![price * self.unit; faults.len()];
         self.run = Run { number, passes, visits: 0, heat, faults, prices, broken, cost };
     }
 
@@ -163,7 +167,9 @@ impl<'a> Annealer<'a> {
         let other = self.rng.random_range(lowest..highest);
         let mut added =
             self.change((gene, state, other + Level::from(other >= self.landscape.states[state][gene])), scratch);
-        let (mut broken, mut penalty, Scratch { undo, faults, .. }) = (0, 0.0, scratch);
+        let mut broken = 0;
+        let mut penalty = 0.0;
+        let Scratch { undo, faults, .. } = scratch;
         for is_leaf in [false, true] {
             for &(changed, ..) in undo.iter() {
                 let count = |gene: &Gene<'_>| if is_leaf { gene.leaves.len() } else { gene.readers.len() };
@@ -182,10 +188,15 @@ impl<'a> Annealer<'a> {
             }
         }
         if added as f64 + penalty > -temperature * self.rng.random::<f64>().ln() {
-            undo.iter().rev().for_each(|&change| _ = self.landscape.set(change));
-            faults.iter().for_each(|&(reader, before)| self.run.faults[reader] = before);
+            for &change in undo.iter().rev() {
+                self.landscape.set(change);
+            }
+            for &(reader, before) in faults.iter() {
+                self.run.faults[reader] = before;
+            }
         } else {
-            (self.run.cost, self.run.broken) = (self.run.cost + added, self.run.broken + broken);
+            self.run.cost += added;
+            self.run.broken += broken;
         }
         undo.clear();
         faults.clear();
@@ -194,10 +205,14 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Makes the `first` change, and perhaps some that mend what it breaks. Gives what they add to the cost of their cells.
+    /// Makes the `first` change, and perhaps some that mend what it breaks. Gives what they add to the cost of their
+    /// cells.
     fn change(&mut self, first: Change, Scratch { undo, unchecked, mends, .. }: &mut Scratch) -> i64 {
-        let (landscape, rng, mut added) = (&mut self.landscape, &mut self.rng, 0);
-        let (most, mut next) = (if rng.random_bool(0.3) { rng.random_range(1..=MOST_MENDS) } else { 0 }, Some(first));
+        let landscape = &mut self.landscape;
+        let rng = &mut self.rng;
+        let mut added = 0;
+        let most = if rng.random_bool(0.3) { rng.random_range(1..=MOST_MENDS) } else { 0 };
+        let mut next = Some(first);
         unchecked.clear();
         while let Some(change) = next.take() {
             added += landscape.price(change);
@@ -213,10 +228,11 @@ impl<'a> Annealer<'a> {
                 if faults == 0 || faults <= self.run.faults[gene] && gene != first.0 {
                     continue;
                 }
-                let (nth, is_open) = (rng.random_range(0..faults) as usize, |&(gene, state, level): &Change| {
+                let nth = rng.random_range(0..faults) as usize;
+                let is_open = |&(gene, state, level): &Change| {
                     let (lowest, highest) = landscape.genes[gene].ranges[state];
                     (lowest..=highest).contains(&level) && undo.iter().all(|done| (done.0, done.1) != (gene, state))
-                });
+                };
                 let upstream_first = rng.random_bool(0.3);
                 for upstream in [upstream_first, !upstream_first] {
                     landscape.mends(gene, nth, upstream, mends);

@@ -1,8 +1,8 @@
 //! Counterexample-guided abstraction refinement, or CEGAR (Clarke and others, 2000): the engine that needs no tables.
 //! It is one incremental SAT solver over the traces of all constraints and their readings.
 //!
-//! The solver is given only what is cheap to say, and each of its models is then examined. Two readings may conflict, the
-//! events may have no order or need an open step, an influence may be impossible to show, or the rules that the
+//! The solver is given only what is cheap to say, and each of its models is then examined. Two readings may conflict,
+//! the events may have no order or need an open step, an influence may be impossible to show, or the rules that the
 //! readings give may allow a trace that is forbidden. Each fault adds clauses that every solution meets and this model
 //! does not. So a model with no fault is a solution, and having no model is a proof.
 
@@ -91,7 +91,8 @@ enum Examined {
 impl<'a> CegarSolver<'a> {
     /// A solver for the admissible parametrisations. Only if `selectable` can it be asked to do without an action.
     pub fn new(task: &'a Task<'a>, selectable: bool) -> Result<Self> {
-        let (mut cnf, Setting { options, budget, network, .. }) = (Cnf::default(), task.setting);
+        let mut cnf = Cnf::default();
+        let Setting { options, budget, network, .. } = task.setting;
         let influences = Influences::new(network, selectable, &mut cnf);
         let mut this = Self {
             task,
@@ -126,7 +127,8 @@ impl<'a> CegarSolver<'a> {
 
     /// A literal that can be true only if `condition` holds in some state.
     pub fn somewhere(&mut self, condition: &Condition<Reading>) -> Lit {
-        let (network, mut state) = (self.task.setting.network, FxHashMap::<_, Vec<_>>::default());
+        let network = self.task.setting.network;
+        let mut state = FxHashMap::<_, Vec<_>>::default();
         let mut level = |cnf: &mut Cnf, id, level: Level, at_least| {
             let reached = state.entry(id).or_insert_with(|| cnf.fresh_order_encoding(network[id].max.into()));
             signed(reached[usize::from(level) - 1], at_least)
@@ -156,7 +158,8 @@ impl<'a> CegarSolver<'a> {
 
     /// Makes the next solution one of chance, wherever the constraints leave a choice.
     pub fn vary(&mut self, seed: u64, draw: u64) {
-        (self.is_varied, self.rng) = (true, ChaCha8Rng::seed_from_u64(seed));
+        self.is_varied = true;
+        self.rng = ChaCha8Rng::seed_from_u64(seed);
         self.rng.set_stream(draw);
         self.styles.fill_with(|| Style { high_by_default: self.rng.random(), extreme: false });
         for lit in self.sought.iter().flat_map(|each| each.events.start_variables()) {
@@ -170,7 +173,8 @@ impl<'a> CegarSolver<'a> {
         let budget = self.task.setting.budget;
         let mut holds = |lit| self.backend.holds(lit);
         let mut completions = self.monotonicity.read(&mut holds, &mut self.cnf, budget)?;
-        let (mut traces, mut open) = (Vec::new(), Vec::new());
+        let mut traces = Vec::new();
+        let mut open = Vec::new();
         for (at, each) in self.sought.iter_mut().enumerate() {
             if holds(each.wanted) {
                 match each.events.read(&self.monotonicity, &mut holds, &mut self.cnf) {
@@ -185,7 +189,9 @@ impl<'a> CegarSolver<'a> {
             return self.grow(&open);
         }
         let mut styles = self.styles.clone();
-        self.focuses.values().for_each(|focus| focus.steer(&mut styles));
+        for focus in self.focuses.values() {
+            focus.steer(&mut styles);
+        }
         let Some(shown) = self.show_actions(&mut completions)? else { return Ok(Examined::Refined) };
         let mut rules = Vec::new();
         for (completion, &style) in completions.iter().zip(&styles) {
@@ -235,7 +241,8 @@ impl Oracle for CegarSolver<'_> {
         if assumptions.contains(&FALSE) {
             return Ok(Verdict::Core(vec![FALSE]));
         }
-        let (mut closed, mut showing) = (self.closed(), self.showing());
+        let mut closed = self.closed();
+        let mut showing = self.showing();
         loop {
             self.monotonicity.pair_new_readings(&mut self.cnf, self.task.setting.budget)?;
             let focused: Vec<_> = self.focuses.values().filter_map(Focus::assumption).collect();

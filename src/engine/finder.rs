@@ -35,7 +35,9 @@ pub(crate) fn tables_read<'a>(
             }
         });
     }
-    also.iter().for_each(|formula| formula.for_each_atom(&mut |bound| read[bound.parameter] = true));
+    for formula in also {
+        formula.for_each_atom(&mut |bound| read[bound.parameter] = true);
+    }
     network.tables().filter(|table| read[table.parameters.clone()].contains(&true)).collect()
 }
 

@@ -1,10 +1,10 @@
 //! Property-directed reachability, or IC3 (Bradley, 2011; Eén, Mishchenko and Brayton, 2011), over states and
 //! parameters together. It finds long traces, and proves that there is none of any length.
 //!
-//! It works back from the last waypoint. A *cube* is a set of literals on levels and parameters, and a *lemma* says that
-//! its cube is not reached within some number of steps. A cube that leads to the last waypoint either has a predecessor,
-//! which is looked at next, or becomes a lemma with as few literals as will do. Once the lemmas for some number of steps
-//! all hold for one more, they hold for ever.
+//! It works back from the last waypoint. A *cube* is a set of literals on levels and parameters, and a *lemma* says
+//! that its cube is not reached within some number of steps. A cube that leads to the last waypoint either has a
+//! predecessor, which is looked at next, or becomes a lemma with as few literals as will do. Once the lemmas for some
+//! number of steps all hold for one more, they hold for ever.
 //!
 //! Single steps would make it count interleavings, with a lemma for each set of steps that do not fit a number. So it
 //! counts *sweeps*, in which every move has its chances, in a fixed order. No step changes a parameter, so every lemma
@@ -45,7 +45,8 @@ struct Obligation {
     onwards: Option<(Vec<Lit>, Rc<Obligation>)>,
 }
 
-/// Obligations are taken by the number of steps within which they must be ruled out, then by size, then the newest first.
+/// Obligations are taken by the number of steps within which they must be ruled out, then by size, then the newest
+/// first.
 type Queued = (usize, usize, Reverse<u64>, Rc<Obligation>);
 
 /// Whether a cube can be entered.
@@ -87,8 +88,8 @@ impl<'a> Ic3<'a> {
     pub fn new(problem: Problem<'a>, search: &Transitions, options: &Options) -> Self {
         let mut cnf = Cnf::default();
         let steps = Steps::new(problem, search, &mut cnf);
-        let (frames, backend) =
-            (vec![(steps.at_start, Vec::new())], options.solver.backend_with(false, problem.budget));
+        let frames = vec![(steps.at_start, Vec::new())];
+        let backend = options.solver.backend_with(false, problem.budget);
         let (obligations, to_push, settled_at, activity, clock) = Default::default();
         Self {
             backend,
@@ -162,7 +163,9 @@ impl<'a> Ic3<'a> {
                             }
                         }
                         rest.retain(|lit| !gone.contains(lit));
-                        kept.extend(gone.iter().any(|lit| kept.contains(lit)).then_some(tried));
+                        if gone.iter().any(|lit| kept.contains(lit)) {
+                            kept.push(tried);
+                        }
                     }
                 }
             }
@@ -176,15 +179,20 @@ impl<'a> Ic3<'a> {
         while frame + 1 < self.frames.len()
             && let Entry::Closed(smaller) = self.entry(frame, &cube)?
         {
-            (frame, cube) = (frame + 1, smaller);
+            frame += 1;
+            cube = smaller;
         }
-        cube.iter().for_each(|lit| *self.activity.entry(lit.abs()).or_default() += 1);
+        for lit in &cube {
+            *self.activity.entry(lit.abs()).or_default() += 1;
+        }
         self.add_lemma(frame, cube);
         Ok(frame)
     }
 
     fn add_lemma(&mut self, frame: usize, cube: Cube) {
-        self.frames[..=frame].iter_mut().for_each(|(_, lemmas)| lemmas.retain(|other| !is_subset(&cube, other)));
+        for (_, lemmas) in &mut self.frames[..=frame] {
+            lemmas.retain(|other| !is_subset(&cube, other));
+        }
         self.cnf.add(&cube.iter().chain([&self.frames[frame].0]).map(|lit| -lit).collect_vec());
         self.frames[frame].1.push(cube);
     }
@@ -238,7 +246,8 @@ impl<'a> Ic3<'a> {
     }
 
     fn add_frame(&mut self) {
-        let (lit, last) = (self.cnf.fresh(), self.frames.len() - 1);
+        let lit = self.cnf.fresh();
+        let last = self.frames.len() - 1;
         self.cnf.add(&[-self.frames[last].0, lit]);
         self.frames.push((lit, Vec::new()));
         self.to_push = (1..=last).rev().collect();

@@ -68,9 +68,10 @@ impl Finder for SatFinder<'_> {
                     Decoded::Cyclic => {}
                 }
             }
-            return Ok(match traces.len() == self.traces.len() {
-                true => Finding::Some(self.parameters.values(&mut holds), traces),
-                false => Finding::NoneYet,
+            return Ok(if traces.len() == self.traces.len() {
+                Finding::Some(self.parameters.values(&mut holds), traces)
+            } else {
+                Finding::NoneYet
             });
         }
     }
@@ -78,7 +79,9 @@ impl Finder for SatFinder<'_> {
     fn vary(&mut self, number: usize) {
         if number > 0 {
             let mut rng = ChaCha8Rng::seed_from_u64(number as u64);
-            self.parameters.variables().for_each(|lit| self.cnf.prefer(signed(lit, rng.random())));
+            for lit in self.parameters.variables() {
+                self.cnf.prefer(signed(lit, rng.random()));
+            }
         }
     }
 

@@ -73,8 +73,8 @@ impl Scheduler {
         self.credit > self.next_slice.as_secs_f64()
     }
 
-    /// All that a rival has earned, for one try. The last lap went into preparing that try. The next one waits for twice
-    /// as much as either, so that neither can starve the lead.
+    /// All that a rival has earned, for one try. The last lap went into preparing that try. The next one waits for
+    /// twice as much as either, so that neither can starve the lead.
     pub fn take_slice(&mut self) -> Duration {
         let slice = Duration::try_from_secs_f64(std::mem::take(&mut self.credit)).unwrap_or_default();
         self.next_slice = slice.max(self.lap()).saturating_mul(2);

@@ -8,7 +8,8 @@ use crate::semantics::{Dynamics, Step, Trace};
 pub(crate) fn shorten(trace: Trace, dynamics: Dynamics<'_>, series: &Series) -> Trace {
     // Takes those of the steps that are enabled when their turn comes, until the last waypoint is met.
     let follow = |steps: &mut dyn Iterator<Item = Step>| {
-        let (mut state, mut taken) = (trace.start.clone(), Vec::new());
+        let mut state = trace.start.clone();
+        let mut taken = Vec::new();
         let mut met = dynamics.waypoints_met(series, 0, 0, &state);
         while met < series.waypoints.len() {
             let step = loop {

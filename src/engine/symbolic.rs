@@ -1,8 +1,8 @@
 //! The exact engine: reachability over states and parameters together, in diagrams or, where both are few, bit by bit.
 //!
 //! On its own it reads the network directly (`unreduced`). It then shares nothing with the reduction or the solvers'
-//! encodings, and so can catch the faults of both. Only in a time slice that a solver hands over does it use the reduction's
-//! moves (`reduced`).
+//! encodings, and so can catch the faults of both. Only in a time slice that a solver hands over does it use the
+//! reduction's moves (`reduced`).
 
 mod bit_parallel;
 mod coloured;

@@ -1,9 +1,9 @@
 //! Every threshold at which one method hands over to another, or at which optional work is given up.
 //!
 //! A threshold on the wall clock decides only which method finishes first. One that decides what is answered is
-//! *metered*: it is read on a clock that counts the solvers' steps (see [`Budget::metered`](crate::base::Budget)), whose
-//! second is roughly a second of a laptop. The defaults were chosen on the questions of `docs/performance.md`. Tests set
-//! them to their extremes, so that every hand-over happens on questions small enough for brute force.
+//! *metered*: it is read on a clock that counts the solvers' steps (see [`Budget::metered`](crate::base::Budget)),
+//! whose second is roughly a second of a laptop. The defaults were chosen on the questions of `docs/performance.md`.
+//! Tests set them to their extremes, so that every hand-over happens on questions small enough for brute force.
 
 use std::time::Duration;
 
@@ -49,8 +49,8 @@ pub(crate) struct Tuning {
     /// On a complete model, the exact engine is first asked once the solver's traces have grown this often.
     pub growths_before_exact: usize,
 
-    /// After its chains have grown this often, a search of the CEGAR solver may well have no trace and no short proof of
-    /// that, so plain search begins to stand in.
+    /// After its chains have grown this often, a search of the CEGAR solver may well have no trace and no short proof
+    /// of that, so plain search begins to stand in.
     pub growths_before_plain_search: usize,
     /// In steps. The CEGAR solver first unrolls a run this far, and doubles that when a proof relies on it.
     pub first_depth: usize,
@@ -71,7 +71,8 @@ pub(crate) struct Tuning {
 
     /// The solver gets this long to find the solution that is kept while the count runs. It mostly needs a tenth.
     pub first_solution: Duration,
-    /// The sets beside the CEGAR solver, where either can answer. Metered for a list, which must be the same on every run.
+    /// The sets beside the CEGAR solver, where either can answer. Metered for a list, which must be the same on every
+    /// run.
     pub sets_beside_solver: Sharing,
     /// In a batch, an item is put off once it has taken this long.
     pub batch_slice: Duration,
@@ -82,7 +83,8 @@ pub(crate) struct Tuning {
     /// For verifying a search with no bound, the first time slice of the exact engine. IC3 gets four times as much.
     pub verifying_slice: Duration,
 
-    /// Metered. A constraint can read a component too wide for a set, and not depend on it. It has this long to show so.
+    /// Metered. A constraint can read a component too wide for a set, and not depend on it. It has this long to show
+    /// so.
     pub trial_of_wide_reading: Duration,
     /// Metered. Where a count is out of reach, it is still known if there is no solution.
     pub trial_for_none: Duration,

@@ -39,8 +39,8 @@ pub(crate) type EventNumber = usize;
 /// The first nodes are the start levels. A node comes after all those in its past.
 type NodeId = u32;
 
-/// The number of some steps, and the total of how much each narrows the bounds. Of two pasts with as many steps, the one
-/// that needs less comes first, since it is the likelier to cut the other off.
+/// The number of some steps, and the total of how much each narrows the bounds. Of two pasts with as many steps, the
+/// one that needs less comes first, since it is the likelier to cut the other off.
 type Size = (usize, usize);
 
 #[derive(Clone, Debug)]
@@ -146,9 +146,12 @@ impl<'a> Prefix<'a> {
         for component in network.ids() {
             let moves = this.moving.binary_search(&component).is_ok();
             let others = this.moving.iter().copied().filter(|&other| moves && other != component);
-            let (concurrent, last) = (others.map(start_node).collect(), network.ids().map(start_node).collect());
-            let (level, bounds, previous, kept) =
-                (start[component], this.tables.first(component), start_node(component), kept.clone());
+            let concurrent = others.map(start_node).collect();
+            let last = network.ids().map(start_node).collect();
+            let level = start[component];
+            let bounds = this.tables.first(component);
+            let previous = start_node(component);
+            let kept = kept.clone();
             this.nodes.push(Node {
                 event: 0,
                 component,
@@ -198,7 +201,9 @@ impl<'a> Prefix<'a> {
     fn joined(&self, concurrent: &[NodeId]) -> Box<[NodeId]> {
         let mut last = self.node(concurrent.first().copied().unwrap_or(0)).last.clone();
         for &id in concurrent.iter().skip(1) {
-            last.iter_mut().zip(&self.node(id).last).for_each(|(ours, &theirs)| *ours = theirs.max(*ours));
+            for (ours, &theirs) in last.iter_mut().zip(&self.node(id).last) {
+                *ours = theirs.max(*ours);
+            }
         }
         last
     }
@@ -252,9 +257,12 @@ impl<'a> Prefix<'a> {
     fn add(&mut self, extension: Extension) -> Result<()> {
         self.setting.budget.spend(EVENT_COST + NODE_COST * self.nodes.len())?;
         let Extension { change, needs, bounds, size, ref reads } = extension;
-        let (component, mut last) = (change.component, self.joined(reads));
-        let (mut state, mut tables) = (self.state(&last), self.table_bounds(&last));
-        (state[component], tables[component]) = (change.to, bounds);
+        let component = change.component;
+        let mut last = self.joined(reads);
+        let mut state = self.state(&last);
+        let mut tables = self.table_bounds(&last);
+        state[component] = change.to;
+        tables[component] = bounds;
         let mut kept = self.node(reads[0]).kept.clone();
         if self.reducing == Reducing::OnTheWay {
             let mut now = self.kept_from(&state, &self.tables.whole(&tables));
@@ -279,8 +287,12 @@ impl<'a> Prefix<'a> {
             fewest.into_iter().flatten().filter(|&&other| reads.iter().all(|&read| self.are_concurrent(read, other)));
         let concurrent =
             elsewhere.chain(reads.iter().filter(|&&read| read != previous)).copied().sorted_unstable().collect_vec();
-        concurrent.iter().for_each(|&other| self.nodes[other as usize].concurrent.push(id));
-        let (event, level, depth) = (self.events.len(), change.to, self.depth(&extension));
+        for &other in &concurrent {
+            self.nodes[other as usize].concurrent.push(id);
+        }
+        let event = self.events.len();
+        let level = change.to;
+        let depth = self.depth(&extension);
         self.nodes.push(Node { event, component, level, bounds, size, depth, previous, last, kept, concurrent });
         self.by_state.entry(state).or_default().push(id);
         self.extend_from(id)
@@ -290,8 +302,8 @@ impl<'a> Prefix<'a> {
         self.node(one.max(other)).concurrent.binary_search(&one.min(other)).is_ok()
     }
 
-    /// Whether some candidate lies within the bounds on each table, which `tables` gives. Those hold admissible tables, so
-    /// they are looked at only if the candidates are narrower than that on a table that moves.
+    /// Whether some candidate lies within the bounds on each table, which `tables` gives. Those hold admissible tables,
+    /// so they are looked at only if the candidates are narrower than that on a table that moves.
     fn is_allowed(&self, tables: impl FnOnce() -> Vec<BoundsId>) -> bool {
         let has_ties = self.moving.iter().any(|&id| self.candidates.involves(id));
         !has_ties || self.candidates.may_meet(&self.tables.whole(&tables()))

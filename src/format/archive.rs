@@ -31,7 +31,8 @@ impl<'a> Archive<'a> {
         if !bytes.starts_with(b"PK\x03\x04") {
             return Ok(None);
         }
-        let (place, mut left) = (Place::named(name), MAX_UNZIPPED_BYTES + 1);
+        let place = Place::named(name);
+        let mut left = MAX_UNZIPPED_BYTES + 1;
         let opened = ZipArchive::new(Cursor::new(bytes)).and_then(|mut zip| {
             for number in 0..zip.len() {
                 left -= io::copy(&mut zip.by_index(number)?.take(left), &mut io::sink())?;

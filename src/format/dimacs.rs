@@ -8,7 +8,9 @@ use crate::question::{Constraint, Kind, Require};
 pub(super) fn read_clauses(network: &Network, file: &Place) -> Result<Constraint> {
     network.require_tables()?;
     let variables: Vec<_> = network.parameter_variables().collect();
-    let (mut clauses, mut clause, mut unfinished) = (Vec::new(), Vec::new(), None);
+    let mut clauses = Vec::new();
+    let mut clause = Vec::new();
+    let mut unfinished = None;
     let lines = file.text().lines().map(str::trim).filter(|line| !line.starts_with(['c', 'p']));
     for word in lines.flat_map(str::split_whitespace) {
         let place = file.around(word);

@@ -68,7 +68,8 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
 
     let mut network = builder.build()?;
     let text = |key| top.get(key).map(|value| value.text().map(str::to_owned)).transpose();
-    (network.name, network.description) = (text("name")?, text("description")?);
+    network.name = text("name")?;
+    network.description = text("description")?;
     if let Some(given) = top.get("update") {
         let name = given.text()?;
         let Some(update) = Update::ALL.into_iter().find(|update| update.name() == name) else {
@@ -125,7 +126,8 @@ fn read_rule(network: &Network, id: ComponentId, rule: Json<'_>) -> Result<Sketc
 fn read_influence(network: &Network, entry: Json<'_>) -> Result<(Influence, bool)> {
     let influence = entry.object("an influence", &["from", "to", "sign", "observable", "thresholds"])?;
     let component = |key| influence.require(key).and_then(|name| network.find(name.text()?, &name.place()));
-    let (from, to) = (component("from")?, component("to")?);
+    let from = component("from")?;
+    let to = component("to")?;
     let is_dual = matches!(influence.get("sign").map(Json::text).transpose()?, Some("dual" | "±"));
     let sign = match influence.get("sign").filter(|_| !is_dual) {
         None => None,

@@ -72,9 +72,12 @@ pub(super) struct Measurements {
 }
 
 pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableOptions) -> Result<Measurements> {
-    let (names, mut remarks) = (Names::new(network), Remarks::default());
+    let names = Names::new(network);
+    let mut remarks = Remarks::default();
     let sheets = sheets(&names, name, bytes, &mut remarks)?;
-    let (mut constraints, mut measured, mut layouts) = (Vec::new(), vec![false; network.components.len()], Vec::new());
+    let mut constraints = Vec::new();
+    let mut measured = vec![false; network.components.len()];
+    let mut layouts = Vec::new();
     let mut confidence =
         options.confidence.as_ref().map(|(name, bytes)| Confidence::read(&names, name, bytes, options)).transpose()?;
     let takes_fractions = options.fractions || options.noisy || confidence.is_some();
@@ -125,6 +128,8 @@ fn sheets(names: &Names<'_>, name: &str, bytes: &[u8], remarks: &mut Remarks) ->
         };
         return Ok(vec![others.swap_remove(likeliest)]);
     }
-    others.iter().for_each(|sheet| remarks.warn(&sheet.place, "this sheet has no measurements, and is left out"));
+    for sheet in &others {
+        remarks.warn(&sheet.place, "this sheet has no measurements, and is left out");
+    }
     Ok(tables)
 }

@@ -15,9 +15,10 @@ pub(crate) const SAVED_MAGIC: &[u8] = b"synth-solutions ";
 
 /// What messages call a file, and its content; `-` is standard input.
 pub(crate) fn read_file(path: &Path) -> Result<(String, Vec<u8>)> {
-    let (name, source): (String, io::Result<Box<dyn Read>>) = match path == Path::new("-") {
-        true => ("standard input".into(), Ok(Box::new(io::stdin()))),
-        false => (path.display().to_string(), File::open(path).map(|file| Box::new(file) as _)),
+    let (name, source): (String, io::Result<Box<dyn Read>>) = if path == Path::new("-") {
+        ("standard input".into(), Ok(Box::new(io::stdin())))
+    } else {
+        (path.display().to_string(), File::open(path).map(|file| Box::new(file) as _))
     };
     // Whatever was saved must open again, so solutions have no limit.
     let bytes = read_up_to_limit(source, &Place::named(&name), |start| start.starts_with(SAVED_MAGIC))?;

@@ -28,7 +28,8 @@ pub(super) fn parse(file: &Place) -> Result<Document<'_>> {
 
 /// The parser recurses, so depth is measured before it runs.
 fn check_nesting(file: &Place) -> Result<()> {
-    let (mut rest, mut depth) = (file.text(), 0usize);
+    let mut rest = file.text();
+    let mut depth = 0usize;
     while let Some(at) = rest.find('<') {
         let tag = &rest[at..];
         let opaque =

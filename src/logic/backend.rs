@@ -9,8 +9,8 @@ use varisat::{ExtendFormula, ProofFormat};
 use super::cnf::{Cnf, FALSE, Lit, TRUE};
 use crate::base::{Budget, Error, Result};
 
-/// What a solver costs on a metered clock, in nanoseconds: for each time that it asks whether to go on, for each variable
-/// in each call, and for each literal that it is given.
+/// What a solver costs on a metered clock, in nanoseconds: for each time that it asks whether to go on, for each
+/// variable in each call, and for each literal that it is given.
 const POLL_COST: usize = 20_000;
 const VARIABLE_COST: usize = 60;
 const LITERAL_COST: usize = 100;
@@ -85,7 +85,9 @@ pub(crate) trait Backend {
 
     fn attempt(&mut self, cnf: &mut Cnf, assumptions: &[Lit], patience: Option<Patience>) -> Result<Option<bool>> {
         cnf.drain(|clause| self.add(clause));
-        cnf.preferred.drain(..).for_each(|lit| self.prefer(lit));
+        for lit in cnf.preferred.drain(..) {
+            self.prefer(lit);
+        }
         self.satisfy(&assumptions.iter().copied().filter(|&lit| lit != TRUE).collect::<Vec<_>>(), patience)
     }
 
@@ -143,7 +145,9 @@ impl Backend for Cadical {
         // Loading a large table takes seconds, and no call succeeds once the budget has ended.
         if self.budget.check().is_ok() {
             self.added += clause.len();
-            clause.iter().chain(&[0]).for_each(|&lit| self.solver.add(lit));
+            for &lit in clause.iter().chain(&[0]) {
+                self.solver.add(lit);
+            }
         }
     }
 
@@ -151,10 +155,14 @@ impl Backend for Cadical {
         let loading = std::mem::take(&mut self.added) * LITERAL_COST;
         self.slice.spend(POLL_COST + loading + self.solver.vars() as usize * VARIABLE_COST)?;
         self.budget.check()?;
-        assumptions.iter().for_each(|&lit| self.solver.assume(lit));
+        for &lit in assumptions {
+            self.solver.assume(lit);
+        }
         if let Some(Patience { conflicts, decisions }) = patience {
             self.solver.limit("conflicts", conflicts as i32);
-            decisions.into_iter().for_each(|most| _ = self.solver.limit("decisions", most as i32));
+            if let Some(most) = decisions {
+                self.solver.limit("decisions", most as i32);
+            }
         }
         match self.solver.solve() {
             Status::SATISFIABLE => Ok(Some(true)),
@@ -170,7 +178,9 @@ impl Backend for Cadical {
 
     fn solve_with(&mut self, cnf: &mut Cnf, clause: &[Lit], assumptions: &[Lit]) -> Result<bool> {
         cnf.drain(|clause| self.add(clause));
-        clause.iter().chain(&[0]).for_each(|&lit| self.solver.constrain(lit));
+        for &lit in clause.iter().chain(&[0]) {
+            self.solver.constrain(lit);
+        }
         self.solve(cnf, assumptions)
     }
 

@@ -98,9 +98,8 @@ impl Manager {
             return Ok(self.constant(false));
         }
         self.compute(|store| {
-            literals.iter().rev().try_fold(TRUE, |rest, &(var, value)| match value {
-                true => store.node(var, FALSE, rest),
-                false => store.node(var, rest, FALSE),
+            literals.iter().rev().try_fold(TRUE, |rest, &(var, value)| {
+                if value { store.node(var, FALSE, rest) } else { store.node(var, rest, FALSE) }
             })
         })
     }

@@ -40,18 +40,23 @@ impl Cnf {
     /// New variables for a number from 0 to `length`, in which each is true only if those before it are.
     pub fn fresh_order_encoding(&mut self, length: usize) -> Vec<Lit> {
         let thresholds: Vec<_> = (0..length).map(|_| self.fresh()).collect();
-        thresholds.windows(2).for_each(|pair| self.add(&[pair[0], -pair[1]]));
+        for pair in thresholds.windows(2) {
+            self.add(&[pair[0], -pair[1]]);
+        }
         thresholds
     }
 
     /// Asks the solver to try `lit` before its negation.
     pub fn prefer(&mut self, lit: Lit) {
-        self.preferred.extend((lit.abs() != TRUE).then_some(lit));
+        if lit.abs() != TRUE {
+            self.preferred.push(lit);
+        }
     }
 
     /// A literal that can be true only if both of these are.
     pub fn both(&mut self, one: Lit, other: Lit) -> Lit {
-        let (low, high) = (one.min(other), one.max(other));
+        let low = one.min(other);
+        let high = one.max(other);
         if low == FALSE || low == -high {
             return FALSE;
         }
@@ -106,7 +111,8 @@ impl Cnf {
             Formula::Or(parts) => parts,
             single => std::slice::from_ref(single),
         };
-        let (mut clause, mut compound) = (unless.to_vec(), Vec::new());
+        let mut clause = unless.to_vec();
+        let mut compound = Vec::new();
         for alternative in alternatives {
             match alternative {
                 Formula::Constant(value) => clause.push(signed(TRUE, *value)),
@@ -125,7 +131,9 @@ impl Cnf {
 
     /// Hands over the clauses added since the last call.
     pub fn drain(&mut self, mut take: impl FnMut(&[Lit])) {
-        self.pending.split_inclusive(|&lit| lit == 0).for_each(|clause| take(&clause[..clause.len() - 1]));
+        for clause in self.pending.split_inclusive(|&lit| lit == 0) {
+            take(&clause[..clause.len() - 1]);
+        }
         self.pending.clear();
     }
 }

@@ -38,9 +38,9 @@ impl Counter {
             };
             for left in 0..=lengths.0 {
                 let new = (0..=lengths.1.min(self.cap + 1 - left)).filter(|&right| left > summed.0 || right > summed.1);
-                new.for_each(|right| {
-                    cnf.add(&[-at_least(2 * node, left), -at_least(2 * node + 1, right), at_least(node, left + right)])
-                });
+                for right in new {
+                    cnf.add(&[-at_least(2 * node, left), -at_least(2 * node + 1, right), at_least(node, left + right)]);
+                }
             }
         }
     }

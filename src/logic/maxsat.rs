@@ -2,8 +2,8 @@
 //!
 //! All literals are assumed. Each core of them costs at least its lightest member, and is replaced by a count of its
 //! false members, of which one is then free (Morgado, Dodaro and Marques-Silva, *Core-Guided MaxSAT with Soft
-//! Cardinality Constraints*, 2014). So every model costs the bound so far plus the weights of the literals that are left
-//! and false. Heavy literals are assumed first, and cores are replaced only once the rest has a model.
+//! Cardinality Constraints*, 2014). So every model costs the bound so far plus the weights of the literals that are
+//! left and false. Heavy literals are assumed first, and cores are replaced only once the rest has a model.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -56,7 +56,8 @@ pub(crate) fn minimise<O: Oracle>(oracle: &mut O, wanted: Vec<(Lit, u64)>) -> Re
 
 impl<M> Minimiser<M> {
     pub fn new(wanted: Vec<(Lit, u64)>, slack: u64) -> Self {
-        let (mut at_least, mut weights) = (0, BTreeMap::<Lit, u64>::new());
+        let mut at_least = 0;
+        let mut weights = BTreeMap::<Lit, u64>::new();
         for &(lit, weight) in wanted.iter().filter(|(lit, _)| *lit != TRUE) {
             *if lit == FALSE { &mut at_least } else { weights.entry(lit).or_default() } += weight;
         }
@@ -91,7 +92,9 @@ impl<M> Minimiser<M> {
     pub fn step(&mut self, oracle: &mut impl Oracle<Model = M>) -> Result<bool> {
         let Some(best) = self.best.as_ref().map(|(cost, _)| *cost) else {
             // The first call assumes nothing, so that even a run that is stopped early has a model.
-            self.weights.keys().for_each(|&lit| oracle.cnf().prefer(lit));
+            for &lit in self.weights.keys() {
+                oracle.cnf().prefer(lit);
+            }
             let Verdict::Model(model) = oracle.solve(&[])? else { return Ok(true) };
             self.best = Some((self.cost(oracle), model));
             return Ok(false);
@@ -101,7 +104,9 @@ impl<M> Minimiser<M> {
         }
         // A literal that is dearer than the gap holds in every model that is kept.
         let gap = best + self.slack - self.at_least;
-        self.weights.extract_if(.., |_, weight| *weight > gap).for_each(|(lit, _)| oracle.cnf().add(&[lit]));
+        for (lit, _) in self.weights.extract_if(.., |_, weight| *weight > gap) {
+            oracle.cnf().add(&[lit]);
+        }
         let heavy = self.weights.iter().filter(|(_, weight)| **weight >= self.lightest_assumed);
         let assumed = heavy.map(|(&lit, _)| lit).sorted_by_key(|lit| lit.abs()).collect_vec();
         let is_last = self.cores.is_empty() && assumed.len() == self.weights.len();
@@ -126,10 +131,12 @@ impl<M> Minimiser<M> {
         Ok(false)
     }
 
-    /// Raises the bound by the lightest member of a core, once that has lost the members that it can quickly do without.
+    /// Raises the bound by the lightest member of a core, once that has lost the members that it can quickly do
+    /// without.
     fn pay_for(&mut self, mut core: Vec<Lit>, oracle: &mut impl Oracle) -> Result<()> {
         core.sort_by_key(|lit| Reverse(self.weights[lit]));
-        let (mut untried, mut failures) = (core.clone(), 0);
+        let mut untried = core.clone();
+        let mut failures = 0;
         while let Some(spare) = untried.pop().filter(|_| core.len() > 2 && failures < FAILURES_TO_GIVE_UP) {
             let rest = core.iter().copied().filter(|&lit| lit != spare).collect_vec();
             if rest.len() < core.len() {
@@ -142,7 +149,9 @@ impl<M> Minimiser<M> {
         let Some(weight) = core.iter().map(|lit| self.weights[lit]).min() else {
             return Err(Error::Mismatch("the solver has lost the best model that it found".into()));
         };
-        core.iter().for_each(|&lit| *self.weights.entry(lit).or_default() -= weight);
+        for &lit in &core {
+            *self.weights.entry(lit).or_default() -= weight;
+        }
         self.weights.retain(|_, weight| *weight > 0);
         self.at_least += weight;
         self.cores.push((core, weight));
@@ -185,7 +194,9 @@ impl<M> Minimiser<M> {
             if affordable.is_empty() {
                 break;
             }
-            affordable.into_iter().for_each(|(at, allowed)| self.extend(at, allowed + 1, oracle));
+            for (at, allowed) in affordable {
+                self.extend(at, allowed + 1, oracle);
+            }
         }
         limit_weight(self.weights.iter().map(|(&lit, &weight)| (-lit, weight)), self.slack, oracle.cnf());
     }

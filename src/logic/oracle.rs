@@ -59,7 +59,9 @@ pub(crate) fn each_possible(
     while !waiting.is_empty() {
         let mut assumed: Vec<_> = waiting.drain(..waiting.len().min(most)).collect();
         loop {
-            assumed.extract_if(.., |at| oracle.has_refuted(literals[*at])).for_each(|at| possible[at] = Some(false));
+            for at in assumed.extract_if(.., |at| oracle.has_refuted(literals[*at])) {
+                possible[at] = Some(false);
+            }
             if assumed.is_empty() {
                 break;
             }
@@ -76,16 +78,15 @@ pub(crate) fn each_possible(
             };
             let Verdict::Core(core) = verdict else {
                 waiting.extend(assumed);
-                waiting.iter().filter(|&&at| oracle.holds(literals[at])).for_each(|&at| possible[at] = Some(true));
+                for &at in waiting.iter().filter(|&&at| oracle.holds(literals[at])) {
+                    possible[at] = Some(true);
+                }
                 waiting.retain(|&at| possible[at].is_none());
                 break;
             };
             let last = assumed.iter().rposition(|&at| core.contains(&literals[at])).unwrap_or(0);
             let at = assumed.remove(last);
-            match core.iter().all(|&lit| lit == literals[at]) {
-                true => possible[at] = Some(false),
-                false => waiting.push_back(at),
-            }
+            if core.iter().all(|&lit| lit == literals[at]) { possible[at] = Some(false) } else { waiting.push_back(at) }
         }
     }
     Ok(())

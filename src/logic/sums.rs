@@ -17,11 +17,16 @@ fn theirs(lit: Lit) -> TheirLit {
 
 /// Runs an encoding, and adds its variables and clauses to `cnf`.
 fn encoded<T>(cnf: &mut Cnf, encode: impl FnOnce(&mut rustsat::instances::Cnf, &mut BasicVarManager) -> T) -> T {
-    let (mut clauses, used) = (rustsat::instances::Cnf::new(), cnf.size().0 as u32);
+    let mut clauses = rustsat::instances::Cnf::new();
+    let used = cnf.size().0 as u32;
     let mut variables = BasicVarManager::from_next_free(Var::new(used));
     let result = encode(&mut clauses, &mut variables);
-    (used..variables.n_used()).for_each(|_| _ = cnf.fresh());
-    clauses.iter().for_each(|clause| cnf.add(&clause.iter().map(|lit| lit.to_ipasir()).collect_vec()));
+    for _ in used..variables.n_used() {
+        cnf.fresh();
+    }
+    for clause in &clauses {
+        cnf.add(&clause.iter().map(|lit| lit.to_ipasir()).collect_vec());
+    }
     result
 }
 
@@ -51,21 +56,23 @@ pub(crate) fn limit_weight(literals: impl Iterator<Item = (Lit, u64)>, limit: u6
         let mut sum = E::from_iter(literals);
         encoded(cnf, |clauses, variables| sum.encode_ub(limit..=limit, clauses, variables))
             .expect("memory for the clauses");
-        sum.enforce_ub(limit)
-            .expect("a limit that was just encoded")
-            .iter()
-            .for_each(|lit| cnf.add(&[lit.to_ipasir()]));
+        for lit in &sum.enforce_ub(limit).expect("a limit that was just encoded") {
+            cnf.add(&[lit.to_ipasir()]);
+        }
     }
     let (affordable, dear): (Vec<_>, Vec<_>) = literals.partition(|(_, weight)| *weight <= limit);
-    dear.iter().for_each(|(lit, _)| cnf.add(&[-lit]));
+    for (lit, _) in &dear {
+        cnf.add(&[-lit]);
+    }
     if affordable.iter().map(|(_, weight)| weight).sum::<u64>() <= limit {
         return;
     }
     let unit = affordable.iter().map(|(_, weight)| *weight).fold(0, num_integer::gcd);
-    let (scaled, limit) =
-        (affordable.iter().map(|&(lit, weight)| (theirs(lit), (weight / unit) as usize)), limit / unit);
-    match limit.saturating_pow(2).saturating_mul(affordable.len() as u64) <= LARGEST_UNARY {
-        true => add::<GeneralizedTotalizer>(scaled, limit as usize, cnf),
-        false => add::<BinaryAdder>(scaled, limit as usize, cnf),
+    let scaled = affordable.iter().map(|&(lit, weight)| (theirs(lit), (weight / unit) as usize));
+    let limit = limit / unit;
+    if limit.saturating_pow(2).saturating_mul(affordable.len() as u64) <= LARGEST_UNARY {
+        add::<GeneralizedTotalizer>(scaled, limit as usize, cnf)
+    } else {
+        add::<BinaryAdder>(scaled, limit as usize, cnf)
     }
 }

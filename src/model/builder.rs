@@ -141,7 +141,9 @@ impl Builder {
     }
 
     pub fn add_influence(&mut self, influence: Influence) -> Result<()> {
-        let (from, to, place) = (&self.network[influence.from], &self.network[influence.to], &influence.place);
+        let from = &self.network[influence.from];
+        let to = &self.network[influence.to];
+        let place = &influence.place;
         if !self.pairs.insert((influence.from, influence.to)) {
             refuse!(place, "the influence of `{}` on `{}` is declared twice", from.name, to.name);
         }
@@ -159,7 +161,9 @@ impl Builder {
         if self.components.is_empty() {
             refuse!(&Place::named(self.place.name()), "the model has no components");
         }
-        self.ids().for_each(|id| self.declare_sketched(id));
+        for id in self.ids() {
+            self.declare_sketched(id);
+        }
         let warnings = self.contradicted_influences(|_| true, false);
         self.network.warnings.extend(warnings);
         self.network.gather_regulators();
@@ -184,9 +188,9 @@ impl Builder {
             } else if let Some(declared) =
                 self.network.influences.iter_mut().find(|each| (each.from, each.to) == (from, to))
             {
-                declared.thresholds.iter_mut().for_each(|own| {
-                    *own = own.iter().chain(needed.iter().flatten()).copied().sorted().dedup().collect()
-                });
+                if let Some(own) = &mut declared.thresholds {
+                    *own = own.iter().chain(needed.iter().flatten()).copied().sorted().dedup().collect();
+                }
             }
         }
     }

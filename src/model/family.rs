@@ -43,7 +43,8 @@ impl Network {
     pub(crate) fn uncapped(mut self, components: impl Iterator<Item = ComponentId>) -> Self {
         for id in components {
             let family = &mut self.components[id].family;
-            (family.max_regulators, family.max_terms) = (None, None);
+            family.max_regulators = None;
+            family.max_terms = None;
         }
         self.gather_regulators();
         self

@@ -61,9 +61,11 @@ impl Network {
         are_forgotten: bool,
     ) -> Vec<Diagnostic> {
         let winner = if are_forgotten { "the rule is forgotten, and the declaration stays" } else { "the rule wins" };
-        let (mut analyser, mut effects) = (RuleAnalyser::default(), FxHashMap::default());
+        let mut analyser = RuleAnalyser::default();
+        let mut effects = FxHashMap::default();
         let check = |influence: &Influence| {
-            let (from, to) = (&self[influence.from].name, &self[influence.to].name);
+            let from = &self[influence.from].name;
+            let to = &self[influence.to].name;
             let warning = |message: String| Some(Diagnostic::new(&influence.place, message));
             let rule = match &self[influence.to].behaviour {
                 Behaviour::Input => return warning(format!("`{to}` is an input, so `{from}` has no effect on it")),
@@ -83,7 +85,8 @@ impl Network {
     /// also the rules' own versions of the declared ones that they contradict.
     fn implied_influences(&self, targets: &[ComponentId], overruling: bool) -> Result<Vec<Influence>> {
         let mut declared = self.influences.iter().into_group_map_by(|influence| influence.to);
-        let (mut analyser, mut implied) = (RuleAnalyser::default(), Vec::new());
+        let mut analyser = RuleAnalyser::default();
+        let mut implied = Vec::new();
         for &to in targets {
             let (Behaviour::Known(rule), place) = (&self[to].behaviour, &self[to].place) else { continue };
             let Some(effects) = analyser.effects(self, rule) else {
@@ -110,7 +113,8 @@ impl Network {
         &self,
         influences: impl Iterator<Item = &'a Influence>,
     ) -> Vec<(ComponentId, ComponentId)> {
-        let (mut analyser, mut effects) = (RuleAnalyser::default(), FxHashMap::default());
+        let mut analyser = RuleAnalyser::default();
+        let mut effects = FxHashMap::default();
         let is_ineffective = |&(from, to): &(ComponentId, ComponentId)| {
             let Behaviour::Known(rule) = &self[to].behaviour else { return false };
             let effects = effects.entry(to).or_insert_with(|| analyser.effects(self, rule));
@@ -152,8 +156,8 @@ impl Network {
         }
         self.influences.extend(self.implied_influences(ids, false)?);
         for &id in ids {
-            (self.components[id].behaviour, self.components[id].sketch) =
-                (Behaviour::Unknown(Unknown::default()), None);
+            self.components[id].behaviour = Behaviour::Unknown(Unknown::default());
+            self.components[id].sketch = None;
         }
         self.gather_regulators();
         self.check_families().map(|()| self)
@@ -164,13 +168,12 @@ impl Network {
     pub(crate) fn relaxed(&self, marks: impl IntoIterator<Item = (usize, bool)>) -> Self {
         let mut network = self.clone();
         for (position, is_sign) in marks {
-            match is_sign {
-                true => {
-                    let Influence { from, to, sign, .. } = &mut network.influences[position];
-                    *sign = None;
-                    network.components[*to].family.dual.retain(|dual| dual != from);
-                }
-                false => network.influences[position].observable = false,
+            if is_sign {
+                let Influence { from, to, sign, .. } = &mut network.influences[position];
+                *sign = None;
+                network.components[*to].family.dual.retain(|dual| dual != from);
+            } else {
+                network.influences[position].observable = false
             }
         }
         network.gather_regulators();
@@ -182,7 +185,8 @@ impl Network {
         let mut network = Self { tables: OnceLock::new(), ..self.clone() };
         for (unknown, rule) in self.unknowns().zip(rules) {
             let component = &mut network.components[unknown.component];
-            (component.behaviour, component.sketch) = (Behaviour::Known(rule), None);
+            component.behaviour = Behaviour::Known(rule);
+            component.sketch = None;
         }
         network
     }

@@ -27,7 +27,8 @@ impl Network {
         let mut network = Cow::Borrowed(self);
         for id in self.ids().filter(|&id| !self.labels.is_empty() && self.shown(id) != self[id].name) {
             let component = &mut network.to_mut().components[id];
-            (component.name, component.label) = (self.shown(id).to_owned(), None);
+            component.name = self.shown(id).to_owned();
+            component.label = None;
         }
         network
     }

@@ -48,7 +48,8 @@ impl Network {
 
     /// `number` as a level of `component`.
     pub(crate) fn level_of(&self, component: ComponentId, number: u64, place: &Place) -> Result<Level> {
-        let (name, max) = (&self[component].name, self[component].max);
+        let name = &self[component].name;
+        let max = self[component].max;
         match Level::try_from(number) {
             Ok(level) if level <= max => Ok(level),
             _ => refuse!(place, "`{name}` has the levels 0 to {max}, and no level {number}"),
@@ -127,7 +128,8 @@ impl<'a> Parser<'a> {
 
     /// `a -> b -> c` is `a -> (b -> c)`.
     fn implication<A>(&mut self, atom: AtomParser<'a, A>) -> Result<Formula<A>> {
-        let (mut last, mut unmet) = (self.disjunction(atom)?, Vec::new());
+        let mut last = self.disjunction(atom)?;
+        let mut unmet = Vec::new();
         while self.take(Token::Implies) {
             unmet.push(std::mem::replace(&mut last, self.disjunction(atom)?).negated());
         }
@@ -212,7 +214,9 @@ impl<'a> Parser<'a> {
     fn comparison(&mut self, component: ComponentId) -> Result<Option<(Comparison, Level)>> {
         let Token::Compare(comparison) = self.peek(0) else { return Ok(None) };
         self.position += 1;
-        let (place, number, max) = (self.here(), self.number()?, self.network[component].max);
+        let place = self.here();
+        let number = self.number()?;
+        let max = self.network[component].max;
         if comparison == Comparison::Less && number == u64::from(max) + 1 {
             return Ok(Some((Comparison::AtMost, max)));
         }

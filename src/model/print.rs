@@ -82,9 +82,10 @@ fn symbol(comparison: Comparison) -> &'static str {
 
 impl Printable for LevelTest {
     fn print(&self, network: &Network) -> String {
-        match self.is_tight(network) {
-            true => network.spelled(self.component),
-            false => format!("{}{}{}", network.spelled(self.component), symbol(self.comparison), self.level),
+        if self.is_tight(network) {
+            network.spelled(self.component)
+        } else {
+            format!("{}{}{}", network.spelled(self.component), symbol(self.comparison), self.level)
         }
     }
 

@@ -21,7 +21,8 @@ impl Table {
     /// Blocks that cover the contexts `inside`. None can be widened, and none is spare.
     fn blocks(&self, inside: impl Fn(usize) -> bool) -> Vec<Block> {
         let contexts = |block: &Block| self.contexts_spanning(block.iter().copied());
-        let (mut blocks, mut covers) = (Vec::new(), vec![0u32; self.context_count()]);
+        let mut blocks = Vec::new();
+        let mut covers = vec![0u32; self.context_count()];
         for context in (0..self.context_count()).filter(|&context| inside(context)) {
             if covers[context] > 0 {
                 continue;
@@ -38,13 +39,17 @@ impl Table {
                 last += (last + 1..regulator.value_count()).take_while(|&value| fits(value)).count();
                 block[position] = (first, last);
             }
-            contexts(&block).into_iter().for_each(|context| covers[context] += 1);
+            for context in contexts(&block).into_iter() {
+                covers[context] += 1;
+            }
             blocks.push(block);
         }
         blocks.retain(|block| {
             let contexts = contexts(block);
             let needed = contexts.iter().any(|&context| covers[context] == 1);
-            contexts.iter().for_each(|&context| covers[context] -= u32::from(!needed));
+            for &context in &contexts {
+                covers[context] -= u32::from(!needed);
+            }
             needed
         });
         blocks

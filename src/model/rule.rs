@@ -33,7 +33,9 @@ impl Rule {
     pub fn new(mut levels: Vec<(Level, Formula<LevelTest>)>) -> Self {
         levels.sort_by_key(|(level, _)| *level);
         let mut named = Vec::new();
-        levels.iter().for_each(|(_, formula)| formula.for_each_atom(&mut |test| named.push(test.component)));
+        for (_, formula) in &levels {
+            formula.for_each_atom(&mut |test| named.push(test.component));
+        }
         Self { levels, regulators: named.into_iter().unique().collect() }
     }
 
@@ -87,10 +89,13 @@ impl Rule {
                 for var in start..end {
                     let below = manager.literal(var, false)?;
                     let leads = |from: &Bdd, to: &Bdd| Ok(!to.flip_and(var, &from.and(&below)?)?.is_false());
-                    let (raises, lowers) = (leads(&missed, &reached)?, leads(&reached, &missed)?);
+                    let raises = leads(&missed, &reached)?;
+                    let lowers = leads(&reached, &missed)?;
                     effect.raises |= raises;
                     effect.lowers |= lowers;
-                    effect.thresholds.extend((raises || lowers).then_some((var - start + 1) as Level));
+                    if raises || lowers {
+                        effect.thresholds.push((var - start + 1) as Level);
+                    }
                 }
             }
         }

@@ -33,7 +33,9 @@ impl Formula<Term> {
         self.for_each_atom(&mut |term| {
             visit(term);
             if let Term::Call(_, arguments) = term {
-                arguments.iter().for_each(|argument| argument.for_each_term(visit));
+                for argument in arguments {
+                    argument.for_each_term(visit);
+                }
             }
         });
     }
@@ -106,7 +108,9 @@ impl Network {
     /// A state in which the regulators of `table` are in `context`.
     pub(crate) fn state_in(&self, table: &Table, context: usize) -> Vec<Level> {
         let mut state = vec![0; self.components.len()];
-        table.levels_in(context).for_each(|(id, level)| state[id] = level);
+        for (id, level) in table.levels_in(context) {
+            state[id] = level;
+        }
         state
     }
 }

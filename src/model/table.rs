@@ -57,10 +57,11 @@ pub(super) struct Tables {
 
 impl Tables {
     fn new(network: &Network) -> Self {
-        let (mut tables, mut variables) =
-            (Self { by_component: vec![None; network.components.len()], ..Self::default() }, 0usize);
+        let mut tables = Self { by_component: vec![None; network.components.len()], ..Self::default() };
+        let mut variables = 0usize;
         for &Unknown { component, max, ref regulators, ref family } in network.unknowns() {
-            let (mut dimensions, mut contexts) = (Vec::new(), 1usize);
+            let mut dimensions = Vec::new();
+            let mut contexts = 1usize;
             for regulator in regulators.iter().rev() {
                 dimensions.push(Dimension { regulator: regulator.clone(), stride: contexts });
                 contexts = contexts.saturating_mul(regulator.value_count());
@@ -95,7 +96,8 @@ impl Network {
     /// The error for a component that is too large for something, of which `what` says more.
     pub(crate) fn out_of_reach(&self, id: ComponentId, what: &str) -> Error {
         let regulators = self.regulators(id).count();
-        let (name, plural) = (&self[id].name, if regulators == 1 { "" } else { "s" });
+        let name = &self[id].name;
+        let plural = if regulators == 1 { "" } else { "s" };
         Error::OutOfReach(format!("`{name}` has {regulators} regulator{plural}, and {what}"))
     }
 
@@ -169,7 +171,8 @@ impl Table {
 
     /// The pairs of contexts that differ by one value of `regulator`, the lower value first.
     pub fn neighbours(&self, regulator: &Dimension) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (stride, block) = (regulator.stride, regulator.stride * regulator.value_count());
+        let stride = regulator.stride;
+        let block = regulator.stride * regulator.value_count();
         let blocks = (0..self.context_count()).step_by(block);
         blocks.flat_map(move |start| (start..start + block - stride).map(move |low| (low, low + stride)))
     }

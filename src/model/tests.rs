@@ -52,7 +52,8 @@ fn a_mistake_in_a_formula_is_pointed_at() {
 fn printed_formulas_read_back_the_same() {
     for seed in 0..300 {
         let mut generator = Generator::new(seed, 4);
-        let (model, place) = (generator.model(), Place::named("test"));
+        let model = generator.model();
+        let place = Place::named("test");
         let formula = model.parse_state_formula(&generator.formula(4, true), &place).unwrap();
         assert_eq!(model.parse_state_formula(&model.print(&formula), &place).unwrap(), formula);
     }
@@ -76,8 +77,11 @@ fn a_forgotten_rule_is_among_the_admissible_tables() {
         let forgotten = known.clone().forget_all().unwrap();
         for id in known.ids() {
             let Behaviour::Known(rule) = &known[id].behaviour else { continue };
-            let (table, mut parameters) = (forgotten.table(id).unwrap(), vec![0; forgotten.parameter_count()]);
-            states(&known).for_each(|state| parameters[table.parameter_in(&state)] = rule.target(&state));
+            let table = forgotten.table(id).unwrap();
+            let mut parameters = vec![0; forgotten.parameter_count()];
+            for state in states(&known) {
+                parameters[table.parameter_in(&state)] = rule.target(&state);
+            }
             assert!(states(&known).all(|state| parameters[table.parameter_in(&state)] == rule.target(&state)));
             assert!(crate::semantics::is_admissible(table, &parameters));
         }
@@ -96,7 +100,8 @@ fn forgetting_keeps_declared_influences_and_works_out_the_rest() {
     let model = model.forget(["x"]).unwrap();
     let regulators = model.tables().last().unwrap().regulators.iter();
     let found = regulators.map(|each| (each.sign, each.observable, each.thresholds.clone())).collect_vec();
-    let (plus, minus) = (Some(Sign::Positive), Some(Sign::Negative));
+    let plus = Some(Sign::Positive);
+    let minus = Some(Sign::Negative);
     let expected = [
         (plus, true, vec![2]),
         (None, true, vec![1]),

@@ -48,7 +48,9 @@ impl Rows {
             }
         }
         for &level in solution.parameters.iter().flatten() {
-            self.row.extend((level >= 10).then_some(b'0' + level / 10));
+            if level >= 10 {
+                self.row.push(b'0' + level / 10);
+            }
             self.row.extend([b'0' + level % 10, b',']);
         }
         for (part, last) in parts.iter().zip(&mut self.last) {
@@ -69,7 +71,8 @@ impl Rows {
     }
 }
 
-/// No cell of a solution can be taken for a spreadsheet formula: each starts with a word of ours, a spelled name, a digit, `!` or `(`.
+/// No cell of a solution can be taken for a spreadsheet formula: each starts with a word of ours, a spelled name, a
+/// digit, `!` or `(`.
 fn cell(text: &str) -> String {
     if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.to_owned() }
 }

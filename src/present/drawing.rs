@@ -113,12 +113,11 @@ impl Node {
     }
 
     fn svg(&self, [x, y]: Point, [width, height]: Point) -> String {
-        let (left, top) = (x - width / 2.0, y - height / 2.0);
+        let left = x - width / 2.0;
+        let top = y - height / 2.0;
         let lines = self.lines.iter().enumerate().map(|(at, line)| {
-            let (y, class) = (
-                y + 4.0 + (at as f64 - (self.lines.len() - 1) as f64 / 2.0) * LINE,
-                if at == 0 { "" } else { r#" class="minor""# },
-            );
+            let y = y + 4.0 + (at as f64 - (self.lines.len() - 1) as f64 / 2.0) * LINE;
+            let class = if at == 0 { "" } else { r#" class="minor""# };
             format!(r#"<text x="{x:.0}" y="{y:.0}"{class}>{}</text>"#, escaped(line))
         });
         format!(
@@ -153,8 +152,8 @@ impl Edge {
 impl Drawing {
     /// The shapes, and the width and height that they take.
     fn shapes(&self) -> (String, f64, f64) {
-        let (sizes, ends) =
-            (self.nodes.iter().map(Node::size).collect_vec(), self.edges.iter().map(|edge| edge.ends).collect_vec());
+        let sizes = self.nodes.iter().map(Node::size).collect_vec();
+        let ends = self.edges.iter().map(|edge| edge.ends).collect_vec();
         let Layout { boxes, routes, extent: [width, height] } = Layout::new(&sizes, &ends, self.is_sideways);
         let edges = self.edges.iter().zip(&routes).map(|(edge, route)| edge.svg(route));
         let nodes = self.nodes.iter().zip(boxes).map(|(node, (centre, size))| node.svg(centre, size));
@@ -170,7 +169,8 @@ impl Drawing {
 
     /// A file of its own, with the legend at its top.
     pub fn svg(&self) -> String {
-        let ((shapes, width, height), top) = (self.shapes(), self.legend.len() as f64 * LINE + MARGIN);
+        let (shapes, width, height) = self.shapes();
+        let top = self.legend.len() as f64 * LINE + MARGIN;
         let width = self.legend.iter().map(|line| letters(line) * SMALL_LETTER + 2.0 * MARGIN).fold(width, f64::max);
         let line = |(at, text): (usize, &String)| {
             format!(
@@ -192,14 +192,17 @@ impl Drawing {
     pub fn figure(&self) -> String {
         let (shapes, width, height) = self.shapes();
         let attributes = format!(r#"style="max-width:{:.0}px;min-width:{:.0}px""#, width * 1.3, width * 0.7);
-        let (svg, legend) = (self.element(&attributes, &shapes, width, height), escaped(&self.legend.join(" ")));
+        let svg = self.element(&attributes, &shapes, width, height);
+        let legend = escaped(&self.legend.join(" "));
         format!(r#"<figure class="picture"><div>{svg}</div><figcaption class="small">{legend}</figcaption></figure>"#)
     }
 
     pub fn dot(&self) -> String {
         let lines = |lines: &[String]| lines.iter().map(|line| dot_text(line)).join("\\n");
         let nodes = self.nodes.iter().enumerate().map(|(at, node)| {
-            let (label, tooltip, style) = (lines(&node.lines), dot_text(&node.tooltip), node.look.dot_style());
+            let label = lines(&node.lines);
+            let tooltip = dot_text(&node.tooltip);
+            let style = node.look.dot_style();
             format!("  {at} [label=\"{label}\", tooltip=\"{tooltip}\", style=\"rounded{style}\"]\n")
         });
         let edges = self.edges.iter().map(|Edge { ends: [from, to], head, label, look }| {
@@ -210,7 +213,8 @@ impl Drawing {
                 look.dot_style()
             )
         });
-        let (direction, legend) = (if self.is_sideways { "LR" } else { "TB" }, lines(&self.legend));
+        let direction = if self.is_sideways { "LR" } else { "TB" };
+        let legend = lines(&self.legend);
         format!(
             "digraph {{\n  rankdir={direction}\n  label=\"{legend}\"\n  node [shape=box, fillcolor=gray90]\n{}{}}}\n",
             nodes.format(""),

@@ -63,7 +63,8 @@ impl Answer {
     /// The admissible count, and what is left after each constraint. `options` are those of the solving.
     pub fn funnel(&self, options: &Options, budget: &Budget) -> Result<Findings> {
         let funnel = Funnel::new(self, options, budget)?;
-        let (Text(text), json) = (text::funnel(self, &funnel, options.stages), json::scoped(&self.study, &funnel));
+        let Text(text) = text::funnel(self, &funnel, options.stages);
+        let json = json::scoped(&self.study, &funnel);
         Ok(Findings { text, json, stopped: funnel.stopped, verifications: funnel.verifications })
     }
 }

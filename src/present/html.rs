@@ -57,7 +57,8 @@ impl Study {
 }
 
 fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
-    let (network, Overview { explanation, suggestions, .. }) = (&study.question.model, overview);
+    let network = &study.question.model;
+    let Overview { explanation, suggestions, .. } = overview;
     let mut sections = Vec::from_iter(learned::learned(network, overview));
     sections.extend(explanation.iter().map(|explanation| {
         let part = |(heading, items): (String, Vec<String>)| headed_list(&heading, items, usize::MAX);
@@ -96,7 +97,9 @@ fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
             format!("Partial, stopped by {stop}: there are solutions, which were not counted")
         }
     };
-    let (title, version, size) = (escaped(network.title()), env!("CARGO_PKG_VERSION"), text::size(network));
+    let title = escaped(network.title());
+    let version = env!("CARGO_PKG_VERSION");
+    let size = text::size(network);
     let description = network.description.iter().map(|text| format!("<p>{}</p>", escaped(text))).join("");
     let html = format!(
         r#"<!DOCTYPE html>
@@ -155,7 +158,8 @@ fn bar(part: Option<&BigUint>, whole: Option<&BigUint>) -> String {
 fn funnel(study: &Study, funnel: &Funnel) -> String {
     let scope = study.scope().map(|scope| (format!("in {scope}"), &funnel.in_scope));
     let parts = funnel.rows.iter().map(|row| (wording::part_line(&study.question, row.constraint, 400), &row.count));
-    let (mut rows, mut before) = (String::new(), None);
+    let mut rows = String::new();
+    let mut before = None;
     for (line, left) in [("admissible".to_owned(), &funnel.admissible)].into_iter().chain(scope).chain(parts) {
         let figure = left.as_deref().map_or("?".into(), readable);
         rows += &format!(
@@ -223,7 +227,8 @@ fn traces(solution: &Solution) -> String {
 
 /// The witnesses that are no asynchronous traces or steady states, if there are any.
 fn other_witnesses(solution: &Solution) -> Option<String> {
-    let (network, mut parts) = (solution.question.model.for_people(), text::Witnessed::parts(&solution.question));
+    let network = solution.question.model.for_people();
+    let mut parts = text::Witnessed::parts(&solution.question);
     parts.retain(|part| !part.is_search && solution.witness(part.id).is_some());
     let lines = parts.iter().filter_map(|part| Some(format!("{}: {}", part.label, part.text(&network, solution)?)));
     (!parts.is_empty()).then(|| section("Example witnesses", format!("<p>From one solution.</p>{}", list(lines))))

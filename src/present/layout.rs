@@ -1,7 +1,7 @@
 //! Places boxes in layers, and routes the edges between them.
 //!
-//! The `dagre` crate chooses the layers and the places. Its own edges cut corners, so they are drawn anew: an edge passes a
-//! layer in a straight line, and bends only between layers. It therefore never runs through a box.
+//! The `dagre` crate chooses the layers and the places. Its own edges cut corners, so they are drawn anew: an edge
+//! passes a layer in a straight line, and bends only between layers. It therefore never runs through a box.
 
 use dagre::graph::{Graph, GraphOptions};
 use dagre::{Acyclicer, EdgeLabel, LayoutOptions, NodeLabel};
@@ -75,11 +75,13 @@ impl Layout {
         spread_ports(&mut passes, edges, &sizes);
         let route = |(passes, &[from, to]): (&Vec<Point>, &[usize; 2])| {
             if from == to {
-                let (x, y) = (centres[from][0] + sizes[from][0] / 2.0, centres[from][1]);
+                let x = centres[from][0] + sizes[from][0] / 2.0;
+                let y = centres[from][1];
                 let curves = vec![[[x + LOOP, y - 18.0], [x + LOOP + 4.0, y + 9.0], [x + 3.0, y + 6.0]]];
                 return Route { start: [x, y - 6.0], curves, label: [x + LOOP - 5.0, y - 4.0] };
             }
-            let (first, last) = (passes[0], passes[passes.len() - 1]);
+            let first = passes[0];
+            let last = passes[passes.len() - 1];
             let sign = (last[1] - first[1]).signum();
             let start = [first[0], first[1] + sign * sizes[from][1] / 2.0];
             let mut corners = vec![start];
@@ -141,7 +143,9 @@ fn places(sizes: &[Point], edges: &[[usize; 2]]) -> (Vec<Point>, Vec<Vec<Point>>
         ((0..sizes.len()).map(centre).collect(), edges.iter().map(way).collect());
     // An edge can pass to the left of all boxes.
     let left = ways.iter().flatten().map(|point| point[0]).fold(0.0, f64::min);
-    centres.iter_mut().chain(ways.iter_mut().flatten()).for_each(|point| point[0] += MARGIN - left);
+    for point in centres.iter_mut().chain(ways.iter_mut().flatten()) {
+        point[0] += MARGIN - left;
+    }
     (centres, ways)
 }
 
@@ -155,7 +159,8 @@ fn spread_ports(ways: &mut [Vec<Point>], edges: &[[usize; 2]], sizes: &[Point]) 
         })
     });
     for ((node, _), ports) in ends.into_group_map() {
-        let (count, width) = (ports.len() as f64, sizes[node][0] - 6.0);
+        let count = ports.len() as f64;
+        let width = sizes[node][0] - 6.0;
         for (at, (_, edge, end)) in ports.into_iter().sorted().enumerate() {
             ways[edge][end][0] += (at as f64 - (count - 1.0) / 2.0) * (width / count).min(PORT);
         }

@@ -41,7 +41,8 @@ pub(crate) struct SolutionPage<'a> {
 
 impl<'a> SolutionPage<'a> {
     pub fn new(study: &'a Study, format: ListFormat, brief: bool, out: &'a mut dyn Write) -> Self {
-        let (parts, (rows, stream)) = (Witnessed::parts(&study.question), Default::default());
+        let parts = Witnessed::parts(&study.question);
+        let (rows, stream) = Default::default();
         Self { study, format, brief, parts, rows, stream, names_engines: true, written: 0, out }
     }
 

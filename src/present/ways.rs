@@ -39,7 +39,8 @@ impl Unfolding {
         if self.events <= most {
             return ((1..=self.events).collect(), None);
         }
-        let (all, mut drawn) = (counted(self.events, "event"), BTreeSet::new());
+        let all = counted(self.events, "event");
+        let mut drawn = BTreeSet::new();
         let ways = self.ways.iter().flatten().take_while(|ends| {
             let past = self.past(ends);
             let fits = drawn.union(&past).count() <= most;
@@ -79,7 +80,8 @@ impl Unfolding {
     fn alternatives(&self, events: &[Event]) -> BTreeSet<(usize, usize)> {
         let position = |number: &usize| events.partition_point(|event| event.number < *number);
         let reads = |one, other| self.model.regulators(one).chain([one]).contains(&other);
-        let (mut clashes, mut direct) = (vec![vec![false; events.len()]; events.len()], BTreeSet::new());
+        let mut clashes = vec![vec![false; events.len()]; events.len()];
+        let mut direct = BTreeSet::new();
         for (later, event) in events.iter().enumerate() {
             let past = self.past(&[event.number]);
             for (earlier, other) in
@@ -89,8 +91,11 @@ impl Unfolding {
                     || other.after.iter().any(|cause| clashes[position(cause)][later]);
                 let [ours, theirs] = [event, other].map(|each| self.event(each.number).change.component);
                 let clash = is_inherited || reads(ours, theirs) || reads(theirs, ours);
-                (clashes[later][earlier], clashes[earlier][later]) = (clash, clash);
-                direct.extend((clash && !is_inherited).then_some((earlier, later)));
+                clashes[later][earlier] = clash;
+                clashes[earlier][later] = clash;
+                if clash && !is_inherited {
+                    direct.insert((earlier, later));
+                }
             }
         }
         direct
@@ -98,10 +103,12 @@ impl Unfolding {
 
     pub(super) fn drawing(&self, most: usize) -> Drawing {
         let (numbers, omission) = self.selection(most);
-        let (events, shown) = (self.described(numbers), self.model.for_people());
-        let (mut alternatives, mut nodes) =
-            (self.alternatives(&events), events.iter().map(|event| self.node(event, &shown)).collect_vec());
-        let (start, mut edges) = (nodes.len(), Vec::new());
+        let events = self.described(numbers);
+        let shown = self.model.for_people();
+        let mut alternatives = self.alternatives(&events);
+        let mut nodes = events.iter().map(|event| self.node(event, &shown)).collect_vec();
+        let start = nodes.len();
+        let mut edges = Vec::new();
         let levels = self.start.0.iter().map(|(name, level)| format!("{}={level}", self.model.show(name))).join(", ");
         nodes.push(Node { lines: vec!["start".into()], tooltip: levels, look: Look::default() });
         // Alternatives with the same causes are drawn as one choice.
@@ -113,7 +120,9 @@ impl Unfolding {
             };
             match choices.iter_mut().find(fits) {
                 Some(choice) => {
-                    choice.iter().for_each(|&other| _ = alternatives.remove(&(other, at)));
+                    for &other in choice.iter() {
+                        alternatives.remove(&(other, at));
+                    }
                     choice.push(at);
                 }
                 None => choices.push(vec![at]),

@@ -34,7 +34,8 @@ pub(crate) fn part_line(question: &Question, id: ConstraintId, longest: usize) -
 
 /// What a regulator does to its target, over all solutions.
 pub(crate) fn role_sentence(network: &Network, role: &InfluenceRole) -> String {
-    let (from, to) = (network.show(&role.from), network.show(&role.to));
+    let from = network.show(&role.from);
+    let to = network.show(&role.to);
     let verb = |effect: &Effect| match effect {
         Effect::Activates => "activates",
         Effect::Represses => "represses",
@@ -72,8 +73,9 @@ pub(crate) fn uncounted_summary(network: &Network, summary: &Summary) -> Vec<(St
             .filter(|role| role.needed == needed)
             .map(|role| role_sentence(network, role))
             .collect_vec();
-        sections
-            .extend((!roles.is_empty()).then(|| (format!("{} {words}:", counted(roles.len(), "influence")), roles)));
+        if !roles.is_empty() {
+            sections.push((format!("{} {words}:", counted(roles.len(), "influence")), roles));
+        }
     }
     let for_people = network.for_people();
     let sentence = |SharedReading { component, at_least, at_most, whenever }: &SharedReading| {
@@ -92,10 +94,9 @@ pub(crate) fn uncounted_summary(network: &Network, summary: &Summary) -> Vec<(St
         format!("{} {target} {place}", network.show(component))
     };
     let shared = summary.shared.iter().flatten().map(sentence).collect_vec();
-    sections.extend(
-        (!shared.is_empty())
-            .then(|| (format!("{} that all solutions share:", counted(shared.len(), "reading")), shared)),
-    );
+    if !shared.is_empty() {
+        sections.push((format!("{} that all solutions share:", counted(shared.len(), "reading")), shared));
+    }
     if network.unknowns().any(|unknown| !unknown.is_narrow(MOST_CONTEXTS_TRIED)) {
         let note = format!(
             "Of a rule with over {MOST_CONTEXTS_TRIED} contexts, only those that one solution's witnesses visit were tried."
@@ -110,7 +111,8 @@ pub(crate) fn uncounted_summary(network: &Network, summary: &Summary) -> Vec<(St
 
 /// How many experiments are worth doing, and by what that is judged.
 pub(crate) fn open_experiments(found: &Suggestions) -> String {
-    let (open, tried) = (found.open, counted(found.tried, "experiment"));
+    let open = found.open;
+    let tried = counted(found.tried, "experiment");
     match found.diverse {
         None => format!("{open} of {tried} would tell them apart."),
         Some(diverse) => format!(
@@ -215,8 +217,8 @@ pub(crate) fn cost(question: &Question, fit: &Fit) -> String {
 
 /// The sentence above the overruled measurements.
 pub(crate) fn overruled(fit: &Fit) -> String {
-    let (all, always) =
-        (counted(fit.overruled.len(), "measurement"), fit.overruled.iter().filter(|it| it.by == Holds::All).count());
+    let all = counted(fit.overruled.len(), "measurement");
+    let always = fit.overruled.iter().filter(|it| it.by == Holds::All).count();
     match (fit.overruled.iter().any(|it| it.by == Holds::Undecided), fit.stopped) {
         (true, Some(_)) => format!("It overrules {all}:"),
         (true, None) => {

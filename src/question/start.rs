@@ -32,7 +32,8 @@ impl Start {
         }
         let mut fixed = vec![false; start.len()];
         for &(id, level) in fix {
-            (start[id], fixed[id]) = (Some(level), true);
+            start[id] = Some(level);
+            fixed[id] = true;
         }
         let from = if let Self::Named(at) = *self { Some(at) } else { None };
         Scenario { start, from, fixed, update: network.update }

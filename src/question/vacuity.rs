@@ -32,7 +32,9 @@ pub(super) struct Inspection<'a> {
 impl<'a> Inspection<'a> {
     pub fn new(network: &'a Network, fix: &'a Levels) -> Self {
         let mut ranges: Vec<_> = network.components.iter().map(|component| (0, component.max)).collect();
-        fix.iter().for_each(|&(id, level)| ranges[id] = (level, level));
+        for &(id, level) in fix {
+            ranges[id] = (level, level);
+        }
         Self { network, fix, ranges, messages: Vec::new() }
     }
 
@@ -57,7 +59,8 @@ impl<'a> Inspection<'a> {
 
     /// Warns if `avoid` leaves no trace, whatever the rules are.
     pub fn check_avoid(&mut self, avoid: &Formula<StateTest>, from: &Start, waypoints: &[Formula<StateTest>]) {
-        let (scenario, allowed) = (from.scenario(self.network, self.fix), avoid.clone().negated());
+        let scenario = from.scenario(self.network, self.fix);
+        let allowed = avoid.clone().negated();
         let starts: Vec<_> = self.network.ids().map(|id| scenario.start_range(self.network, id)).collect();
         let is_avoided = |waypoint: &&Formula<_>| {
             !self.is_impossible(waypoint) && self.is_impossible(&Formula::all([(*waypoint).clone(), allowed.clone()]))
@@ -72,7 +75,9 @@ impl<'a> Inspection<'a> {
 
     pub fn check_start(&mut self, start: &Start) {
         let Start::Except(levels) = start else { return };
-        levels.iter().for_each(|&(id, level)| self.check_level(id, level, "which overrides its start level"));
+        for &(id, level) in levels {
+            self.check_level(id, level, "which overrides its start level");
+        }
     }
 }
 
@@ -109,7 +114,8 @@ fn branch(
         _ => {}
     });
     let Some(id) = open else { return Some(true) };
-    let (whole, mut found) = (ranges[id], Some(false));
+    let whole = ranges[id];
+    let mut found = Some(false);
     for level in whole.0..=whole.1 {
         if found == Some(false) {
             ranges[id] = (level, level);

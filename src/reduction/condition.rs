@@ -54,7 +54,8 @@ impl<'a, R: Rules> Compiler<'a, R> {
     /// A component rests when its level and its target are on the same side of every threshold.
     fn resting(&self, id: ComponentId, value: bool) -> Condition<R::Atom> {
         let sides = self.subject.changes_of(id).map(|change| {
-            let (threshold, rises) = (change.threshold(), change.rises());
+            let threshold = change.threshold();
+            let rises = change.rises();
             let parts = [self.level(id, threshold, rises == value), self.target(id, threshold, rises != value)];
             Formula::join(!value, parts)
         });

@@ -44,7 +44,8 @@ pub(super) fn cover_set(value_counts: &[usize], enabling: &[bool]) -> Vec<Partia
     };
     let mut uncovered: Vec<_> = enabling_states.map(|state| lattice.widenings(&state)).collect();
     let enabled = lattice.enabled(uncovered.iter().map(|widenings| widenings[0]));
-    let (mut removed, mut chosen) = (vec![false; lattice.size], vec![false; lattice.size]);
+    let mut removed = vec![false; lattice.size];
+    let mut chosen = vec![false; lattice.size];
     let regulators = value_counts.len();
     let every_regulator = (1 << regulators) - 1;
 
@@ -68,7 +69,9 @@ pub(super) fn cover_set(value_counts: &[usize], enabling: &[bool]) -> Vec<Partia
         for wild in candidates.find(|extension| covers(extension)).unwrap_or_default() {
             chosen[widenings[wild]] = true;
         }
-        widenings.iter().for_each(|&partial| removed[partial] = true);
+        for &partial in &widenings {
+            removed[partial] = true;
+        }
     }
     chosen.iter().positions(|&chosen| chosen).map(|partial| lattice.spell(partial)).collect()
 }
@@ -82,7 +85,8 @@ struct Lattice<'a> {
 
 impl<'a> Lattice<'a> {
     fn new(value_counts: &'a [usize]) -> Option<Self> {
-        let (mut strides, mut size) = (vec![0; value_counts.len()], 1);
+        let mut strides = vec![0; value_counts.len()];
+        let mut size = 1;
         for (stride, count) in strides.iter_mut().zip(value_counts).rev() {
             *stride = size;
             size = Some(size * (count + 1)).filter(|&size| size <= MAX_PARTIAL_STATES)?;
@@ -108,7 +112,9 @@ impl<'a> Lattice<'a> {
     /// For each partial state, whether all states in it are among `enabling`.
     fn enabled(&self, enabling: impl Iterator<Item = usize>) -> Vec<bool> {
         let mut enabled = vec![false; self.size];
-        enabling.for_each(|state| enabled[state] = true);
+        for state in enabling {
+            enabled[state] = true;
+        }
         for partial in 0..self.size {
             if let Some((count, stride)) = self.axes().find(|(count, stride)| partial / stride % (count + 1) == *count)
             {

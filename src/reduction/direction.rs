@@ -53,6 +53,7 @@ fn wanted_changes(subject: Subject<'_, impl Rules>, reachable: &Reachable) -> Fx
 
 /// The changes of a component that starts in `start` and moves only towards its floor and ceiling.
 fn followed(id: ComponentId, start: LevelRange, (floor, ceiling): LevelRange) -> impl Iterator<Item = Change> {
-    let (lowest, highest) = (start.0.min(floor), start.1.max(ceiling));
+    let lowest = start.0.min(floor);
+    let highest = start.1.max(ceiling);
     Change::between(id, lowest, ceiling.max(lowest)).chain(Change::between(id, highest, floor.min(highest)))
 }

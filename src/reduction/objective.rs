@@ -82,15 +82,21 @@ impl<'a, R: Rules> Objectives<'a, R> {
                     StateTest::Level(test) if test.component == id => test.may_be(value, (level, level)),
                     _ => true,
                 });
-                wanted.extend(may_hold.then_some((id, level)));
+                if may_hold {
+                    wanted.insert((id, level));
+                }
             }
         }
-        wanted.into_iter().for_each(|(id, level)| self.aim_from_start(id, level));
+        for (id, level) in wanted {
+            self.aim_from_start(id, level);
+        }
     }
 
     fn aim_from_start(&mut self, id: ComponentId, to: Level) {
         let (lowest, highest) = self.subject.start(id);
-        (lowest..=highest).for_each(|from| self.aim(id, from, to));
+        for from in lowest..=highest {
+            self.aim(id, from, to);
+        }
     }
 
     fn aim(&mut self, id: ComponentId, from: Level, to: Level) {
@@ -103,7 +109,8 @@ impl<'a, R: Rules> Objectives<'a, R> {
         // For each level, objectives that land on it and that end on it. Two of each are enough to
         // tell whether rule 3 has two different ones.
         let levels = usize::from(self.subject.network[id].max) + 1;
-        let (mut landing, mut ending) = (vec![Vec::new(); levels], vec![Vec::new(); levels]);
+        let mut landing = vec![Vec::new(); levels];
+        let mut ending = vec![Vec::new(); levels];
         let note = |list: &mut Vec<_>, objective| list.extend((list.len() < 2).then_some(objective));
         for (from, to) in self.objectives[id].clone() {
             note(&mut ending[usize::from(to)], (from, to));
@@ -141,8 +148,8 @@ impl<'a, R: Rules> Objectives<'a, R> {
         let cover_set = self.covers.get(value_counts, enabling);
         let valid_levels = |position: usize, value: u8| {
             let regulator = &unknown.regulators[position];
-            let ((lowest, highest), (least, most)) =
-                (regulator.levels_of(value.into()), self.valid[regulator.component]);
+            let (lowest, highest) = regulator.levels_of(value.into());
+            let (least, most) = self.valid[regulator.component];
             lowest.max(least)..=highest.min(most)
         };
         let is_valid =

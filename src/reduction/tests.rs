@@ -37,13 +37,16 @@ fn the_objectives_and_limits_of_the_paper() {
     let question = bundled("example").require(PAPER_SET).unwrap();
     let bounds = hull(&brute_force(&question));
     let question = question.goal("a=1", None).unwrap();
-    let (model, covers) = (&*question.model.network, CoverSets::default());
+    let model = &*question.model.network;
+    let covers = CoverSets::default();
     let subject = Subject { network: model, search: &goal_search(&question), rules: &bounds };
     let objectives = Objectives::new(subject, &covers);
     let listed = objectives.list().map(|(id, from, to)| format!("{}{from}{to}", model[id].name)).join(" ");
     assert_eq!(listed, "a01 b00 b01 b10 c00 c01 c10 d00");
 
-    let (no, up, down) = (None, Some(1), Some(0));
+    let no = None;
+    let up = Some(1);
+    let down = Some(0);
     let limits: Vec<_> = model.tables().map(|table| Limits::new(subject, &objectives, table)).collect();
     assert_eq!(limits[0], Limits { activation: vec![no, no, up, no, up, no, up, no], inhibition: vec![no; 8] });
     assert_eq!(limits[1], Limits { activation: vec![up, no], inhibition: vec![no, down] });
@@ -86,7 +89,8 @@ fn the_second_stage_keeps_only_the_wanted_directions() {
         "initial": {"down": 1},
     })));
     let question = question.goal("g", Some(20)).unwrap();
-    let (model, search) = (question.model(), &goal_search(&question));
+    let model = question.model();
+    let search = &goal_search(&question);
     let kept = |stages| {
         let moves = Subject { network: model, search, rules: &Bounds::widest(model) }
             .transitions(stages, &CoverSets::default())

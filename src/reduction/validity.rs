@@ -27,7 +27,8 @@ impl Reachable {
     pub fn new(subject: Subject<'_, impl Rules>, changes: &[Change], bound: Option<usize>) -> Self {
         let network = subject.network;
         let mut ranges: Vec<_> = network.ids().map(|id| subject.start(id)).collect();
-        let (mut earliest, mut waiting) = (FxHashMap::default(), changes.to_vec());
+        let mut earliest = FxHashMap::default();
+        let mut waiting = changes.to_vec();
         // A waiting change is looked at again only when something that it reads has widened.
         let mut widened_in = vec![0; ranges.len()];
         for round in 0..bound.unwrap_or(usize::MAX) {

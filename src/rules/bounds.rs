@@ -145,9 +145,10 @@ impl Bounds {
 
     pub fn narrow(&mut self, bound: Bound) {
         let at = bound.parameter;
-        match bound.at_least {
-            true => self.lower[at] = self.lower[at].max(bound.level),
-            false => self.upper[at] = self.upper[at].min(bound.level - 1),
+        if bound.at_least {
+            self.lower[at] = self.lower[at].max(bound.level)
+        } else {
+            self.upper[at] = self.upper[at].min(bound.level - 1)
         }
     }
 
@@ -165,7 +166,8 @@ impl Bounds {
     ///
     /// This is cheap at any size, but not always tightest; `Solutions::bounds` is.
     pub fn close(&mut self, table: &Table) -> bool {
-        let (lower, upper) = (&mut self.lower[table.parameters.clone()], &mut self.upper[table.parameters.clone()]);
+        let lower = &mut self.lower[table.parameters.clone()];
+        let upper = &mut self.upper[table.parameters.clone()];
         loop {
             let mut changed = false;
             let mut keep_apart = |lower: &mut [Level], upper: &mut [Level], small: usize, large: usize, gap| {
@@ -173,7 +175,9 @@ impl Bounds {
                 changed |= narrowed != (lower[large], upper[small]);
                 (lower[large], upper[small]) = narrowed;
             };
-            table.ordered_pairs().for_each(|(small, large)| keep_apart(lower, upper, small, large, 0));
+            for (small, large) in table.ordered_pairs() {
+                keep_apart(lower, upper, small, large, 0);
+            }
             for regulator in table.regulators.iter().filter(|regulator| regulator.observable) {
                 let mut open = rising_pairs(table, regulator).filter(|&(small, large)| lower[small] < upper[large]);
                 match (open.next(), open.next()) {
@@ -193,7 +197,8 @@ impl Bounds {
 
     /// Whether these bounds, which are closed on `table`, hold a table with its signs and its observable influences.
     pub fn has_admissible(&self, table: &Table) -> bool {
-        let (lower, upper) = (&self.lower[table.parameters.clone()], &self.upper[table.parameters.clone()]);
+        let lower = &self.lower[table.parameters.clone()];
+        let upper = &self.upper[table.parameters.clone()];
         let observable = || table.regulators.iter().filter(|regulator| regulator.observable);
         // Closed bounds are themselves two tables that respect the signs.
         let shows_all = |side: &[Level]| {
@@ -215,9 +220,10 @@ impl Bounds {
     }
 }
 
-/// The pairs of contexts that differ in `regulator` alone, and from whose first to whose second its sign lets the target rise.
+/// The pairs of contexts that differ in `regulator` alone, and from whose first to whose second its sign lets the
+/// target rise.
 fn rising_pairs(table: &Table, regulator: &Dimension) -> impl Iterator<Item = (usize, usize)> + use<> {
-    let (both_ways, sign) =
-        (table.neighbours(regulator).flat_map(|(low, high)| [(low, high), (high, low)]), regulator.sign);
+    let both_ways = table.neighbours(regulator).flat_map(|(low, high)| [(low, high), (high, low)]);
+    let sign = regulator.sign;
     both_ways.filter(move |&(small, large)| sign.is_none_or(|sign| (sign == Sign::Positive) == (small < large)))
 }

@@ -42,7 +42,9 @@ impl Rules for Bounds {
                     ways.push(Literal::Level { component: regulator.component, level, at_least: higher });
                 }
             }
-            ways.extend(self.allows(bound).then_some(Literal::Rule(bound)));
+            if self.allows(bound) {
+                ways.push(Literal::Rule(bound));
+            }
             Formula::any(ways.into_iter().map(Formula::Atom))
         };
         let open = table

@@ -20,7 +20,8 @@ impl<'a> Graph<'a> {
     pub fn new(dynamics: Dynamics<'a>, limit: usize) -> Option<Self> {
         let mut states = start_states(dynamics.network, dynamics.scenario, limit)?;
         let mut positions: FxHashMap<State, usize> = states.iter().cloned().zip(0..).collect();
-        let (start_count, mut successors) = (states.len(), Vec::new());
+        let start_count = states.len();
+        let mut successors = Vec::new();
         while let Some(next) = states.get(successors.len()).map(|state| dynamics.successors(state)) {
             let position = |state| {
                 *positions.entry(state).or_insert_with_key(|new| {
@@ -44,7 +45,9 @@ impl<'a> Graph<'a> {
     /// For each state, one state that stands for all those that it reaches and that reach it (Kosaraju's algorithm).
     pub fn leaders(&self) -> Vec<usize> {
         let count = self.states.len();
-        let (mut finished, mut is_seen, mut predecessors) = (Vec::new(), vec![false; count], vec![Vec::new(); count]);
+        let mut finished = Vec::new();
+        let mut is_seen = vec![false; count];
+        let mut predecessors = vec![Vec::new(); count];
         let mut pending: Vec<_> = (0..count).map(|state| (state, false)).collect();
         while let Some((state, is_done)) = pending.pop() {
             if is_done {
@@ -52,11 +55,13 @@ impl<'a> Graph<'a> {
             } else if !std::mem::replace(&mut is_seen[state], true) {
                 pending.push((state, true));
                 pending.extend(self.successors[state].iter().map(|&next| (next, false)));
-                self.successors[state].iter().for_each(|&next| predecessors[next].push(state));
+                for &next in &self.successors[state] {
+                    predecessors[next].push(state);
+                }
             }
         }
-        let (mut leaders, mut pending) =
-            (vec![None; count], finished.into_iter().map(|it| (it, it)).collect::<Vec<_>>());
+        let mut leaders = vec![None; count];
+        let mut pending = finished.into_iter().map(|it| (it, it)).collect::<Vec<_>>();
         while let Some((state, leader)) = pending.pop() {
             if leaders[state].is_none() {
                 leaders[state] = Some(leader);
@@ -77,7 +82,8 @@ impl<'a> Graph<'a> {
 
     /// A shortest path from one of `sources` to `target`, with both ends. It is empty if there is none.
     pub fn path(&self, sources: impl Iterator<Item = usize>, target: usize) -> Vec<usize> {
-        let (mut parents, mut pending) = (FxHashMap::default(), sources.map(|it| (it, None)).collect::<VecDeque<_>>());
+        let mut parents = FxHashMap::default();
+        let mut pending = sources.map(|it| (it, None)).collect::<VecDeque<_>>();
         while let Some((state, parent)) = pending.pop_front().filter(|_| !parents.contains_key(&target)) {
             parents.entry(state).or_insert_with(|| {
                 pending.extend(self.successors[state].iter().map(|&next| (next, Some(state))));
@@ -133,7 +139,8 @@ impl<'a> Graph<'a> {
             let mut grew = false;
             for state in (0..self.states.len()).rev() {
                 if !reached[state] && before[state] && self.leads_into(every, state, &reached) {
-                    (reached[state], grew) = (true, true);
+                    reached[state] = true;
+                    grew = true;
                 }
             }
             if !grew {

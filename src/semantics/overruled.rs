@@ -5,16 +5,18 @@ use crate::model::Level;
 use crate::question::Series;
 
 impl Dynamics<'_> {
-    /// The soft formulas of `series` that are false on `states` if its waypoints are met where that costs least, each by its
-    /// position and with the level that it has in place of a measured one.
-    /// There is `None` if the run does not meet the waypoints.
+    /// The soft formulas of `series` that are false on `states` if its waypoints are met where that costs least, each
+    /// by its position and with the level that it has in place of a measured one. There is `None` if the run does not
+    /// meet the waypoints.
     pub fn overruled(&self, states: &[State], series: &Series) -> Option<Vec<(usize, Option<Level>)>> {
         let mut by_waypoint = vec![Vec::new(); series.waypoints.len()];
-        series
-            .soft
-            .iter()
-            .for_each(|soft| soft.waypoint.into_iter().for_each(|waypoint| by_waypoint[waypoint].push(soft)));
-        // For each waypoint and time: the least cost of meeting the waypoints up to it by then, and when it is then met.
+        for soft in series.soft.iter() {
+            if let Some(waypoint) = soft.waypoint {
+                by_waypoint[waypoint].push(soft);
+            }
+        }
+        // For each waypoint and time: the least cost of meeting the waypoints up to it by then, and when it is then
+        // met.
         let mut best = vec![vec![Some((0, 0)); states.len()]];
         for (at, (waypoint, soft)) in series.waypoints.iter().zip(by_waypoint).enumerate() {
             let mut row = Vec::<Option<(u64, usize)>>::new();

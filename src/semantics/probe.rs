@@ -24,7 +24,8 @@ impl Probe<'_> {
     /// Whether the rule respects the thresholds, the sign and the observability of each influence. `changes_at` says
     /// whether the regulator at a position has been seen to change the target, which spares a search.
     pub fn is_admissible(&self, mut changes_at: impl FnMut(usize) -> bool) -> Result<bool> {
-        let (regulators, read) = (&self.unknown.regulators, self.thresholds_read());
+        let regulators = &self.unknown.regulators;
+        let read = self.thresholds_read();
         let allows = |regulator: &Regulator, level, raises| {
             regulator.thresholds.contains(&level) && regulator.directions().contains(&raises)
         };
@@ -45,7 +46,8 @@ impl Probe<'_> {
 
     /// The terms are counted as the rule is written, which is never fewer than it needs.
     fn is_in_family(&self, read: &[Threshold]) -> Result<bool> {
-        let (family, mut acting) = (&self.unknown.family, Vec::new());
+        let family = &self.unknown.family;
+        let mut acting = Vec::new();
         for &each in read.iter().filter(|_| !family.has_every_rule()) {
             acting.extend(self.change(each)?.map(|_| (each.0, each.2)));
         }
@@ -67,7 +69,8 @@ impl Probe<'_> {
     /// A state in which the target is higher on the given side of a threshold than one step away on the other. The
     /// component is at the threshold in it.
     pub fn change(&self, (id, threshold, raises): Threshold) -> Result<Option<State>> {
-        let (below, at) = ([(id, threshold - 1)], [(id, threshold)]);
+        let below = [(id, threshold - 1)];
+        let at = [(id, threshold)];
         let crosses = |level| Formula::all([self.reaches(level, raises, &at), self.reaches(level, !raises, &below)]);
         self.state_with(&Formula::any((1..=self.unknown.max).map(crosses)), &at)
     }
@@ -98,19 +101,23 @@ impl Probe<'_> {
         if *formula == Formula::Constant(false) {
             return Ok(None);
         }
-        let (mut cnf, mut levels) = (Cnf::default(), FxHashMap::<ComponentId, Vec<Lit>>::default());
+        let mut cnf = Cnf::default();
+        let mut levels = FxHashMap::<ComponentId, Vec<Lit>>::default();
         cnf.add_formula(&[], formula, &mut |cnf, &(id, level, at_least)| {
             let reached = levels.entry(id).or_insert_with(|| cnf.fresh_order_encoding(self.network[id].max.into()));
             signed(reached[usize::from(level) - 1], at_least)
         });
-        let (mut backend, mut state) = (Solver::default().backend(self.budget), vec![0; self.network.components.len()]);
+        let mut backend = Solver::default().backend(self.budget);
+        let mut state = vec![0; self.network.components.len()];
         if !backend.solve(&mut cnf, &[])? {
             return Ok(None);
         }
         for (id, reached) in levels {
             state[id] = reached.iter().take_while(|&&lit| backend.holds(lit)).count() as Level;
         }
-        given.iter().for_each(|&(id, level)| state[id] = level);
+        for &(id, level) in given {
+            state[id] = level;
+        }
         Ok(Some(state))
     }
 }

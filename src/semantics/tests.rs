@@ -11,7 +11,8 @@ fn a_parametrisation_does_the_same_as_tables_and_as_rules() {
         let mut generator = Generator::new(seed, 4);
         let constraints = (0..4).map(|_| generator.constraint()).collect();
         let question = generator.question(constraints);
-        let (model, queries) = (question.model(), question.queries());
+        let model = question.model();
+        let queries = question.queries();
         for parameters in admissible(model).into_iter().sample(&mut generator.rng, 5) {
             let rules = model.ids().map(|id| model.table(id).map(|table| table.rule(&parameters))).collect_vec();
             let forms = [Parametrisation::Tables(&parameters), Parametrisation::Rules(&rules)];

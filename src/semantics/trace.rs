@@ -31,7 +31,8 @@ impl Trace {
     /// `None` if it comes out so anyway.
     pub fn needs<T>(&self, dynamics: Dynamics<'_>, series: &Series, need: &dyn Fn(Look<'_>) -> Option<T>) -> Vec<T> {
         let mut reasons = Reasons { dynamics, need, state: self.start.clone() };
-        let (mut needs, mut met) = (Vec::new(), 0);
+        let mut needs = Vec::new();
+        let mut met = 0;
         let (last, earlier) =
             series.waypoints.split_last().map_or((None, &[][..]), |(last, earlier)| (Some(last), earlier));
         for step in self.steps.iter().map(Some).chain([None]) {
@@ -86,7 +87,8 @@ impl<T> Reasons<'_, T> {
 
     /// Why `formula` has `value`, which it must have.
     fn of_formula(&self, formula: &Formula<StateTest>, value: bool) -> Vec<T> {
-        let (dynamics, state) = (&self.dynamics, &self.state);
+        let dynamics = &self.dynamics;
+        let state = &self.state;
         let fewest = |reasons: &mut dyn Iterator<Item = Vec<T>>| reasons.min_by_key(Vec::len).unwrap_or_default();
         match (formula, value) {
             (Formula::Constant(_) | Formula::Atom(StateTest::Level(_) | StateTest::Named(_)), _) => Vec::new(),

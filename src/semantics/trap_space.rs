@@ -53,7 +53,9 @@ impl Dynamics<'_> {
             let read = self.network.regulators(id).chain([id]).unique().collect_vec();
             for levels in read.iter().map(|&id| ranges[id].0..=ranges[id].1).multi_cartesian_product() {
                 *left = left.checked_sub(1)?;
-                read.iter().zip(levels).for_each(|(&id, level)| state[id] = level);
+                for (&id, level) in read.iter().zip(levels) {
+                    state[id] = level;
+                }
                 if let Some(step) =
                     self.step(id, &state).filter(|step| step.to < ranges[id].0 || step.to > ranges[id].1)
                 {

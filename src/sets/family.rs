@@ -26,7 +26,8 @@ impl FamilyTables<'_> {
 
     /// The tables that keep to the caps. These are often far fewer than those that keep to the signs.
     pub fn within_caps(&self) -> Result<Bdd, Stop> {
-        let (family, everything) = (&self.table.family, self.manager.constant(true));
+        let family = &self.table.family;
+        let everything = self.manager.constant(true);
         let few_terms = family.max_terms.map_or(Ok(everything.clone()), |most| self.with_terms(most))?;
         let Some(most) = family.max_regulators else { return Ok(few_terms) };
         let each =
@@ -53,7 +54,8 @@ impl FamilyTables<'_> {
         let vars = |spans: Vec<_>| {
             self.table.contexts_spanning(spans.into_iter()).into_iter().map(|at| self.var(at, 1)).collect_vec()
         };
-        let (terms, everything) = (terms.map(vars).collect_vec(), self.manager.constant(true));
+        let terms = terms.map(vars).collect_vec();
+        let everything = self.manager.constant(true);
         let mut tables =
             self.manager.cube((0..self.table.context_count()).map(|at| (self.var(at, 1), false)).collect())?;
         for _ in 0..most {

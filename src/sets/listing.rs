@@ -122,7 +122,8 @@ impl Sampler {
             later *= ways;
         }
         weighted.reverse();
-        let (counts, total) = (set.diagram.counts(set.ranks()), set.count(budget)?);
+        let counts = set.diagram.counts(set.ranks());
+        let total = set.count(budget)?;
         Ok(Self { set: set.clone(), blocks: weighted, counts, total, rng: ChaCha8Rng::seed_from_u64(seed) })
     }
 
@@ -132,7 +133,9 @@ impl Sampler {
             return None;
         }
         let mut index = self.rng.random_biguint_below(&self.total);
-        let (space, diagram, rank) = (&self.set.space, &*self.set.diagram, self.set.ranks());
+        let space = &self.set.space;
+        let diagram = &*self.set.diagram;
+        let rank = self.set.ranks();
         let mut parameters = vec![0; space.network().parameter_count()];
         let mut raise = |var| parameters[space.bound(var, true).parameter] += 1;
         let mut node = diagram.root();

@@ -13,7 +13,9 @@ impl Solutions {
     /// The same set, with `components` involved as well.
     pub(crate) fn involving(&self, components: impl IntoIterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
         let mut set = self.clone();
-        components.into_iter().for_each(|id| set.involved[id] = self.space.network().table(id).is_some());
+        for id in components {
+            set.involved[id] = self.space.network().table(id).is_some();
+        }
         if set.involved != self.involved {
             let added = self.admissible_tables(|id| set.involved[id] && !self.involved[id], budget)?;
             set.diagram = Arc::new(self.diagram.and(&added, budget)?);
@@ -49,7 +51,9 @@ impl Solutions {
     /// The part of the set that is in one of `boxes`.
     pub(crate) fn in_boxes(&self, boxes: &[ParameterBox], threads: usize, budget: &Budget) -> Result<Self> {
         let mut named = vec![false; self.involved.len()];
-        boxes.iter().flat_map(|cube| cube.iter()).for_each(|&bound| named[self.space.owner(bound)] = true);
+        for &bound in boxes.iter().flat_map(|cube| cube.iter()) {
+            named[self.space.owner(bound)] = true;
+        }
         let literals =
             |cube: &ParameterBox| cube.iter().map(|&bound| (self.space.var(bound), bound.at_least)).collect();
         let cubes = boxes.iter().map(literals).collect();
@@ -61,11 +65,12 @@ impl Solutions {
         self.in_boxes(std::slice::from_ref(cube), 1, budget)
     }
 
-    /// The least cost of a member, and all members within `slack` of it. A member's cost is the total weight of the sets in
-    /// `wanted` that it is not in.
+    /// The least cost of a member, and all members within `slack` of it. A member's cost is the total weight of the
+    /// sets in `wanted` that it is not in.
     pub(crate) fn cheapest(&self, wanted: &[(&Self, u64)], slack: u64, budget: &Budget) -> Result<(Option<u64>, Self)> {
         // A greedy choice gives a cost that the best cannot exceed, so dearer members are dropped early.
-        let (mut greedy, mut ceiling) = (self.clone(), slack);
+        let mut greedy = self.clone();
+        let mut ceiling = slack;
         for (set, weight) in wanted {
             match greedy.and(set, budget)? {
                 both if both.is_empty() => ceiling += weight,
@@ -112,7 +117,8 @@ impl Solutions {
     pub(crate) fn such_that(&self, formula: &Formula<Bound>, budget: &Budget) -> Result<Self> {
         let mut named = Vec::new();
         formula.for_each_atom(&mut |bound| named.push(self.space.owner(*bound)));
-        let (set, manager) = (self.involving(named, budget)?, Manager::new(budget));
+        let set = self.involving(named, budget)?;
+        let manager = Manager::new(budget);
         Ok(set.narrowed_to(self.satisfying(manager.load(&set.diagram)?, formula, &manager)?.freeze()))
     }
 

@@ -10,21 +10,28 @@ const ROUNDS: usize = 30;
 pub(super) fn component_order(network: &Network) -> Vec<ComponentId> {
     let groups: Vec<Vec<_>> = network.ids().map(|id| network.regulators(id).chain([id]).collect()).collect();
     let mut order = regulators_first(network);
-    let (mut best, mut least_span) = (order.clone(), usize::MAX);
+    let mut best = order.clone();
+    let mut least_span = usize::MAX;
     let mut position = vec![0; order.len()];
     for _ in 0..ROUNDS {
-        order.iter().enumerate().for_each(|(at, &id)| position[id] = at);
-        let (mut pull, mut span) = (vec![(0.0, 0.0); order.len()], 0);
+        for (at, &id) in order.iter().enumerate() {
+            position[id] = at;
+        }
+        let mut pull = vec![(0.0, 0.0); order.len()];
+        let mut span = 0;
         for group in &groups {
             let places = group.iter().map(|&id| position[id]);
             span += places.clone().max().unwrap_or(0) - places.clone().min().unwrap_or(0);
             let centre = places.sum::<usize>() as f64 / group.len() as f64;
-            group.iter().for_each(|&id| pull[id] = (pull[id].0 + centre, pull[id].1 + 1.0));
+            for &id in group {
+                pull[id] = (pull[id].0 + centre, pull[id].1 + 1.0);
+            }
         }
         if span >= least_span {
             break;
         }
-        (best, least_span) = (order.clone(), span);
+        best = order.clone();
+        least_span = span;
         order.sort_by(|&a, &b| f64::total_cmp(&(pull[a].0 / pull[a].1), &(pull[b].0 / pull[b].1)));
     }
     best
@@ -33,10 +40,13 @@ pub(super) fn component_order(network: &Network) -> Vec<ComponentId> {
 /// A depth-first order that puts each component after its regulators, as far as cycles allow.
 fn regulators_first(network: &Network) -> Vec<ComponentId> {
     let mut readers = vec![0; network.components.len()];
-    network.ids().flat_map(|id| network.regulators(id)).for_each(|id| readers[id] += 1);
+    for id in network.ids().flat_map(|id| network.regulators(id)) {
+        readers[id] += 1;
+    }
     let mut pending: Vec<_> = network.ids().rev().map(|id| (id, false)).collect();
     pending.sort_by_key(|&(id, _)| std::cmp::Reverse(readers[id]));
-    let (mut order, mut entered) = (Vec::new(), vec![false; readers.len()]);
+    let mut order = Vec::new();
+    let mut entered = vec![false; readers.len()];
     while let Some((id, leaving)) = pending.pop() {
         if leaving {
             order.push(id);

@@ -46,7 +46,8 @@ impl Solutions {
 
     pub(crate) fn packed(&self) -> Packed {
         let diagram = self.diagram.canonical();
-        let (nodes, back) = (diagram.nodes(), |child, parent| relative(child, parent).unwrap_or_default());
+        let nodes = diagram.nodes();
+        let back = |child, parent| relative(child, parent).unwrap_or_default();
         Packed {
             involved: self.involved_components().map(|id| id.index() as u32).collect(),
             nodes: (2..)
@@ -62,9 +63,10 @@ impl Solutions {
     pub(crate) fn unpacked(&self, variables: &[u32], packed: &Packed, budget: &Budget) -> Result<Option<Self>> {
         let Some((current_vars, involved, diagram)) = self.validated(variables, packed) else { return Ok(None) };
         let manager = Manager::new(budget);
-        let set = match current_vars.is_sorted() {
-            true => manager.load(&diagram)?,
-            false => manager.reorder(&diagram, |var| current_vars[var as usize])?,
+        let set = if current_vars.is_sorted() {
+            manager.load(&diagram)?
+        } else {
+            manager.reorder(&diagram, |var| current_vars[var as usize])?
         };
         Ok(Some(Self { space: self.space.clone(), diagram: Arc::new(set.freeze()), involved }))
     }

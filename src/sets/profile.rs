@@ -31,9 +31,12 @@ pub(crate) struct Role {
 impl Solutions {
     /// A profile of each table, in the model's order.
     pub(crate) fn profiles(&self, budget: &Budget) -> Result<Vec<TableProfile>> {
-        let (space, total, rank) = (&self.space, self.count(budget)?, self.ranks());
+        let space = &self.space;
+        let total = self.count(budget)?;
+        let rank = self.ranks();
         let manager = Manager::new(budget);
-        let (set, everything) = (manager.load(&self.diagram)?, manager.constant(true));
+        let set = manager.load(&self.diagram)?;
+        let everything = manager.constant(true);
         let involved_trues = self.diagram.true_counts(&rank);
         let involved_total = self.diagram.count(&rank);
         let profile = |table: &Table| {
@@ -92,7 +95,8 @@ impl Solutions {
             }
             Result::<_>::Ok(left)
         };
-        let (never_raises, never_lowers) = (never(Sign::Positive)?, never(Sign::Negative)?);
+        let never_raises = never(Sign::Positive)?;
+        let never_lowers = never(Sign::Negative)?;
         let idle = never_raises.and(&never_lowers)?;
         let both_ways = never_raises.or(&never_lowers)? != *tables;
         Ok(Role { idle: !idle.is_false(), activates: never_lowers != idle, represses: never_raises != idle, both_ways })

@@ -73,13 +73,16 @@ pub(crate) struct TableDiagram {
 
 impl TableDiagram {
     pub(super) fn new(tables: &Bdd, shape: &Shape) -> Arc<Self> {
-        let (diagram, vars) = (tables.freeze(), (shape.context_count() * usize::from(shape.max)) as Var);
-        let (possible_values, counts) = (diagram.possible_values(vars), diagram.counts(|var| var.min(vars)));
+        let diagram = tables.freeze();
+        let vars = (shape.context_count() * usize::from(shape.max)) as Var;
+        let possible_values = diagram.possible_values(vars);
+        let counts = diagram.counts(|var| var.min(vars));
         Arc::new(Self { diagram, possible_values, counts })
     }
 
     pub fn count(&self) -> BigUint {
-        let (root, vars) = (self.diagram.root(), self.possible_values.len() as Var);
+        let root = self.diagram.root();
+        let vars = self.possible_values.len() as Var;
         &self.counts[root as usize] << self.diagram.node(root).var.min(vars)
     }
 }
@@ -88,7 +91,8 @@ impl Shape {
     /// The shape of `table`, and its contexts in the order of that shape.
     pub fn of(table: &Table) -> (Self, Vec<usize>) {
         let with_axis = table.regulators.iter().map(|regulator| (Axis::of(regulator), regulator));
-        let (mut axes, mut contexts) = (Vec::new(), vec![0]);
+        let mut axes = Vec::new();
+        let mut contexts = vec![0];
         for (axis, regulator) in with_axis.sorted_by_key(|(axis, _)| *axis) {
             let last = regulator.thresholds.len();
             let offset =
@@ -126,7 +130,8 @@ impl Shape {
 
     /// The admissible tables among `tables`.
     pub fn narrow(&self, mut tables: Bdd, manager: &Manager) -> Result<Bdd, Stop> {
-        let (contexts, max) = (self.context_count(), usize::from(self.max));
+        let contexts = self.context_count();
+        let max = usize::from(self.max);
         let strides = self.axes.iter().scan(contexts, |stride, axis| {
             *stride /= axis.values.0;
             Some((axis, *stride))
@@ -219,7 +224,8 @@ impl Shapes {
         if let Some(known) = self.diagrams.get(shape) {
             return Ok(known.clone());
         }
-        let (is_in_reach, manager) = (self.may_build(shape, budget)?, Manager::new(budget).capped(MAX_NODES));
+        let is_in_reach = self.may_build(shape, budget)?;
+        let manager = Manager::new(budget).capped(MAX_NODES);
         let built = is_in_reach.then(|| shape.narrow(manager.constant(true), &manager).ok()).flatten();
         if built.is_none() {
             budget.check()?;
@@ -241,7 +247,8 @@ impl Shapes {
         let with_axes = |axes: Vec<Axis>| Shape { max: shape.max, axes: axes.into_iter().sorted().collect() };
         // The tables on which a regulator has an effect are all tables, less those on which it has none.
         if let Some(position) = shape.axes.iter().position(|axis| axis.observable) {
-            let (mut relaxed, mut without) = (shape.axes.clone(), shape.axes.clone());
+            let mut relaxed = shape.axes.clone();
+            let mut without = shape.axes.clone();
             relaxed[position].observable = false;
             without.remove(position);
             let Some(all) = self.count(&with_axes(relaxed), budget)? else { return Ok(None) };

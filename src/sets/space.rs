@@ -50,7 +50,8 @@ impl Space {
         }
         let order = component_order(network);
         let mut layouts = vec![(0, Shape::default()); order.len()];
-        let (mut parameters, mut bounds) = (vec![(0, ComponentId::default()); network.parameter_count()], Vec::new());
+        let mut parameters = vec![(0, ComponentId::default()); network.parameter_count()];
+        let mut bounds = Vec::new();
         for &id in &order {
             layouts[id].0 = bounds.len() as Var;
             let Some(table) = network.table(id) else { continue };
@@ -63,7 +64,8 @@ impl Space {
         }
         let mut space = Self { order, layouts, parameters, bounds, ..Self::without_variables(network) };
         for table in network.tables().filter(|table| network.is_narrowed(table.component)) {
-            let ((first, shape), manager) = (&space.layouts[table.component], &Manager::new(budget).capped(MAX_NODES));
+            let (first, shape) = &space.layouts[table.component];
+            let manager = &Manager::new(budget).capped(MAX_NODES);
             let family = FamilyTables { var_of: &|bound| space.var(bound) - first, table, manager };
             let tables = family.within_caps().and_then(|mut tables| {
                 if let Some(sketch) = &network[table.component].sketch {
@@ -154,8 +156,10 @@ impl Space {
     /// The tables of `group` that some choice of the functions gives. To keep the diagram small on the way, each
     /// entry's variable stands just before the first parameter that reads it.
     pub(super) fn tied_tables(&self, group: &[(&Table, &Sketch)], manager: &Manager) -> Result<Diagram, Stop> {
-        let (mut ties, mut parts) = (Ties::new(self.network()), Vec::new());
-        let (mut inward, mut outward) = (FxHashMap::<Bound, Var>::default(), Vec::new());
+        let mut ties = Ties::new(self.network());
+        let mut parts = Vec::new();
+        let mut inward = FxHashMap::<Bound, Var>::default();
+        let mut outward = Vec::new();
         for &(table, sketch) in group.iter().sorted_by_key(|(table, _)| self.vars(table).start) {
             for var in self.vars(table) {
                 let bound = self.bound(var, true);

@@ -19,7 +19,8 @@ fn star(regulators: usize, influence: serde_json::Value) -> Model {
     let inputs = (0..regulators).map(|at| json!({"name": format!("r{at}"), "input": true}));
     let influences = (0..regulators).map(|at| {
         let mut influence = influence.clone();
-        (influence["from"], influence["to"]) = (format!("r{at}").into(), "hub".into());
+        influence["from"] = format!("r{at}").into();
+        influence["to"] = "hub".into();
         influence
     });
     model(
@@ -33,7 +34,8 @@ fn the_bounds_are_the_tightest_and_closing_them_loses_nothing() {
         let mut generator = Generator::new(seed, 4);
         let requirements = (0..seed % 3).map(|_| json!({"require": generator.requirement()})).collect();
         let question = generator.question(requirements);
-        let (set, expected) = (solve(&question), brute_force(&question));
+        let set = solve(&question);
+        let expected = brute_force(&question);
         assert_eq!(members(&set), expected, "{}", generator.file);
         if expected.is_empty() {
             continue;
@@ -52,7 +54,8 @@ fn the_bounds_are_the_tightest_and_closing_them_loses_nothing() {
 #[test]
 fn closing_follows_signs_and_forces_the_last_observable_pair() {
     let model = star(2, json!({"sign": "+", "observable": true}));
-    let (table, mut bounds) = (model.tables().next().unwrap(), Bounds::widest(&model));
+    let table = model.tables().next().unwrap();
+    let mut bounds = Bounds::widest(&model);
     bounds.narrow(Bound::new(ParameterId::new(1), 1, true));
     assert!(bounds.close(table));
     assert_eq!(bounds, Bounds::exactly(&[0, 1, 1, 1]));
@@ -87,7 +90,8 @@ fn solutions_are_listed_where_they_cannot_be_counted() {
 #[test]
 fn set_operations_agree_with_those_on_members() {
     for seed in 0..200 {
-        let (mut generator, budget) = (Generator::new(seed, 4), Budget::unlimited());
+        let mut generator = Generator::new(seed, 4);
+        let budget = Budget::unlimited();
         let model = generator.model();
         let all = Solutions::admissible(&model.network, &budget).unwrap();
         let [a, b] = [(); 2].map(|()| {
@@ -104,13 +108,15 @@ fn set_operations_agree_with_those_on_members() {
 fn samples_of_a_lopsided_set_are_uniform_and_depend_on_the_set_alone() {
     let lopsided =
         "K[cro]<=1 & K[cII | cI=0, cro=0]=1 & K[cI | cI=2]<=1 & (K[cI | cro=1]=0 | K[cI | cII=1]=1 & K[N | cI=1]=0)";
-    let (question, budget) = (bundled("lambda").require(lopsided).unwrap(), Budget::unlimited());
+    let question = bundled("lambda").require(lopsided).unwrap();
+    let budget = Budget::unlimited();
     let set = solve(&question);
     let draws = |set: &Solutions, count| {
         let mut sampler = Sampler::new(set, 7, &budget).unwrap();
         (0..count).map(|_| sampler.draw().unwrap()).collect_vec()
     };
-    let (all, per_member) = (members(&set), 200);
+    let all = members(&set);
+    let per_member = 200;
     let counts: BTreeMap<_, _> = draws(&set, all.len() * per_member).into_iter().counts().into_iter().collect();
     assert_eq!(counts.keys().cloned().collect::<Set>(), all);
     let chi_squared: f64 =

@@ -23,7 +23,8 @@ impl<'a> Ties<'a> {
 
     /// A formula with no negation which says that every sketch of the network holds.
     pub fn all(network: &'a Network) -> Formula<Bound> {
-        let (mut ties, mut parts) = (Self::new(network), Vec::new());
+        let mut ties = Self::new(network);
+        let mut parts = Vec::new();
         for (table, sketch) in network.sketch_groups().into_iter().flatten() {
             for (parameter, level) in table.parameter_ids().cartesian_product(1..=table.max) {
                 parts.push(ties.tie(table, sketch, Bound::new(parameter, level, true)));

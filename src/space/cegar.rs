@@ -22,7 +22,8 @@ pub(crate) struct CegarSpace<'a> {
     question: &'a Question,
     task: &'a Task<'a>,
     solver: CegarSolver<'a>,
-    /// The limits of the whole run. The task's budget outlasts them, so that the solver can still be asked after a stop.
+    /// The limits of the whole run. The task's budget outlasts them, so that the solver can still be asked after a
+    /// stop.
     budget: &'a Budget,
     slice: Budget,
     checker: Checker,
@@ -43,7 +44,8 @@ pub(crate) struct CegarSpace<'a> {
 }
 
 impl<'a> CegarSpace<'a> {
-    /// The parts that are finished in `done` have their set in the task. Only with `has_roles` can it be asked about those.
+    /// The parts that are finished in `done` have their set in the task. Only with `has_roles` can it be asked about
+    /// those.
     pub fn new(
         question: &'a Question,
         task: &'a Task<'a>,

@@ -119,8 +119,8 @@ impl Checker {
         Ok(Solution { parameters: Some(parameters), ..solution })
     }
 
-    /// Checks a parametrisation that was found as rules. In a fit, this works out which constraints it breaks. Where plain
-    /// search gives up, a solver takes over unless `optional` has ended.
+    /// Checks a parametrisation that was found as rules. In a fit, this works out which constraints it breaks. Where
+    /// plain search gives up, a solver takes over unless `optional` has ended.
     pub fn check_candidate(
         &mut self,
         mut candidate: Candidate,
@@ -166,7 +166,8 @@ fn named_states(parts: &[Part], solution: &Solution, choice: &[State]) -> Vec<(u
 }
 
 impl Part {
-    /// Checks what is claimed of the part, and adds the outcome to `solution`. A witness is sought unless one is `offered`.
+    /// Checks what is claimed of the part, and adds the outcome to `solution`. A witness is sought unless one is
+    /// `offered`.
     fn check(
         &mut self,
         subject: &Subject<'_>,

@@ -1,7 +1,7 @@
 //! Correction sets: what a fit gives up.
 //!
-//! The parts of a question fall into groups, each of which a fit can settle on its own. Those that speak of named states
-//! share one choice of them, and so are one group. Every other part is a group alone.
+//! The parts of a question fall into groups, each of which a fit can settle on its own. Those that speak of named
+//! states share one choice of them, and so are one group. Every other part is a group alone.
 
 use std::collections::BTreeMap;
 

@@ -68,8 +68,8 @@ impl Fitted {
         clusters.into_iter().map(|(_, groups)| groups).collect()
     }
 
-    /// Splits `best` by the constraints of `group` that each member breaks. The choice of named states can let a member break
-    /// one set or another at the same cost, and it is then in both cells.
+    /// Splits `best` by the constraints of `group` that each member breaks. The choice of named states can let a member
+    /// break one set or another at the same cost, and it is then in both cells.
     pub fn by_broken(
         &self,
         group: &[Corrected],

@@ -19,8 +19,8 @@ enum Source {
 }
 
 impl Members {
-    /// All members of `set` must be solutions of `question`, or best fits as `fitted` has them. Only a solver can choose
-    /// diverse ones.
+    /// All members of `set` must be solutions of `question`, or best fits as `fitted` has them. Only a solver can
+    /// choose diverse ones.
     pub fn new(
         set: &Solutions,
         order: Order,

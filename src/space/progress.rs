@@ -61,7 +61,8 @@ impl Scope {
 
 impl Progress {
     pub fn new(question: &Question, admissible: Solutions, scope: Option<Scope>) -> Self {
-        let (solutions, (order, rows, partial_search)) = (admissible.emptied(), Default::default());
+        let solutions = admissible.emptied();
+        let (order, rows, partial_search) = Default::default();
         Self { admissible, scope, order, rows, partial_search, solutions, fitted: None }.covering(question)
     }
 
@@ -90,7 +91,8 @@ impl Progress {
         let added = question.parts().filter(|(id, _)| !known.contains(id));
         self.order.extend(added.sorted_by_key(|(_, part)| !matches!(part.kind, Kind::Require(_))).map(|(id, _)| id));
         if self.order.len() > known.len() {
-            (self.solutions, self.fitted) = (self.solutions.emptied(), None);
+            self.solutions = self.solutions.emptied();
+            self.fitted = None;
         }
         self.settled()
     }

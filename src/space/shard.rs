@@ -25,7 +25,8 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self> {
         let cut = |cut: &str| {
             let (number, of) = cut.split_once('/')?;
-            let (number, of) = (number.trim().parse().ok()?, of.trim().parse().ok()?);
+            let number = number.trim().parse().ok()?;
+            let of = of.trim().parse().ok()?;
             (1..=of).contains(&number).then_some(Cut { of, number })
         };
         match text.split(':').map(cut).collect() {

@@ -32,8 +32,9 @@ pub struct Solution {
 
 impl Solution {
     /// Each unknown component with its targets. Contexts are in lexicographic order, the regulators in
-    /// the model's order, the first one changing slowest. There are none under [`Options::no_count`](crate::Options::no_count), or if the
-    /// tables would be too large; [`Self::model`] always has the rules.
+    /// the model's order, the first one changing slowest. There are none under
+    /// [`Options::no_count`](crate::Options::no_count), or if the tables would be too large; [`Self::model`] always has
+    /// the rules.
     pub fn tables(&self) -> impl Iterator<Item = (&str, &[Level])> {
         let model = self.question.model();
         self.parameters.iter().flat_map(move |parameters| {
@@ -102,8 +103,8 @@ impl Solution {
         self.question.model.completed(self.parametrisation().rules(&self.question.model))
     }
 
-    /// The steps to the goal, if there is one: each a component and the level that it goes to. Under synchronous update,
-    /// those that are taken at once follow each other.
+    /// The steps to the goal, if there is one: each a component and the level that it goes to. Under synchronous
+    /// update, those that are taken at once follow each other.
     pub fn trace(&self) -> Option<Vec<(&str, Level)>> {
         let steps = &self.witness(ConstraintId::Goal)?.path()?.steps;
         Some(steps.iter().flatten().map(|step| (self.question.model[step.component].name.as_str(), step.to)).collect())

@@ -20,7 +20,8 @@ use crate::sets::{Solutions, TableProfile};
 
 /// Each method does the work that is left. After a stop it can be called again, and goes on where it can.
 pub(crate) struct SymbolicSpace<'a> {
-    /// Once the space is narrowed to an optimum, this has the constraints that all members meet, and asks for no optimum.
+    /// Once the space is narrowed to an optimum, this has the constraints that all members meet, and asks for no
+    /// optimum.
     question: Question,
     /// The work as it stood at the start, or where its admissible set is to be kept.
     initial: &'a OnceLock<Progress>,
@@ -137,8 +138,8 @@ impl<'a> SymbolicSpace<'a> {
         Members::new(set, order, &self.question, self.progress()?.fitted.clone(), &self.budget)
     }
 
-    /// Subsets of `set`, each with what must hold in it for `query` to. A further constraint that speaks of named states
-    /// holds if it does under a choice of them that makes a member a solution, or a best fit.
+    /// Subsets of `set`, each with what must hold in it for `query` to. A further constraint that speaks of named
+    /// states holds if it does under a choice of them that makes a member a solution, or a best fit.
     fn cases(&self, set: &Solutions, query: Query) -> Result<Vec<(Solutions, Vec<Query>)>> {
         if !query.names_states() {
             return Ok(vec![(set.clone(), vec![query])]);

@@ -75,8 +75,8 @@ impl<'a> Synthesis<'a> {
         self.meeting_all(done.last().map_or(self.progress.whole(), |row| &row.left), &rest.collect_vec())
     }
 
-    /// What the row of one part must meet. Parts that share named states cannot be solved apart and intersected, so each
-    /// is solved together with those before it.
+    /// What the row of one part must meet. Parts that share named states cannot be solved apart and intersected, so
+    /// each is solved together with those before it.
     fn conjunction(&self, id: ConstraintId) -> Vec<Query> {
         let own = &self.queries[&id];
         let is_linked = own.names_states();
@@ -96,8 +96,8 @@ impl<'a> Synthesis<'a> {
         Ok((progress.settled(), Stop::caught(solved)?.err()))
     }
 
-    /// Solves parts until `progress` has `rows` rows. The `settled` parts have their sets already. What is found before a
-    /// stop stays in `progress`.
+    /// Solves parts until `progress` has `rows` rows. The `settled` parts have their sets already. What is found before
+    /// a stop stays in `progress`.
     fn advance(
         &self,
         budget: &Budget,
@@ -142,14 +142,15 @@ impl<'a> Synthesis<'a> {
             .try_fold(within.clone(), |set, &id| self.meeting(&set, &self.conjunction(id), &self.question.label(id)))
     }
 
-    /// The parametrisations of `within` that meet `queries`, which messages call `label`. Several must share named states.
+    /// The parametrisations of `within` that meet `queries`, which messages call `label`. Several must share named
+    /// states.
     pub fn meeting(&self, within: &Solutions, queries: &[Query], label: &str) -> Result<Solutions> {
         let found = self.narrow(self.budget, within, queries, &mut PartialSearch::default())?.finished()?;
         self.verify(label, queries, within, &found.set, &found.effort).map(|()| found.set)
     }
 
-    /// The members of `within` that meet `queries`, going on from `partial_search` and with no verification. If the work
-    /// is stopped, the set holds some candidates that have a trace, even where the query is to have none.
+    /// The members of `within` that meet `queries`, going on from `partial_search` and with no verification. If the
+    /// work is stopped, the set holds some candidates that have a trace, even where the query is to have none.
     pub(super) fn narrow(
         &self,
         budget: &Budget,
@@ -183,7 +184,8 @@ impl<'a> Synthesis<'a> {
             }
             [query] if let Some(search) = query.search() => (query, search),
             _ => {
-                // In Python a note is a warning, which programs that have always given `ctl` to any engine do not expect.
+                // In Python a note is a warning, which programs that have always given `ctl` to any engine do not
+                // expect.
                 let is_ctl = queries.last().is_some_and(|query| matches!(query.property, Property::Ctl(_)));
                 if matches!(setting.options.engine, Engine::Sat | Engine::Asp) && !is_ctl {
                     let name = setting.options.engine.name();

@@ -20,14 +20,17 @@ impl Answer {
         let mut theirs = question.only(&unnamed.collect_vec());
         // A question has only one goal, so a second one becomes a constraint.
         if self.study.question.goal.is_some() && !self.shares_goal(other) {
-            theirs.goal.take().into_iter().for_each(|goal| theirs.add(goal));
+            for goal in theirs.goal.take().into_iter() {
+                theirs.add(goal);
+            }
         }
         self.derived(self.study.and(&theirs)?.question, set, "an intersection of two sets", budget)
     }
 
     /// The parametrisations that are solutions of either.
     pub fn union(&self, other: &Self, budget: &Budget) -> Result<Self> {
-        let (set, ours) = (self.combined(other, budget, Solutions::or)?, &self.study.question);
+        let set = self.combined(other, budget, Solutions::or)?;
+        let ours = &self.study.question;
         let theirs =
             other.study.question.parts().map(|(_, part)| part.identity(&other.study.question.model)).collect_vec();
         let shared = ours.parts().filter(|(_, part)| theirs.contains(&part.identity(&ours.model))).map(|(id, _)| id);

@@ -77,7 +77,8 @@ impl Answer {
 
     /// Whether the parametrisation with these tables, as [`Solution::tables`] gives them, is among the solutions.
     pub fn contains<'a>(&self, tables: impl IntoIterator<Item = (&'a str, &'a [Level])>) -> bool {
-        let (model, mut given) = (self.study.question.model(), tables.into_iter().collect::<FxHashMap<_, _>>());
+        let model = self.study.question.model();
+        let mut given = tables.into_iter().collect::<FxHashMap<_, _>>();
         let mut parameters = Vec::new();
         for table in model.tables() {
             let targets = given.remove(model[table.component].name.as_str()).unwrap_or_default();

@@ -19,8 +19,8 @@ use crate::space::{
 
 /// The solutions of a study, from whichever space its plan and the course of the work lead to.
 ///
-/// A stop is an error only while nothing is known. After that it is kept in [`Self::stopped`], the solver gets a moment's
-/// grace, and what is still open stays so.
+/// A stop is an error only while nothing is known. After that it is kept in [`Self::stopped`], the solver gets a
+/// moment's grace, and what is still open stays so.
 pub(crate) struct PlannedSpace<'a> {
     study: &'a Study,
     plan: Plan,
@@ -96,7 +96,7 @@ impl Study {
             return Err(fewest_in_shard());
         }
         let plan = plan(question, need, options).map_err(|unsupported| unsupported.into_error(budget))?;
-        tracing::info!("plan: {plan}");
+        tracing::info!("plan: {}", budget.worded(&plan.message()));
         let need = plan.need;
         if let Route::Solver(Some(obstacle)) = &plan.route
             && !matches!(need, Need::Examples | Need::Diverse)
@@ -303,8 +303,8 @@ impl<'a> PlannedSpace<'a> {
         }
     }
 
-    /// The whole set; or after a stop, the part of it that is known. There is none where the solver answers, or where an
-    /// optimum was stopped, since no part of the set is then known to belong to it.
+    /// The whole set; or after a stop, the part of it that is known. There is none where the solver answers, or where
+    /// an optimum was stopped, since no part of the set is then known to belong to it.
     pub fn answer(&mut self) -> Result<Option<Answer>> {
         if self.settle()? == Source::Solver {
             if self.stopped.is_none()

@@ -37,7 +37,8 @@ impl Study {
 
 impl Synthesis<'_> {
     fn encode(&self, encoding: Encoding) -> Result<String> {
-        let (network, budget) = (self.network(), self.budget);
+        let network = self.network();
+        let budget = self.budget;
         if let Some(unknown) = network.unknowns().find(|unknown| !unknown.family.has_every_rule()) {
             refuse!(
                 &network[unknown.component].place,
@@ -65,7 +66,8 @@ impl Synthesis<'_> {
         }
         let within = self.required()?;
         let bounds = if within.is_empty() { Bounds::widest(network) } else { within.bounds(budget)? };
-        let (mut requirements, mut searches) = (vec![Ties::all(network)], Vec::new());
+        let mut requirements = vec![Ties::all(network)];
+        let mut searches = Vec::new();
         for query in self.queries.values() {
             requirements.extend(query.requirement().map(|formula| Bound::formula(network, formula)));
             let Some(search) = &query.search() else { continue };

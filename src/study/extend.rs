@@ -37,7 +37,8 @@ impl Study {
         question.tables_read.extend(more.tables_read.iter().cloned());
         match (&ours.goal, &more.goal) {
             (Some(goal), Some(other)) if goal.identity(&ours.model) != other.identity(&ours.model) => {
-                let (goal, horizon) = (goal.describe(&ours.model), goal.horizon().unwrap_or_default());
+                let horizon = goal.horizon().unwrap_or_default();
+                let goal = goal.describe(&ours.model);
                 let second = Diagnostic::new(&other.place, format!("these solutions have a goal: {goal}, {horizon}"));
                 return Err(second.help("add another as a `reach` constraint, or start again from the model").into());
             }

@@ -2,7 +2,7 @@
 //! and on nothing else. `docs/architecture.md` has it as a table.
 
 use std::cmp::Reverse;
-use std::fmt;
+
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -69,7 +69,8 @@ pub(crate) enum Route {
     Solver(Option<Obstacle>),
     /// It leads. The sets are worked out beside it only if it is slow, and answer if they finish first.
     Race,
-    /// The sets answer. If they turn out to be out of reach, or take longer than this on a metered clock, the solver does.
+    /// The sets answer. If they turn out to be out of reach, or take longer than this on a metered clock, the solver
+    /// does.
     Sets(Option<Duration>),
 }
 
@@ -247,30 +248,25 @@ fn foresee(network: &Network, extent: Extent) -> Result<Vec<ComponentId>> {
     Ok(wide)
 }
 
-/// The plan and its reason, in a sentence.
-impl fmt::Display for Plan {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.route {
-            Route::Solver(Some(obstacle)) => write!(f, "the solver alone, since {}", obstacle.message())?,
-            Route::Solver(None) => write!(f, "the solver alone, since no count is needed")?,
-            Route::Race => write!(f, "the solver, since no count is needed, and the sets beside it if it is slow")?,
-            Route::Sets(None) => write!(f, "the sets, since they are wanted and in reach")?,
+impl Plan {
+    /// The plan and its reason, in a sentence.
+    pub fn message(&self) -> Message {
+        let route = match &self.route {
+            Route::Solver(Some(obstacle)) => message!["the solver alone, since ", obstacle.message()],
+            Route::Solver(None) => "the solver alone, since no count is needed".into(),
+            Route::Race => "the solver, since no count is needed, and the sets beside it if it is slow".into(),
+            Route::Sets(None) => "the sets, since they are wanted and in reach".into(),
             Route::Sets(Some(time)) => {
-                write!(f, "the sets if they take under {time:?} of work, since the count can be done without")?
+                format!("the sets if they take under {time:?} of work, since the count can be done without").into()
             }
-        }
-        match self.optimiser {
-            Some(Optimiser::MaxSat) => write!(f, "; the least cost by MaxSAT")?,
-            Some(Optimiser::MaxSatBesideSets) => {
-                write!(f, "; the least cost by MaxSAT or by sets, whichever is first")?
-            }
-            Some(Optimiser::Sets) => write!(f, "; the least cost by sets")?,
-            None => {}
-        }
-        if self.finds_one_first {
-            write!(f, "; one solution first")?;
-        }
-        Ok(())
+        };
+        let optimiser = match self.optimiser {
+            Some(Optimiser::MaxSat) => "; the least cost by MaxSAT",
+            Some(Optimiser::MaxSatBesideSets) => "; the least cost by MaxSAT or by sets, whichever is first",
+            Some(Optimiser::Sets) => "; the least cost by sets",
+            None => "",
+        };
+        message![route, optimiser, if self.finds_one_first { "; one solution first" } else { "" }]
     }
 }
 

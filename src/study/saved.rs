@@ -134,8 +134,11 @@ fn holds_complete_answer(path: &Path, partial: &[u8]) -> bool {
 }
 
 fn encode(answer @ Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
-    let (question, progress, mut sets) = (&study.question, study.progress.get(), Vec::new());
-    let (scope, ids) = (progress.and_then(|progress| progress.scope.as_ref()), question.ids().collect_vec());
+    let question = &study.question;
+    let progress = study.progress.get();
+    let mut sets = Vec::new();
+    let scope = progress.and_then(|progress| progress.scope.as_ref());
+    let ids = question.ids().collect_vec();
     let mut number = |set: &Solutions| {
         let known = sets.iter().position(|known| set.is_stored_as(known));
         known.unwrap_or_else(|| {
@@ -172,9 +175,10 @@ fn encode(answer @ Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {
     let Some(progress) = progress else { return seal(&header, &Body::default()) };
     header.order = progress.order.iter().filter_map(|id| ids.binary_search(id).ok()).collect();
     header.rows = progress.rows.iter().map(|row| number(&row.left)).collect();
-    (header.traced, header.united) =
-        (progress.partial_search.traced.iter().map(&mut number).collect(), progress.partial_search.united);
-    let (variables, space) = (progress.admissible.variables(), progress.admissible.space());
+    header.traced = progress.partial_search.traced.iter().map(&mut number).collect();
+    header.united = progress.partial_search.united;
+    let variables = progress.admissible.variables();
+    let space = progress.admissible.space();
     let literal = |&bound: &Bound| (variables[space.var(bound) as usize], bound.at_least);
     let boxes = progress.partial_search.boxes.iter().map(|cube| cube.iter().map(literal).collect()).collect();
     seal(&header, &Body { variables, sets: sets.iter().map(Solutions::packed).collect(), boxes })
@@ -222,7 +226,9 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
     let parts = json!({"constraints": header.parts}).to_string();
     let mut question = Question::about(Model::from_json(name, &header.model.to_string())?)
         .constraints_from_bytes(name, parts.as_bytes())?;
-    question.constraints.values_mut().zip(header.places).for_each(|(part, place)| part.place = Place::named(place));
+    for (part, place) in question.constraints.values_mut().zip(header.places) {
+        part.place = Place::named(place);
+    }
     if header.has_goal {
         let goal = question.constraints.pop_last().map(|(_, goal)| goal);
         let goal = goal.filter(|goal| matches!(&goal.kind, Kind::Reach(reach) if reach.waypoints.len() == 1));
@@ -261,7 +267,8 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
         boxes: body.boxes.iter().map(|cube| cube.iter().map(bound).try_collect()).try_collect()?,
         united: header.united,
     };
-    let (parts, finished) = (question.parts().count(), header.rows.len());
+    let parts = question.parts().count();
+    let finished = header.rows.len();
     let has_each_part = header.order.iter().copied().sorted().eq(0..parts);
     if !has_each_part
         || finished > parts
@@ -272,7 +279,8 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
     }
     let ids = question.ids().collect_vec();
     let order = header.order.iter().map(|&position| ids[position]).collect_vec();
-    let (rows, solutions) = (order.iter().zip(&header.rows).map(row).try_collect()?, set(header.solutions)?);
+    let rows = order.iter().zip(&header.rows).map(row).try_collect()?;
+    let solutions = set(header.solutions)?;
     let progress =
         Progress { admissible: admissible.clone(), scope, order, rows, partial_search, solutions, fitted: None };
     Ok(Answer::new(question, progress.settled(), stopped))

@@ -55,7 +55,8 @@ impl Study {
         self.with_space(Need::Whole(Extent::Set, Argument::Shard), options, budget, |_| {
             let mut progress = self.progress(budget)?.clone();
             // `cube` collects the bounds of all cuts, and becomes `None` once the shard is empty.
-            let (mut set, mut cube) = (progress.whole().clone(), Some(Vec::new()));
+            let mut set = progress.whole().clone();
+            let mut cube = Some(Vec::new());
             let cut = |set: &Solutions, cube: &Option<Vec<Bound>>| match cube {
                 Some(cube) => set.inside(&cube.iter().copied().collect(), budget),
                 None => Ok(set.emptied()),
@@ -83,9 +84,11 @@ impl Answer {
         let Some(first) = shards.first().map(|first| &first.study) else {
             refuse!(&Place::of(Argument::Merge), "there are no shards to merge");
         };
-        let (mut named, mut progresses) = (Vec::new(), Vec::new());
+        let mut named = Vec::new();
+        let mut progresses = Vec::new();
         for Self { study, .. } in shards {
-            let (place, network) = (Place::named(study.question.model.place.name()), &first.question.model);
+            let place = Place::named(study.question.model.place.name());
+            let network = &first.question.model;
             first.require_model_of(&study.question)?;
             let parts =
                 |study: &Study| study.question.parts().map(|(id, part)| (id, part.identity(network))).collect_vec();
@@ -105,7 +108,8 @@ impl Answer {
         }
         named.sort_by_key(|(shard, _)| *shard);
         check_names(&named)?;
-        let (question, first) = (&first.question, progresses[0]);
+        let question = &first.question;
+        let first = progresses[0];
         stack::deep(|| {
             let unite = |set: &dyn Fn(&Progress) -> &Solutions| {
                 let sets = progresses.iter().map(|progress| Ok(set(progress).clone()));

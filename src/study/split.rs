@@ -23,7 +23,8 @@ pub(super) fn region(
     mut shards: u32,
     budget: &Budget,
 ) -> Result<Option<Vec<Bound>>> {
-    let (network, mut cube) = (&question.model().network, Vec::new());
+    let network = &question.model().network;
+    let mut cube = Vec::new();
     if shards == 1 {
         return Ok(Some(cube));
     }
@@ -52,7 +53,8 @@ pub(super) fn region(
 /// The best bound at which to cut `set`, and how many of the `shards` go to the side on which it holds. The result is
 /// `None` if no small table has a parameter left to cut on.
 fn best_cut(set: &Solutions, forecasts: &[Forecast], shards: u32, budget: &Budget) -> Result<Option<(Bound, u32)>> {
-    let (space, bounds) = (set.space(), set.bounds(budget)?);
+    let space = set.space();
+    let bounds = set.bounds(budget)?;
     let cuts =
         |table: &Table| space.vars(table).map(|var| space.bound(var, true)).filter(|&cut| bounds.leaves_open(cut));
     // A cut on a large table would bring its diagram into every set.

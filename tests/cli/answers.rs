@@ -118,8 +118,9 @@ fn reduce_and_traces_print_their_fields() {
 #[test]
 fn the_asp_engine_answers_or_says_how_to_get_it() {
     let question = [LAMBDA, "--goal", "cI=2", "--bound", "20", "--engine", "asp"];
-    match cfg!(feature = "clingo") {
-        true => assert_has(&answer(&question), &["44,676 solutions", "Engine: asp."]),
-        false => assert_has(&refusal(&question), &["--features asp"]),
+    if cfg!(feature = "clingo") {
+        assert_has(&answer(&question), &["44,676 solutions", "Engine: asp."])
+    } else {
+        assert_has(&refusal(&question), &["--features asp"])
     }
 }

@@ -28,9 +28,10 @@ fn verify_says_what_it_checked_and_how() {
         assert_eq!((&checked["name"], &checked["compared_with"]), (&json!("constraint 0"), &json!(compared_with)));
         assert_eq!(checked["invariant"].is_u64(), *constraint == unbounded);
         let [meeting, breaking] = ["meeting", "breaking"].map(|side| checked[side].as_u64().unwrap());
-        match is_sampled {
-            true => assert!((1..=8).contains(&meeting) && (1..=3).contains(&breaking), "{checked}"),
-            false => assert_eq!((meeting, breaking), (0, 0)),
+        if is_sampled {
+            assert!((1..=8).contains(&meeting) && (1..=3).contains(&breaking), "{checked}")
+        } else {
+            assert_eq!((meeting, breaking), (0, 0))
         }
 
         let ways = [

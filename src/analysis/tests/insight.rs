@@ -43,7 +43,8 @@ fn constraint_of(outcome: &Outcome, question: &Question) -> Constraint {
 #[test]
 fn the_summary_counts_as_brute_force_does() {
     for_questions(1, |analysis, question, generator| {
-        let (expected, budget) = (brute_force(question), analysis.budget);
+        let expected = brute_force(question);
+        let budget = analysis.budget;
         let profiles = question.solve(analysis.options, budget).unwrap().solutions().profiles(budget).unwrap();
         assert_eq!(profiles.len(), question.model.tables().count());
         for (table, profile) in question.model.tables().zip(profiles) {
@@ -76,9 +77,12 @@ fn the_summary_counts_as_brute_force_does() {
 
 #[test]
 fn a_conflict_is_minimal_and_the_remedies_are_those_that_help() {
-    let (mut joint, mut bounds, mut marks) = (0, 0, 0);
+    let mut joint = 0;
+    let mut bounds = 0;
+    let mut marks = 0;
     for_questions(3, |analysis, question, generator| {
-        let (found, file) = (analysis.explain().unwrap(), &generator.file);
+        let found = analysis.explain().unwrap();
+        let file = &generator.file;
         let possible = |question: &Question| !brute_force(question).is_empty();
         assert_eq!(found.conflict.is_none(), possible(question), "{file}");
         let Some(conflict) = found.conflict else { return };
@@ -118,7 +122,8 @@ fn a_conflict_is_minimal_and_the_remedies_are_those_that_help() {
 #[test]
 fn the_fit_has_the_least_cost_and_all_that_have_it() {
     for_questions(5, |analysis, question, generator| {
-        let (model, fit) = (question.model(), analysis.fit(Selection::default()).unwrap());
+        let model = question.model();
+        let fit = analysis.fit(Selection::default()).unwrap();
         let broken = |parameters: &[u8]| {
             let failing = question.constraints.iter().filter(|(_, each)| !meets(model, each, parameters));
             failing.map(|(&number, _)| ConstraintId::Number(number)).collect_vec()
@@ -157,7 +162,8 @@ fn the_fit_has_the_least_cost_and_all_that_have_it() {
 fn predictions_and_the_shares_of_suggestions_are_those_of_brute_force() {
     let mut suggested = 0;
     for_questions(1, |analysis, question, generator| {
-        let (model, expected) = (question.model(), brute_force(question));
+        let model = question.model();
+        let expected = brute_force(question);
         let meeting =
             |constraint: &_| Some(Count(expected.iter().filter(|each| meets(model, constraint, each)).count().into()));
         let further = vec![generator.constraint(), generator.constraint()];
@@ -182,13 +188,17 @@ fn predictions_and_the_shares_of_suggestions_are_those_of_brute_force() {
 #[test]
 fn suggested_experiments_shrink_the_set_faster_than_random_ones() {
     const SEEDS: u64 = 20;
-    let (question, options, budget) = (bundled("lambda"), Options::default(), Budget::unlimited());
-    let (design, model) = (Design { bound: Some(20), ..Design::default() }, question.model());
+    let question = bundled("lambda");
+    let options = Options::default();
+    let budget = Budget::unlimited();
+    let design = Design { bound: Some(20), ..Design::default() };
+    let model = question.model();
     let admissible = question.solve(&options, &budget).unwrap();
     let mean_left = |follow_advice: bool| {
         let mut bits = [0.0; 4];
         for seed in 0..SEEDS {
-            let (mut answer, mut rng) = (admissible.clone(), ChaCha8Rng::seed_from_u64(seed));
+            let mut answer = admissible.clone();
+            let mut rng = ChaCha8Rng::seed_from_u64(seed);
             let hidden = Sampler::new(answer.solutions(), seed, &budget).unwrap().draw().unwrap();
             for round in &mut bits {
                 let ranked =
@@ -207,7 +217,8 @@ fn suggested_experiments_shrink_the_set_faster_than_random_ones() {
         }
         bits.map(|bits| bits.exp2().round())
     };
-    let (suggested, random) = (mean_left(true), mean_left(false));
+    let suggested = mean_left(true);
+    let random = mean_left(false);
     println!("solutions left: suggested {suggested:?}, random {random:?}");
     assert!(suggested.iter().zip(random).all(|(&suggested, random)| suggested < random));
 }

@@ -34,8 +34,10 @@ fn drawn(seed: u64) -> (Question, Generator) {
 fn sets_and_readings_give_the_solutions_of_brute_force() {
     let budget = &Budget::unlimited();
     let telling = (0..300).filter(|&seed| {
-        let ((question, generator), stages) = (drawn(seed), if seed % 5 == 0 { Stages::None } else { Stages::Both });
-        let (expected, options) = (brute_force(&question), Options { stages, ..Options::default() });
+        let (question, generator) = drawn(seed);
+        let stages = if seed % 5 == 0 { Stages::None } else { Stages::Both };
+        let expected = brute_force(&question);
+        let options = Options { stages, ..Options::default() };
         let answer = question.solve(&options, budget).unwrap();
         assert_eq!(members(answer.solutions()), expected, "{}", generator.file);
         let saved = Answer::from_bytes("saved", &answer.to_bytes().unwrap(), budget).unwrap();
@@ -51,15 +53,19 @@ fn sets_and_readings_give_the_solutions_of_brute_force() {
 #[test]
 fn fits_and_predictions_keep_to_one_choice_of_the_named_states() {
     for (seed, no_count) in (300..400).cartesian_product([false, true]) {
-        let ((question, generator), budget) = (drawn(seed), &Budget::unlimited());
-        let (ids, options) = (question.ids().collect_vec(), &Options { no_count, ..Options::default() });
+        let (question, generator) = drawn(seed);
+        let budget = &Budget::unlimited();
+        let ids = question.ids().collect_vec();
+        let options = &Options { no_count, ..Options::default() };
         let kept = ids.iter().copied().powerset().filter(|kept| !brute_force(&question.only(kept)).is_empty());
         let least = kept.map(|kept| (ids.len() - kept.len()) as f64).reduce(f64::min);
         let fit = Study::of(question.clone()).analyse(options, budget).fit(Selection::first(1)).unwrap();
         assert_eq!(fit.cost.map(|cost| cost.value()), least, "{}", generator.file);
 
-        let (given, asked) = (question.only(&ids[1..]), question.only(&ids[..1]));
-        let (all, both) = (brute_force(&given).len(), brute_force(&question).len());
+        let given = question.only(&ids[1..]);
+        let asked = question.only(&ids[..1]);
+        let all = brute_force(&given).len();
+        let both = brute_force(&question).len();
         let predicted = Study::of(given).analyse(options, budget).predict(&asked).unwrap();
         assert_eq!(
             predicted.predictions[0].holds,

@@ -87,10 +87,13 @@ fn costs(question: &Question, kept: Option<(usize, usize)>) -> BTreeMap<TableVal
 
 #[test]
 fn the_best_fits_and_what_they_overrule_are_those_of_brute_force() {
-    let (budget, mut telling) = (&Budget::unlimited(), [0; 2]);
+    let budget = &Budget::unlimited();
+    let mut telling = [0; 2];
     for seed in 0..250 {
-        let ((question, file), slack) = (noisy_question(seed), Weight([0, 0, 25, 110][seed as usize % 4]));
-        let (all, question) = (costs(&question, None), question.best_fit(slack));
+        let (question, file) = noisy_question(seed);
+        let slack = Weight([0, 0, 25, 110][seed as usize % 4]);
+        let all = costs(&question, None);
+        let question = question.best_fit(slack);
         let least = all.values().min().copied();
         let expected: Set =
             all.iter().filter(|(_, cost)| **cost <= least.unwrap() + slack.0).map(|(it, _)| it.clone()).collect();
@@ -148,14 +151,13 @@ fn outside_a_fit_soft_formulas_are_required_and_they_are_written_back() {
 
 #[test]
 fn local_search_gives_states_that_some_rules_keep_steady_and_mostly_the_best() {
-    let (mut found, mut best) = (0, 0);
+    let mut found = 0;
+    let mut best = 0;
     for seed in 0..150 {
         let mut generator = Generator::new(seed, 4);
-        generator.file["influences"]
-            .as_array_mut()
-            .unwrap()
-            .iter_mut()
-            .for_each(|each| each["observable"] = false.into());
+        for each in generator.file["influences"].as_array_mut().unwrap().iter_mut() {
+            each["observable"] = false.into();
+        }
         let model = generator.model();
         let mut state = |_| {
             let cell = |it: &Component| {
@@ -190,7 +192,8 @@ fn local_search_gives_states_that_some_rules_keep_steady_and_mostly_the_best() {
         }
         let [own, least] = [&pinned, &question].map(|question| costs(question, None).into_values().min());
         assert!(own.is_some(), "{}", generator.file);
-        (found, best) = (found + 1, best + usize::from(own == least));
+        found += 1;
+        best += usize::from(own == least);
     }
     assert!(found > 50 && 10 * best >= 9 * found, "{best} of {found}");
 }

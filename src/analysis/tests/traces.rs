@@ -14,7 +14,9 @@ use crate::study::Study;
 use crate::testing::{Generator, PAPER_SET, brute_force, bundled, goal_search};
 
 pub(super) fn listed(question: &Question, reducing: Reducing) -> Vec<(Trace, BigUint)> {
-    let (study, options, budget) = (Study::of(question.clone()), Options::default(), Budget::unlimited());
+    let study = Study::of(question.clone());
+    let options = Options::default();
+    let budget = Budget::unlimited();
     let mut found = Traces {
         count: Count(BigUint::ZERO),
         traces: Vec::new(),
@@ -42,7 +44,8 @@ fn transitions(model: &Network, start: &State, steps: &[Step]) -> Vec<(Step, u8,
 
 /// By the definition: every trace to the goal, less those that have another as a subsequence.
 fn minimal_by_definition(dynamics: Dynamics<'_>, search: &Search, start: &State) -> Vec<Vec<Step>> {
-    let (mut arrived, mut pending) = (Vec::new(), vec![(vec![start.clone()], Vec::new())]);
+    let mut arrived = Vec::new();
+    let mut pending = vec![(vec![start.clone()], Vec::new())];
     while let Some((states, steps)) = pending.pop() {
         let last = &states[states.len() - 1];
         if dynamics.holds(&search.series.waypoints[0], last) {
@@ -76,8 +79,9 @@ fn the_minimal_traces_are_those_of_the_definition_and_survive_the_reduction() {
         let bound = (generator.model().components.len() > 2).then_some(6);
         let requirements = (0..seed % 2).map(|_| serde_json::json!({"require": generator.requirement()})).collect();
         let question = generator.question(requirements).goal(&goal, bound).unwrap();
-        let (model, search, context) =
-            (question.model(), goal_search(&question), format!("{goal} in {}", generator.file));
+        let model = question.model();
+        let search = goal_search(&question);
+        let context = format!("{goal} in {}", generator.file);
 
         let mut expected = BTreeMap::<_, BigUint>::new();
         for (parameters, start) in
@@ -102,15 +106,17 @@ fn the_minimal_traces_are_those_of_the_definition_and_survive_the_reduction() {
         }
 
         // Theorem 1: each transition of a minimal trace is within the limits.
-        let (options, budget) = (Options::default(), Budget::unlimited());
+        let options = Options::default();
+        let budget = Budget::unlimited();
         let limits = Study::of(question.clone()).analyse(&options, &budget).reduce().unwrap().limits;
         for (step, from, parameter) in expected.keys().flat_map(|(start, steps)| transitions(model, start, steps)) {
             let Some(table) = model.table(step.component) else { continue };
             let limits = limits.as_ref().unwrap().get(&model[step.component].name).unwrap();
             let at = parameter[0] - table.parameters.start;
-            let kept = match step.to > from {
-                true => limits.activation[at].is_some_and(|limit| from < limit),
-                false => limits.inhibition[at].is_some_and(|limit| from > limit),
+            let kept = if step.to > from {
+                limits.activation[at].is_some_and(|limit| from < limit)
+            } else {
+                limits.inhibition[at].is_some_and(|limit| from > limit)
             };
             assert!(kept, "{context}");
         }

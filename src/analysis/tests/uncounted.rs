@@ -50,7 +50,8 @@ fn the_solver_lists_the_solutions_that_brute_force_finds() {
     let telling = (0..600).filter(|&seed| {
         let mut generator = Generator::new(seed, 3 + seed as usize % 5);
         let constraints = (0..=seed % 3).map(|_| generator.constraint()).collect();
-        let (question, options) = (generator.question(constraints), &methods[seed as usize / 3 % methods.len()]);
+        let question = generator.question(constraints);
+        let options = &methods[seed as usize / 3 % methods.len()];
         let selection = Selection { diverse: (seed % 7 == 0).then_some(seed), ..Selection::first(usize::MAX) };
         let expected = brute_force(&question);
         assert_eq!(tables(&select(&question, selection, options)), expected, "{options:?} on {}", generator.file);
@@ -80,10 +81,12 @@ fn both_ways_find_the_solutions_with_the_fewest_influences() {
 fn the_summary_has_the_counted_roles_and_exactly_the_settled_bounds() {
     let mut with_shared = 0;
     for_questions(2, |counted, question, generator| {
-        let (network, file) = (question.model(), &generator.file);
+        let network = question.model();
+        let file = &generator.file;
         let found = counted.study.analyse(&uncounted(), counted.budget).summary().unwrap();
         assert_eq!(json!(found.influences), json!(counted.summary().unwrap().influences), "{file}");
-        let (solutions, shared) = (brute_force(question), found.shared.unwrap());
+        let solutions = brute_force(question);
+        let shared = found.shared.unwrap();
         for table in network.tables().filter(|_| !solutions.is_empty()) {
             for context in 0..table.context_count() {
                 let state = network.state_in(table, context);
@@ -110,9 +113,11 @@ fn the_summary_has_the_counted_roles_and_exactly_the_settled_bounds() {
 fn predictions_and_conflicts_are_the_counted_ones() {
     let mut seen = Vec::new();
     for_questions(2, |counted, question, generator| {
-        let (file, options) = (generator.file.clone(), Options { no_count: true, ..tuned(hasty()) });
+        let file = generator.file.clone();
+        let options = Options { no_count: true, ..tuned(hasty()) };
         let asked = (0..3).map(|_| generator.constraint()).collect();
-        let (asked, analysis) = (generator.question(asked), counted.study.analyse(&options, counted.budget));
+        let asked = generator.question(asked);
+        let analysis = counted.study.analyse(&options, counted.budget);
         let [ours, theirs] = [&analysis, counted]
             .map(|each| each.predict(&asked).unwrap().predictions.iter().map(|it| it.holds).collect_vec());
         assert_eq!(ours, theirs, "{} after {file} {:?}", generator.file, question.goal);
@@ -127,10 +132,8 @@ fn the_fit_is_the_counted_one() {
     for_questions(5, |counted, question, generator| {
         let selection =
             Selection { fewest_influences: question.constraints.len() == 3, ..Selection::first(usize::MAX) };
-        let (ours, theirs) = (
-            counted.study.analyse(&uncounted(), counted.budget).fit(selection).unwrap(),
-            counted.fit(selection).unwrap(),
-        );
+        let ours = counted.study.analyse(&uncounted(), counted.budget).fit(selection).unwrap();
+        let theirs = counted.fit(selection).unwrap();
         assert_eq!((ours.cost, ours.cost_at_least), (theirs.cost, theirs.cost), "{}", generator.file);
         let Best::Listed(listed) = ours.best else { panic!("a set with no count") };
         assert_eq!(tables(&listed), members(theirs.best.set().unwrap().solutions()), "{}", generator.file);
@@ -156,7 +159,8 @@ fn a_shard_is_listed_by_the_solver_too() {
 fn hub(regulators: usize, observable: bool, x: Value, constraints: Value) -> Question {
     let inputs = (0..regulators).map(|at| json!({"name": format!("r{at}"), "input": true}));
     let influence = |at| json!({"from": format!("r{at}"), "to": "x", "sign": "+", "observable": observable});
-    let (components, influences) = (inputs.chain([x]).collect_vec(), (0..regulators).map(influence).collect_vec());
+    let components = inputs.chain([x]).collect_vec();
+    let influences = (0..regulators).map(influence).collect_vec();
     Question::new(model(json!({"components": components, "influences": influences, "constraints": constraints})))
 }
 
@@ -208,7 +212,9 @@ fn a_function_of_its_own_result_is_listed_once_for_each_rule() {
 fn a_search_with_no_bound_and_no_trace_comes_to_an_end() {
     // A token runs round a ring, so the chains can grow for ever, and two tokens never appear.
     let cell = |at: usize| {
-        let (before, own, after) = (format!("c{}", (at + 4) % 5), format!("c{at}"), format!("c{}", (at + 1) % 5));
+        let before = format!("c{}", (at + 4) % 5);
+        let own = format!("c{at}");
+        let after = format!("c{}", (at + 1) % 5);
         let two_before = format!("c{}", (at + 3) % 5);
         json!({"name": own, "rule": format!("({before} & !{two_before} | {own} & ({before} | !{after})) & go")})
     };

@@ -37,7 +37,8 @@ fn steps(found: &Unfolding, events: impl IntoIterator<Item = usize>) -> Vec<Step
 }
 
 fn can_take(question: &Question, tables: &[u8], trace: &[Step]) -> bool {
-    let (search, model) = (goal_search(question), &question.model);
+    let search = goal_search(question);
+    let model = &question.model;
     let dynamics = Dynamics::new(model, Parametrisation::Tables(tables), &search.scenario);
     let take = |state: Vec<u8>, &step: &Step| {
         (dynamics.step(step.component, &state) == Some(step)).then(|| step.applied_to(&state))
@@ -77,8 +78,10 @@ fn is_represented(found: &Unfolding, trace: &[Step], tables: &[u8], matters: &dy
 fn with_no_goal_the_states_are_those_of_plain_search() {
     let with_cutoffs = (0..600).filter(|&seed| {
         let (question, label) = random(seed);
-        let (search, constraints) = (goal_search(&question), question.only(&[ConstraintId::Number(0)]));
-        let (candidates, fix) = (brute_force(&constraints), search.scenario.fixed[0].then(|| "v0=1".into()));
+        let search = goal_search(&question);
+        let constraints = question.only(&[ConstraintId::Number(0)]);
+        let candidates = brute_force(&constraints);
+        let fix = search.scenario.fixed[0].then(|| "v0=1".into());
         let dynamics = |tables| Dynamics::new(&question.model, Parametrisation::Tables(tables), &search.scenario);
         let reached: BTreeSet<_> =
             candidates.iter().flat_map(|tables| dynamics(tables).reachable(usize::MAX).unwrap()).collect();
@@ -101,11 +104,13 @@ fn with_no_goal_the_states_are_those_of_plain_search() {
 
 #[test]
 fn with_a_goal_the_count_is_right_and_each_minimal_trace_is_represented() {
-    let (mut smaller_on_the_way, mut traces) = (0, 0);
+    let mut smaller_on_the_way = 0;
+    let mut traces = 0;
     for seed in 1000..1800 {
         let (bounded, label) = random(seed);
         let question = bounded.with_bound(&[ConstraintId::Goal], |_| None);
-        let (solutions, minimal) = (brute_force(&question), listed(&bounded, Reducing::Never));
+        let solutions = brute_force(&question);
+        let minimal = listed(&bounded, Reducing::Never);
         let ways = [
             (false, false, Stages::None),
             (true, false, Stages::Both),
@@ -124,8 +129,8 @@ fn with_a_goal_the_count_is_right_and_each_minimal_trace_is_represented() {
                 assert!(is_represented(on_the_way, steps, tables, &is_minimal), "{label}");
             }
         }
-        (smaller_on_the_way, traces) =
-            (smaller_on_the_way + usize::from(on_the_way.events < once.events), traces + minimal.len());
+        smaller_on_the_way += usize::from(on_the_way.events < once.events);
+        traces += minimal.len();
     }
     assert!(smaller_on_the_way > 20 && traces > 1000, "{smaller_on_the_way} {traces}");
 }
@@ -152,9 +157,11 @@ fn independent_steps_are_not_interleaved_even_if_they_read_one_regulator() {
 
 #[test]
 fn a_stopped_unfolding_is_partial_and_counts_only_solutions() {
-    let (study, options) = (Study::of(bundled("lambda").goal("cI=2", None).unwrap()), Options::default());
+    let study = Study::of(bundled("lambda").goal("cI=2", None).unwrap());
+    let options = Options::default();
     let unfold = |budget| study.analyse(&options, &budget).unfold(&Unfold::default()).unwrap();
-    let (whole, part) = (unfold(Budget::unlimited()), unfold(metered(1500)));
+    let whole = unfold(Budget::unlimited());
+    let part = unfold(metered(1500));
     assert_eq!((whole.stopped, part.stopped, part.events > 0), (None, Some(Stop::Timeout), true));
     assert!(part.count.is_some() && part.count < whole.count && part.states < whole.states);
     assert!(part.svg().unwrap().contains("PARTIAL"));

@@ -134,11 +134,13 @@ impl<'a> TraceGraph<'a> {
     }
 
     fn expand(&mut self, number: usize) -> Result<()> {
-        let (network, budget) = (self.synthesis.network(), self.synthesis.budget);
+        let network = self.synthesis.network();
+        let budget = self.synthesis.budget;
         budget.check()?;
         budget.report(format!("{} states explored", self.nodes.len()));
         self.expanded = number + 1;
-        let (state, bounds) = (self.nodes[number].state.clone(), self.nodes[number].bounds.clone());
+        let state = self.nodes[number].state.clone();
+        let bounds = self.nodes[number].bounds.clone();
         if self.is_goal(&state) {
             return Ok(());
         }
@@ -172,9 +174,13 @@ impl<'a> TraceGraph<'a> {
         let mut predecessors = vec![Vec::new(); self.nodes.len()];
         let mut queue = VecDeque::new();
         for number in 0..self.nodes.len() {
-            self.nodes[number].edges.iter().for_each(|&(_, next)| predecessors[next].push(number));
+            for &(_, next) in &self.nodes[number].edges {
+                predecessors[next].push(number);
+            }
             self.nodes[number].distance = UNREACHED;
-            queue.extend(self.is_goal(&self.nodes[number].state).then_some((number, 0)));
+            if self.is_goal(&self.nodes[number].state) {
+                queue.push_back((number, 0));
+            }
         }
         while let Some((number, distance)) = queue.pop_front() {
             if self.nodes[number].distance == UNREACHED {
@@ -196,7 +202,8 @@ impl<'a> TraceGraph<'a> {
 
     /// Replays the trace, and adds its box and its count. The result is `None` if no solution allows it.
     fn finish(&self, trace: Trace) -> Result<Option<MinimalTrace>> {
-        let (network, budget) = (self.synthesis.network(), self.synthesis.budget);
+        let network = self.synthesis.network();
+        let budget = self.synthesis.budget;
         let needs = ParameterBox::of_trace(
             &trace,
             Dynamics::new(network, Parametrisation::Tables(&self.admissible.lower), &self.search.scenario),
@@ -233,7 +240,8 @@ impl Walk<'_> {
     /// `shortcuts` are the states to which the proper subsequences of the steps so far lead. A step is skipped if it
     /// leads to one of them, or takes one of them to the goal, since the trace could then not be minimal.
     fn extend(&mut self, number: usize, steps_left: usize, shortcuts: &FxHashSet<State>) -> Result<bool> {
-        let (graph, node) = (self.graph, &self.graph.nodes[number]);
+        let graph = self.graph;
+        let node = &self.graph.nodes[number];
         graph.synthesis.budget.check()?;
         if node.distance > steps_left {
             self.has_longer |= node.distance != UNREACHED;

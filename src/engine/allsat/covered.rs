@@ -21,7 +21,8 @@ pub(super) struct Covered<'a> {
     /// Boxes that hold no candidate. A solver learns of one when it proposes a parametrisation in it.
     excluded: Mutex<Vec<ParameterBox>>,
     union: Mutex<Union>,
-    /// A time slice of the exact engine that has no deadline yet: its budget, and the deadline that the next box will set.
+    /// A time slice of the exact engine that has no deadline yet: its budget, and the deadline that the next box will
+    /// set.
     open_ended_slice: Mutex<Option<(Budget, Duration)>>,
 }
 
@@ -47,7 +48,8 @@ impl<'a> Covered<'a> {
             .try_fold(within.emptied(), |all, set| all.or(&set.and(within, budget)?, budget))?;
         let union =
             Mutex::new(Union { set, boxes: partial_search.united, due_after: setting.tuning().first_union_after });
-        let (boxes, (excluded, open_ended_slice)) = (Mutex::new(partial_search.boxes.clone()), Default::default());
+        let boxes = Mutex::new(partial_search.boxes.clone());
+        let (excluded, open_ended_slice) = Default::default();
         Ok(Self {
             within,
             threads: setting.threads(),
@@ -135,7 +137,8 @@ impl<'a> Covered<'a> {
             batch.drain(..if 2 * (count - union.boxes) > union.boxes { 0 } else { union.boxes });
             let batch = without_subsumed(batch, self.within.space(), budget)?;
             let found = self.within.in_boxes(&batch, self.threads, budget)?;
-            (union.set, union.boxes) = (union.set.or(&found, budget)?, count);
+            union.set = union.set.or(&found, budget)?;
+            union.boxes = count;
         }
         union.due_after = union.due_after.max(self.age() * 4);
         Ok(())
@@ -152,12 +155,15 @@ pub(crate) fn without_subsumed(
     const MOST_COMPARISONS: usize = 4000;
     /// In nanoseconds, on a metered clock.
     const COMPARISON_COST: usize = 5;
-    let (network, widest) = (space.network(), Bounds::widest(space.network()));
+    let network = space.network();
+    let widest = Bounds::widest(space.network());
     let mut kept: Vec<ParameterBox> = Vec::new();
     while let Some(cube) = boxes.pop() {
         budget.spend(widest.lower.len() + COMPARISON_COST * kept.len().min(MOST_COMPARISONS))?;
         let mut closed = widest.clone();
-        cube.iter().for_each(|&bound| closed.narrow(bound));
+        for &bound in cube.iter() {
+            closed.narrow(bound);
+        }
         let mut tables = cube.iter().map(|&bound| space.owner(bound)).dedup().filter_map(|id| network.table(id));
         let inside = |closed: &Bounds, other: &ParameterBox| other.iter().all(|&bound| closed.implies(bound));
         if tables.all(|table| closed.close(table))
@@ -185,7 +191,8 @@ mod tests {
             budget: &budget,
         };
         let covered = Covered::new(setting, &within, &PartialSearch::default()).unwrap();
-        let (current, outdated) = (budget.child(None), budget.child(None));
+        let current = budget.child(None);
+        let outdated = budget.child(None);
         covered.end_once_outdated(&current, budget.now(), 0);
         assert!(current.check().is_ok());
         covered.add(ParameterBox::default());

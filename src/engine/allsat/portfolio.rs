@@ -41,7 +41,8 @@ impl<'a> Portfolio<'a> {
         if reduced.moves.len() < self.reduced.moves.len()
             && tables_read(network, std::slice::from_ref(reduced), &[]).iter().all(|table| is_known(table.component))
         {
-            (self.reduced, self.ic3) = (reduced.clone(), None);
+            self.reduced = reduced.clone();
+            self.ic3 = None;
             self.require(&Formula::all(tables.iter().flat_map(|table| bounds.on(table)).map(Formula::Atom)))?;
         }
         Ok(())

@@ -53,9 +53,11 @@ fn segment_by_segment(
     if segments.len() == 1 {
         return find_all(solver, setting, search, within, partial_search);
     }
-    let (mut all, mut longest) = (Found { set: within.clone(), stopped: None, effort: Effort::default() }, 0usize);
+    let mut all = Found { set: within.clone(), stopped: None, effort: Effort::default() };
+    let mut longest = 0usize;
     for (at, segment) in segments.iter().enumerate() {
-        // Once the solver has lost one segment to the exact engine, it gets no head start on a segment that is as quickly tried.
+        // Once the solver has lost one segment to the exact engine, it gets no head start on a segment that is as
+        // quickly tried.
         let explicit =
             all.effort.used(Method::Exact).then(|| Explicit::new(segment.clone().into(), &all.set, setting.budget));
         let is_quick =
@@ -69,8 +71,8 @@ fn segment_by_segment(
         };
         // What a stopped segment has found has a whole trace only if it is the last.
         let set = if stopped.is_some() && at + 1 < segments.len() { set.emptied() } else { set };
-        (all, longest) =
-            (Found { set, stopped, effort: all.effort.followed_by(effort) }, longest.saturating_add(steps));
+        all = Found { set, stopped, effort: all.effort.followed_by(effort) };
+        longest = longest.saturating_add(steps);
         if all.set.is_empty() {
             break;
         }

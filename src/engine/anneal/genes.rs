@@ -43,16 +43,18 @@ impl<'a> Gene<'a> {
         for (state, search) in searches.iter().enumerate() {
             let mut ranges = network.ids().map(|id| search.start_range(network, id)).collect_vec();
             search.series.waypoints[0].narrow(&mut ranges);
-            genes.iter_mut().zip(ranges).for_each(|(gene, range)| gene.ranges.push(range));
+            for (gene, range) in genes.iter_mut().zip(ranges) {
+                gene.ranges.push(range);
+            }
             for soft in search.series.soft.iter() {
                 let Some(id) = soft.formula.reads(network).into_iter().dedup().exactly_one().ok() else { continue };
                 let holds_at = |formula: &Formula<_>, level| {
                     formula.holds(&|test| matches!(test, StateTest::Level(test) if test.may_be(true, (level, level))))
                 };
                 let costs = (0..).zip(&mut genes[id].costs[state]);
-                costs
-                    .filter(|(level, _)| !holds_at(&soft.formula, *level))
-                    .for_each(|(_, cost)| *cost += soft.weight.0);
+                for (_, cost) in costs.filter(|(level, _)| !holds_at(&soft.formula, *level)) {
+                    *cost += soft.weight.0;
+                }
             }
         }
         let mut readers = network.ids().flat_map(|id| network.regulators(id)).counts();
@@ -89,11 +91,10 @@ impl<'a> Gene<'a> {
                 )
             }
         };
-        let (max, (leaves, ranges, as_leaf)) = (network[id].max, Default::default());
-        let (is_exempt, costs) = (
-            searches.iter().map(|it| it.scenario.fixed[id]).collect(),
-            vec![vec![0; usize::from(max) + 1]; searches.len()],
-        );
+        let max = network[id].max;
+        let (leaves, ranges, as_leaf) = Default::default();
+        let is_exempt = searches.iter().map(|it| it.scenario.fixed[id]).collect();
+        let costs = vec![vec![0; usize::from(max) + 1]; searches.len()];
         Self { law, max, is_searched: true, readers: vec![id.index()], leaves, ranges, is_exempt, costs, as_leaf }
     }
 
@@ -117,7 +118,9 @@ impl<'a> Gene<'a> {
         }
         if !follows {
             let weights = self.costs.iter().map(|costs| costs[0].abs_diff(costs[1])).collect_vec();
-            self.is_exempt.iter_mut().zip(&weights).for_each(|(is_exempt, weight)| *is_exempt |= *weight == 0);
+            for (is_exempt, weight) in self.is_exempt.iter_mut().zip(&weights) {
+                *is_exempt |= *weight == 0;
+            }
             self.as_leaf = Some(weights);
         }
         self.is_searched = false;

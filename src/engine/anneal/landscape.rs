@@ -36,7 +36,9 @@ fn pairs(set: &[u64], states: usize) -> impl Iterator<Item = (usize, usize)> {
 impl<'a> Landscape<'a> {
     /// All levels are 0 at first.
     pub fn new(genes: Vec<Gene<'a>>, count: usize) -> Self {
-        let (words, mut first_side, mut sides) = ((count * count).div_ceil(64), Vec::new(), 0);
+        let words = (count * count).div_ceil(64);
+        let mut first_side = Vec::new();
+        let mut sides = 0;
         let mut bound = vec![0; genes.len() * words];
         for (at, gene) in genes.iter().enumerate() {
             first_side.push(sides);
@@ -46,7 +48,9 @@ impl<'a> Landscape<'a> {
                 bound[at * words + pair / 64] |= 1 << (pair % 64);
             }
         }
-        let (parted, unparted, states) = (vec![0; sides * words], vec![0; words], vec![vec![0; genes.len()]; count]);
+        let parted = vec![0; sides * words];
+        let unparted = vec![0; words];
+        let states = vec![vec![0; genes.len()]; count];
         Self { genes, states, words, first_side, parted, bound, unparted, cover: Cover::default() }
     }
 
@@ -62,13 +66,17 @@ impl<'a> Landscape<'a> {
 
     /// Makes a change, and gives the one that undoes it.
     pub fn set(&mut self, (gene, state, level): Change) -> Change {
-        let (count, before) = (self.states.len(), std::mem::replace(&mut self.states[state][gene], level));
+        let count = self.states.len();
+        let before = std::mem::replace(&mut self.states[state][gene], level);
         for threshold in level.min(before) + 1..=level.max(before) {
             let [low, high] = [false, true].map(|high| self.start_of((gene, threshold, high)));
             for other in 0..count {
-                let (own, theirs) = (level >= threshold, self.states[other][gene] >= threshold);
-                let (forth, back, above, below) =
-                    (state * count + other, other * count + state, own && !theirs, theirs && !own);
+                let own = level >= threshold;
+                let theirs = self.states[other][gene] >= threshold;
+                let forth = state * count + other;
+                let back = other * count + state;
+                let above = own && !theirs;
+                let below = theirs && !own;
                 for (side, pair, is_parted) in
                     [(high, forth, above), (high, back, below), (low, forth, below), (low, back, above)]
                 {

@@ -55,7 +55,8 @@ pub(super) struct TraceAtoms {
 
 impl TraceAtoms {
     pub fn new(control: &Control) -> Result<Self> {
-        let (mut start, mut taken) = (atoms_of(control, "above", 4)?, atoms_of(control, "take", 3)?);
+        let mut start = atoms_of(control, "above", 4)?;
+        let mut taken = atoms_of(control, "take", 3)?;
         start.retain(|(numbers, _)| numbers[3] == 0);
         taken.sort_by_key(|(numbers, _)| numbers[2]);
         Ok(Self { start, taken })
@@ -72,7 +73,9 @@ impl TraceAtoms {
         for (numbers, literal) in &self.taken {
             let change = searches[numbers[1]].moves[numbers[0]].change;
             let step = Step { component: change.component, to: change.to };
-            traces[numbers[1]].steps.extend(model.is_true(*literal)?.then_some(step));
+            if model.is_true(*literal)? {
+                traces[numbers[1]].steps.push(step);
+            }
         }
         Ok(traces)
     }
@@ -90,7 +93,8 @@ pub(super) fn next_depth(search: &Transitions, depth: Option<usize>) -> usize {
 pub(super) fn atoms_of(control: &Control, name: &str, arity: u32) -> Result<Vec<(Vec<usize>, SolverLiteral)>> {
     let mut atoms = Vec::new();
     for atom in control.symbolic_atoms()?.iter_with_signature(Signature::new(name, arity, true)?)? {
-        let (mut numbers, mut pending) = (Vec::new(), vec![atom.symbol()?]);
+        let mut numbers = Vec::new();
+        let mut pending = vec![atom.symbol()?];
         while let Some(symbol) = pending.pop() {
             match symbol.symbol_type()? {
                 clingo::SymbolType::Number => numbers.push(symbol.number()? as usize),

@@ -129,9 +129,10 @@ impl RuleWriter<'_> {
         };
         let parts: Vec<_> = parts.iter().map(|part| self.literal(part)).collect::<Result<_>>()?;
         let head = self.backend.add_atom(None)?;
-        match conjunction {
-            true => self.backend.rule(false, &[head], &parts)?,
-            false => parts.iter().try_for_each(|&part| self.backend.rule(false, &[head], &[part]))?,
+        if conjunction {
+            self.backend.rule(false, &[head], &parts)?
+        } else {
+            parts.iter().try_for_each(|&part| self.backend.rule(false, &[head], &[part]))?
         }
         Ok(head.into())
     }

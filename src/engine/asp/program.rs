@@ -35,7 +35,9 @@ pub(crate) fn write_program(problem: Problem<'_>, depths: &[usize], requirements
             .names
             .extend((0..table.context_count()).map(|context| format!("k({},{context})", table.component.index())));
     }
-    problem.tables.iter().for_each(|table| facts.table(problem, table));
+    for table in problem.tables {
+        facts.table(problem, table);
+    }
     for (number, (search, depth)) in problem.searches.iter().zip(depths).enumerate() {
         facts.search(number, search, *depth);
     }
@@ -62,15 +64,18 @@ impl Facts {
     fn table(&mut self, problem: Problem<'_>, table: &Table) {
         let names = &self.names[table.parameters.clone()];
         for (name, parameter) in names.iter().zip(table.parameters.clone()) {
-            let (lower, upper) = (problem.bounds.lower[parameter], problem.bounds.upper[parameter]);
+            let lower = problem.bounds.lower[parameter];
+            let upper = problem.bounds.upper[parameter];
             fact!(self, "parameter({name},{}). within({name},{lower},{upper}).", table.max);
         }
-        table.ordered_pairs().for_each(|(small, large)| fact!(self, "ordered({},{}).", names[small], names[large]));
+        for (small, large) in table.ordered_pairs() {
+            fact!(self, "ordered({},{}).", names[small], names[large]);
+        }
         for regulator in table.regulators.iter().filter(|regulator| regulator.observable) {
             let influence = format!("({},{})", regulator.component.index(), table.component.index());
-            table
-                .neighbours(regulator)
-                .for_each(|(low, high)| fact!(self, "neighbours({influence},{},{}).", names[low], names[high]));
+            for (low, high) in table.neighbours(regulator) {
+                fact!(self, "neighbours({influence},{},{}).", names[low], names[high]);
+            }
         }
     }
 
@@ -98,10 +103,14 @@ impl Facts {
             fact!(self, "waypoint({number},{position},{}).", self.condition(waypoint));
         }
         for (position, (each, entangled)) in search.moves.iter().zip(search.entangled()).enumerate() {
-            let (change, guard) = (each.change, self.condition(&each.guard));
-            let (component, earliest) = (change.component.index(), each.earliest);
+            let change = each.change;
+            let guard = self.condition(&each.guard);
+            let component = change.component.index();
+            let earliest = each.earliest;
             fact!(self, "move({number},{position},{component},{},{},{guard},{earliest}).", change.from, change.to);
-            entangled.iter().for_each(|other| fact!(self, "entangled({number},{position},{other})."));
+            for other in &entangled {
+                fact!(self, "entangled({number},{position},{other}).");
+            }
         }
     }
 
@@ -123,7 +132,9 @@ impl Facts {
         let number = self.conditions.len();
         self.conditions.insert(condition.clone(), number);
         fact!(self, "{}({number}).", if conjunction { "all" } else { "any" });
-        parts.iter().for_each(|part| fact!(self, "part({number},{}).", self.condition(part)));
+        for part in parts {
+            fact!(self, "part({number},{}).", self.condition(part));
+        }
         number.to_string()
     }
 }

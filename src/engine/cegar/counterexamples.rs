@@ -63,7 +63,9 @@ impl<'a> CegarSolver<'a> {
             };
             clauses.extend(ways_out.map(|ways_out| (-selector, ways_out)));
         }
-        clauses.iter().for_each(|(unless, ways_out)| self.add_ways_out(*unless, ways_out));
+        for (unless, ways_out) in &clauses {
+            self.add_ways_out(*unless, ways_out);
+        }
         Ok(is_refuted || !clauses.is_empty())
     }
 
@@ -79,7 +81,9 @@ impl<'a> CegarSolver<'a> {
 
     /// For each action that a filled-in sketch shows and may not: it is allowed, or is not shown in that place.
     fn against_sketches(&mut self, rules: &[Option<Rule>]) -> Result<Vec<(Lit, Condition<Reading>)>> {
-        let (network, open, mut clauses) = (self.task.setting.network, &self.task.open, Vec::new());
+        let network = self.task.setting.network;
+        let open = &self.task.open;
+        let mut clauses = Vec::new();
         let with_rules = network.unknowns().zip(rules.iter().flatten());
         for (unknown, rule) in with_rules.filter(|(unknown, _)| network[unknown.component].sketch.is_some()) {
             for (id, threshold, raises) in self.probe(unknown, rule).thresholds_read() {
@@ -103,7 +107,8 @@ impl<'a> CegarSolver<'a> {
 
     /// If the rules are outside the set that the task is confined to: they must leave a box that has no member.
     fn against_outsider(&self, rules: &[Option<Rule>]) -> Option<(Lit, Condition<Reading>)> {
-        let (network, within) = (self.task.setting.network, self.task.within?);
+        let network = self.task.setting.network;
+        let within = self.task.within?;
         let outside = within.refute(&Parametrisation::Rules(rules).tables(network), &network.tables().collect_vec())?;
         Some((FALSE, self.leaving(&outside, within.space())))
     }
@@ -136,7 +141,8 @@ impl<'a> CegarSolver<'a> {
 
     /// One of the looks that a forbidden trace needs must come out otherwise.
     fn against_trace(&mut self, trace: &Trace, dynamics: Dynamics<'_>, search: &Search) -> Vec<(ComponentId, Lit)> {
-        let (follows, open) = (followers(dynamics.network, search), &self.task.open);
+        let follows = followers(dynamics.network, search);
+        let open = &self.task.open;
         let otherwise = |Look { unknown, state, level, at_least }: Look<'_>| {
             let way_out = (!follows[unknown.component]).then(|| open.reaches_in(unknown, level, !at_least, state));
             way_out.filter(|way_out| *way_out != Formula::Constant(false)).map(|way_out| (unknown.component, way_out))
@@ -213,7 +219,8 @@ impl<'a> CegarSolver<'a> {
 /// In a search for a steady state, the components that nothing depends on but other such components, with no cycle.
 /// Under any rules they come to rest wherever the others do, so changing their rules is no way out.
 fn followers(network: &Network, search: &Search) -> Vec<bool> {
-    let (steady, mut follows) = (Formula::Atom(StateTest::Steady), vec![false; network.components.len()]);
+    let steady = Formula::Atom(StateTest::Steady);
+    let mut follows = vec![false; network.components.len()];
     let ([waypoint], Some(0)) = (&search.series.waypoints[..], search.series.bound) else { return follows };
     let others = waypoint.conjuncts().iter().filter(|part| **part != steady).chain([&search.series.avoid]);
     let named: FxHashSet<_> = others.flat_map(|part| part.reads(network)).collect();

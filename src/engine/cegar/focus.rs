@@ -51,7 +51,8 @@ impl Focus {
                 }
             });
         }
-        let (mut nearest, mut is_seen) = (Vec::new(), vec![false; network.components.len()]);
+        let mut nearest = Vec::new();
+        let mut is_seen = vec![false; network.components.len()];
         while let Some((id, is_wanted_high)) = pending.pop_front() {
             if std::mem::replace(&mut is_seen[id], true) || !search.can_move(network, id) {
                 continue;
@@ -67,10 +68,12 @@ impl Focus {
         let ring = |position: usize| (position / 2 + 1).next_power_of_two().ilog2() as usize;
         let rings = nearest.len().checked_sub(1).map_or(0, |last| ring(last) + 1);
         let mut ring_of = vec![rings; network.components.len()];
-        let (mut shares, mut regulators) = (vec![0; rings], 0);
+        let mut shares = vec![0; rings];
+        let mut regulators = 0;
         for (position, &(id, _)) in nearest.iter().enumerate() {
             regulators += network.regulators(id).count();
-            (ring_of[id], shares[ring(position)]) = (ring(position), regulators * COUNTEREXAMPLES_PER_REGULATOR);
+            ring_of[id] = ring(position);
+            shares[ring(position)] = regulators * COUNTEREXAMPLES_PER_REGULATOR;
         }
         Self {
             nearest,
@@ -88,7 +91,8 @@ impl Focus {
     }
 
     pub fn widen(&mut self) {
-        (self.ring, self.counterexamples) = (self.ring + 1, 0);
+        self.ring += 1;
+        self.counterexamples = 0;
     }
 
     /// Sets the styles of the components in focus.

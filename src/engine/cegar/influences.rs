@@ -93,7 +93,8 @@ impl CegarSolver<'_> {
     /// Adds the dual signs and the caps on regulators. A cap on terms has been made a sketch.
     pub(super) fn require_families(&mut self) {
         for unknown in self.task.setting.network.unknowns().filter(|unknown| !unknown.family.has_every_rule()) {
-            let (target, mut used) = (unknown.component, Vec::new());
+            let target = unknown.component;
+            let mut used = Vec::new();
             for (regulator, each) in unknown.regulators.iter().enumerate() {
                 let is_used = self.cnf.fresh();
                 used.push((is_used, 1));
@@ -123,7 +124,8 @@ impl CegarSolver<'_> {
     /// Makes the rules show the actions that the model says they do, and gives contexts in which they do so. If that
     /// fails for some action, there is `None`, and the solver now knows what it takes.
     pub(super) fn show_actions(&mut self, completions: &mut [Option<Completion<'_>>]) -> Result<Option<Vec<Shown>>> {
-        let (mut shown, mut failed) = (Vec::new(), Vec::new());
+        let mut shown = Vec::new();
+        let mut failed = Vec::new();
         for (&action, showing) in self.influences.shown.iter().filter(|(_, showing)| self.backend.holds(showing.lit)) {
             self.task.setting.budget.check()?;
             match completions[action.target].as_mut().and_then(|completion| completion.show(action)) {
@@ -131,7 +133,9 @@ impl CegarSolver<'_> {
                 None => failed.extend((!showing.is_in_solver).then_some(action)),
             }
         }
-        failed.iter().for_each(|&action| self.give_to_solver(action));
+        for &action in &failed {
+            self.give_to_solver(action);
+        }
         Ok(failed.is_empty().then_some(shown))
     }
 }

@@ -102,7 +102,8 @@ impl<'a> Monotonicity<'a> {
         cnf: &mut Cnf,
         budget: &Budget,
     ) -> Result<Option<Vec<Option<Completion<'a>>>>> {
-        let (mut completions, mut is_consistent) = (Vec::new(), true);
+        let mut completions = Vec::new();
+        let mut is_consistent = true;
         for account in &self.accounts {
             budget.check()?;
             let made = account.entries.iter().filter(|(_, made)| holds(*made)).collect_vec();
@@ -140,14 +141,17 @@ impl Account<'_> {
         if self.table.is_empty() && cells <= largest_table && 2 * cells <= unsettled.count() {
             self.tabulate(cnf);
         }
-        let (new, all) = (self.entries.len() - self.paired, self.entries.len());
+        let new = self.entries.len() - self.paired;
+        let all = self.entries.len();
 
         if self.table.is_empty() && new * all / 4 * self.allowed.len() > eager_pairs {
             return;
         }
         for at in std::mem::replace(&mut self.paired, all)..all {
             let others = if self.table.is_empty() { &self.entries[..at] } else { &self.table };
-            others.iter().for_each(|other| forbid_conflict(&self.entries[at], other, &self.allowed, cnf));
+            for other in others {
+                forbid_conflict(&self.entries[at], other, &self.allowed, cnf);
+            }
         }
     }
 

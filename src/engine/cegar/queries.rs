@@ -10,8 +10,8 @@ use crate::model::ParameterTest;
 use crate::question::{ConstraintId, Query, Search, Soft};
 
 impl<'a> CegarSolver<'a> {
-    /// From now on every solution meets `query`, and has its witness under the id `part`. For each of its soft formulas,
-    /// this gives a literal that can be true only if that is met too.
+    /// From now on every solution meets `query`, and has its witness under the id `part`. For each of its soft
+    /// formulas, this gives a literal that can be true only if that is met too.
     pub fn require(&mut self, part: ConstraintId, query: Query) -> Result<Vec<Lit>> {
         self.add_query(Some(part), query, TRUE)
     }
@@ -95,7 +95,8 @@ impl<'a> CegarSolver<'a> {
 
     /// A test holds if its comparison does in every context that it names, and so fails if there is one where not.
     fn parameter_test(&mut self, test: &'a ParameterTest, value: bool) -> Lit {
-        let (network, open) = (self.task.setting.network, &self.task.open);
+        let network = self.task.setting.network;
+        let open = &self.task.open;
         let Some(unknown) = network.unknown(test.component) else { return FALSE };
         let reaches = |level, at_least| open.reaches(unknown, level, at_least, &open.ranges(&test.regulators));
         let condition = test.comparison.in_thresholds(test.level, value, reaches);

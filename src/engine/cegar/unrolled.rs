@@ -116,7 +116,8 @@ impl<'a> CegarSolver<'a> {
         self.unrolled.iter().map(|each| each.is_shown).filter(|lit| lit.abs() != TRUE).collect()
     }
 
-    /// After a proof, lengthens or drops each of the assumptions `showing` that it relied on. Says whether there was one.
+    /// After a proof, lengthens or drops each of the assumptions `showing` that it relied on. Says whether there was
+    /// one.
     pub(super) fn loosen(&mut self, showing: &mut Vec<Lit>) -> Result<bool> {
         let failed = showing.extract_if(.., |lit| self.backend.failed(*lit)).collect_vec();
         for at in self.unrolled.iter().positions(|each| failed.contains(&each.is_shown)).collect_vec() {

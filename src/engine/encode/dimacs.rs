@@ -22,11 +22,12 @@ pub(crate) fn write_dimacs(problem: Problem<'_>, requirements: &[Formula<Bound>]
     }
     let mut function_entries = FxHashMap::default();
     for formula in requirements {
-        cnf.add_formula(&[], formula, &mut |cnf, &bound| match (bound.parameter.index())
-            < problem.network.parameter_count()
-        {
-            true => parameters.of(bound),
-            false => signed(*function_entries.entry(bound.parameter).or_insert_with(|| cnf.fresh()), bound.at_least),
+        cnf.add_formula(&[], formula, &mut |cnf, &bound| {
+            if (bound.parameter.index()) < problem.network.parameter_count() {
+                parameters.of(bound)
+            } else {
+                signed(*function_entries.entry(bound.parameter).or_insert_with(|| cnf.fresh()), bound.at_least)
+            }
         });
     }
 

@@ -117,9 +117,12 @@ pub(crate) enum Decoded {
 impl<'a, A: Atom> Events<'a, A> {
     /// Adds the clauses that say that `search` has a trace if `wanted` is true.
     pub fn new(search: &'a Transitions<A>, wanted: Lit, rules: &mut impl RuleLiterals<A>, cnf: &mut Cnf) -> Self {
-        let (mut chains, mut chain_of) = (Vec::new(), vec![None; search.ranges.len()]);
+        let mut chains = Vec::new();
+        let mut chain_of = vec![None; search.ranges.len()];
         let mut read = vec![false; chain_of.len()];
-        search.conditions().for_each(|condition| condition.for_each_threshold(&mut |id, _, _| read[id] = true));
+        for condition in search.conditions() {
+            condition.for_each_threshold(&mut |id, _, _| read[id] = true);
+        }
         for id in (0..chain_of.len()).map(ComponentId::new).filter(|&id| read[id]) {
             chain_of[id] = Some(chains.len() as u32);
             let levels = vec![Levels::new((search.start[id].0..=search.start[id].1).collect(), cnf)];
@@ -144,7 +147,9 @@ impl<'a, A: Atom> Events<'a, A> {
         let mut this = Self { search, chains, chain_of, order, counter, atoms: FxHashMap::default() };
 
         let all: Vec<_> = (0..this.chains.len() as u32).collect();
-        all.iter().for_each(|&chain| this.open(chain, cnf));
+        for &chain in &all {
+            this.open(chain, cnf);
+        }
         this.add_at_start(&[-wanted], &search.at_start, rules, cnf);
         for (position, waypoint) in (1..).zip(&search.waypoints) {
             this.add_condition(this.order.last_waypoint.at(position), wanted, waypoint, rules, cnf);
@@ -173,7 +178,8 @@ impl<'a, A: Atom> Events<'a, A> {
         encode_literal(literal, &mut level, rules, cnf)
     }
 
-    /// A literal that can be true only if `condition`, which the search must read, holds at a waypoint or else at the start.
+    /// A literal that can be true only if `condition`, which the search must read, holds at a waypoint or else at the
+    /// start.
     pub fn name_at(
         &mut self,
         waypoint: Option<usize>,
@@ -196,7 +202,9 @@ impl<'a, A: Atom> Events<'a, A> {
     pub fn prefer_start(&self, state: &[Level], cnf: &mut Cnf) {
         for (chain, level) in self.chain_of.iter().zip(state).filter_map(|(chain, level)| Some(((*chain)?, level))) {
             let Levels { possible, reached } = &self.chains[chain as usize].levels[0];
-            possible[1..].iter().zip(reached).for_each(|(possible, &lit)| cnf.prefer(signed(lit, level >= possible)));
+            for (possible, &lit) in possible[1..].iter().zip(reached) {
+                cnf.prefer(signed(lit, level >= possible));
+            }
         }
     }
 
@@ -213,7 +221,9 @@ impl<'a, A: Atom> Events<'a, A> {
                 self.add_step(chain, rules, cnf);
             }
         }
-        self.counter.iter_mut().for_each(|counter| counter.update(cnf));
+        if let Some(counter) = &mut self.counter {
+            counter.update(cnf);
+        }
     }
 
     fn open_step(&self, chain: u32) -> Event {
@@ -233,12 +243,15 @@ impl<'a, A: Atom> Events<'a, A> {
         self.chains[chain as usize].is_open = is_open;
         if is_open {
             let taken = self.order.before(step, self.order.last_waypoint, cnf);
-            self.counter.iter_mut().for_each(|counter| counter.push(chain as usize, taken));
+            if let Some(counter) = &mut self.counter {
+                counter.push(chain as usize, taken);
+            }
         }
     }
 
     fn add_step(&mut self, chain: u32, rules: &mut impl RuleLiterals<A>, cnf: &mut Cnf) {
-        let (step, moves) = (self.open_step(chain), self.next_moves(chain));
+        let step = self.open_step(chain);
+        let moves = self.next_moves(chain);
         let taken = self.order.before(step, self.order.last_waypoint, cnf);
         let after = Levels::new(moves.iter().map(|each| each.change.to).collect(), cnf);
         let choices: Vec<_> =
@@ -307,8 +320,8 @@ impl<'a, A: Atom> Events<'a, A> {
     }
 
     fn view(&mut self, chain: u32, view: (Event, Level, bool), cnf: &mut Cnf) -> Lit {
-        let (Chain { moves, levels, views, is_open, .. }, (reader, level, at_least)) =
-            (&self.chains[chain as usize], view);
+        let Chain { moves, levels, views, is_open, .. } = &self.chains[chain as usize];
+        let (reader, level, at_least) = view;
         if let Some(&lit) = views.get(&view) {
             return lit;
         }
@@ -322,7 +335,9 @@ impl<'a, A: Atom> Events<'a, A> {
             _ => {}
         }
         let lit = cnf.fresh();
-        (0..levels.len() as u32).for_each(|position| self.tie_view(Event { chain, position }, view, lit, cnf));
+        for position in 0..levels.len() as u32 {
+            self.tie_view(Event { chain, position }, view, lit, cnf);
+        }
         self.chains[chain as usize].views.insert(view, lit);
         lit
     }
@@ -347,10 +362,13 @@ impl<'a, A: Atom> Events<'a, A> {
         let waypoints = (1..)
             .zip(&self.search.waypoints)
             .map(|(position, waypoint)| (self.order.last_waypoint.at(position), waypoint));
-        let (mut pending, unguarded) =
-            (waypoints.filter(|_| !self.search.moves.is_empty()).collect::<Vec<_>>(), Formula::Constant(true));
-        let (mut needed, mut reads, mut open) = (vec![0; self.chains.len()], Vec::new(), Vec::new());
-        let (mut precedence, mut steps) = (Precedence::default(), FxHashMap::default());
+        let mut pending = waypoints.filter(|_| !self.search.moves.is_empty()).collect::<Vec<_>>();
+        let unguarded = Formula::Constant(true);
+        let mut needed = vec![0; self.chains.len()];
+        let mut reads = Vec::new();
+        let mut open = Vec::new();
+        let mut precedence = Precedence::default();
+        let mut steps = FxHashMap::default();
         while let Some((reader, condition)) = pending.pop() {
             precedence.add_event(reader);
             if reader.position > 1 {
@@ -384,7 +402,9 @@ impl<'a, A: Atom> Events<'a, A> {
         }
         match precedence.sorted() {
             Err(cycles) => {
-                cycles.into_iter().for_each(|cycle| self.order.forbid_cycle(cycle, cnf));
+                for cycle in cycles {
+                    self.order.forbid_cycle(cycle, cnf);
+                }
                 Decoded::Cyclic
             }
             Ok(_) if !open.is_empty() => Decoded::Open(open),
@@ -439,7 +459,8 @@ impl<'a, A: Atom> Events<'a, A> {
             }
             Formula::And(parts) => parts.iter().map(|part| self.support(reader, part, rules, holds, reads)).sum(),
             Formula::Or(parts) => {
-                let (mark, mut least) = (reads.len(), None);
+                let mark = reads.len();
+                let mut least = None;
                 for part in parts {
                     let kept = reads.len();
                     match self.support(reader, part, rules, holds, reads) {

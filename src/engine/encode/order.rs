@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Cnf, Lit, TRUE, signed};
 
-/// The event at `position`, counted from 1, of a chain. A chain holds the steps of one component, or else the waypoints.
+/// The event at `position`, counted from 1, of a chain. A chain holds the steps of one component, or else the
+/// waypoints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Event {
     pub chain: u32,
@@ -36,8 +37,8 @@ pub(super) struct Order {
 }
 
 impl Order {
-    /// `neighbours` has, for each chain of steps, the chains that it reads or is read by. The chain of the waypoints gets
-    /// the next number after these.
+    /// `neighbours` has, for each chain of steps, the chains that it reads or is read by. The chain of the waypoints
+    /// gets the next number after these.
     pub fn new(neighbours: Vec<FxHashSet<u32>>, waypoints: u32) -> Self {
         let last_waypoint = Event { chain: neighbours.len() as u32, position: waypoints };
         Self { last_waypoint, pairs: FxHashMap::default(), triangles: FxHashSet::default(), ranks: ranks(neighbours) }
@@ -56,7 +57,9 @@ impl Order {
         if let Some(lit) = self.known(one, other) {
             return lit;
         }
-        let (first, second, lit) = (one.min(other), one.max(other), cnf.fresh());
+        let first = one.min(other);
+        let second = one.max(other);
+        let lit = cnf.fresh();
         self.pairs.insert((first, second), lit);
         // The new pair must agree with the pairs that the previous and the next event of either chain already have.
         for (moved, still) in [(first, second), (second, first)] {
@@ -106,7 +109,9 @@ fn ranks(mut neighbours: Vec<FxHashSet<u32>>) -> Vec<usize> {
     const MOST_JOINED: usize = 64;
     let mut ranks = vec![usize::MAX; neighbours.len() + 1];
     let (mut left, lone): (Vec<_>, Vec<_>) = (0..neighbours.len()).partition(|&chain| !neighbours[chain].is_empty());
-    lone.into_iter().for_each(|chain| ranks[chain] = 0);
+    for chain in lone {
+        ranks[chain] = 0;
+    }
     while let Some(at) = (0..left.len()).min_by_key(|&at| neighbours[left[at]].len()) {
         let chain = left.swap_remove(at);
         ranks[chain] = neighbours.len() - left.len();
@@ -140,20 +145,25 @@ impl Precedence {
     }
 
     pub fn add_edge(&mut self, first: Event, second: Event) {
-        let (first, second) = (self.add_event(first), self.add_event(second));
+        let first = self.add_event(first);
+        let second = self.add_event(second);
         self.later[first].push(second);
     }
 
     /// The events in an order that respects the edges. If there is none, the shortest cycle through each event on one.
     pub fn sorted(&self) -> Result<Vec<Event>, Vec<Vec<Event>>> {
         let mut waiting = vec![0; self.events.len()];
-        self.later.iter().flatten().for_each(|&next| waiting[next] += 1);
+        for &next in self.later.iter().flatten() {
+            waiting[next] += 1;
+        }
         let mut sorted: Vec<_> = (0..waiting.len()).filter(|&number| waiting[number] == 0).collect();
         let mut done = 0;
         while let Some(&number) = sorted.get(done) {
             for &next in &self.later[number] {
                 waiting[next] -= 1;
-                sorted.extend((waiting[next] == 0).then_some(next));
+                if waiting[next] == 0 {
+                    sorted.push(next);
+                }
             }
             done += 1;
         }

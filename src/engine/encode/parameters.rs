@@ -37,7 +37,9 @@ impl<'a> Parameters<'a> {
             }
         }
         let this = Self { problem, first };
-        problem.tables.iter().for_each(|table| this.add_admissibility(table, cnf));
+        for table in problem.tables {
+            this.add_admissibility(table, cnf);
+        }
         this
     }
 
@@ -66,9 +68,13 @@ impl<'a> Parameters<'a> {
 
     fn add_admissibility(&self, table: &Table, cnf: &mut Cnf) {
         let at_least = |context, level| self.of(Bound::new(table.parameter(context), level, true));
-        self.problem.bounds.on(table).for_each(|bound| cnf.add(&[self.of(bound)]));
+        for bound in self.problem.bounds.on(table) {
+            cnf.add(&[self.of(bound)]);
+        }
         for (small, large) in table.ordered_pairs() {
-            (1..=table.max).for_each(|level| cnf.add(&[-at_least(small, level), at_least(large, level)]));
+            for level in 1..=table.max {
+                cnf.add(&[-at_least(small, level), at_least(large, level)]);
+            }
         }
         for regulator in table.regulators.iter().filter(|regulator| regulator.observable) {
             let mut differences = Vec::new();

@@ -221,8 +221,8 @@ impl<A: Atom> Unroller<'_, A> {
         }
     }
 
-    /// Makes `layers` end in a loop that meets all `formulas`. Gives for each a literal that says that it is on the loop.
-    /// The first that is so has the same state as the last.
+    /// Makes `layers` end in a loop that meets all `formulas`. Gives for each a literal that says that it is on the
+    /// loop. The first that is so has the same state as the last.
     pub fn close_loop(&mut self, layers: &[Layer], formulas: &[StateFormula<A>], steady: &StateFormula<A>) -> Vec<Lit> {
         let last = &layers[layers.len() - 1].state;
         let mut on_loop = Vec::new();

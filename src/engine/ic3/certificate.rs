@@ -1,5 +1,5 @@
-//! Finds the solutions of a search with no bound in a way that can be checked: a replayed trace for each box of them, and
-//! an invariant for all other candidates.
+//! Finds the solutions of a search with no bound in a way that can be checked: a replayed trace for each box of them,
+//! and an invariant for all other candidates.
 
 use super::Ic3;
 use crate::base::Result;
@@ -13,12 +13,14 @@ use crate::sets::Solutions;
 
 /// The members of `within` that have a trace, and the number of clauses of the checked invariants for the others.
 pub(crate) fn certified(setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<(Solutions, usize)> {
-    let (mut left, mut clauses) = (within.clone(), 0);
+    let mut left = within.clone();
+    let mut clauses = 0;
     for segment in search.segments(setting.network) {
         if !left.is_empty() {
             let (found, invariant) = prove(setting, &segment, &left)?;
             invariant.check(&segment, &left.minus(&found, setting.budget)?, setting.options.solver, setting.budget)?;
-            (left, clauses) = (found, clauses + invariant.0.len());
+            left = found;
+            clauses += invariant.0.len();
         }
     }
     Ok((left, clauses))
@@ -34,7 +36,8 @@ pub(crate) fn prove(setting: Setting<'_>, search: &Search, within: &Solutions) -
     let searches = &[Subject { network, search, rules: bounds }.possible_transitions()];
     let tables = &tables_read(network, searches, &[]);
     let mut ic3 = Ic3::new(Problem { network, bounds, tables, searches, budget }, &searches[0], options);
-    let (mut boxes, mut excluded) = (Vec::new(), Vec::new());
+    let mut boxes = Vec::new();
+    let mut excluded = Vec::new();
     loop {
         let (list, cube) = match ic3.find()? {
             Finding::Some(parameters, mut traces) => match within.refute(&parameters, tables) {

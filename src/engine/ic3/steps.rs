@@ -1,5 +1,5 @@
-//! A state as variables, and a sweep from it as clauses. Each move of the sweep gives the variable that it may flip a new
-//! copy, which later moves read.
+//! A state as variables, and a sweep from it as clauses. Each move of the sweep gives the variable that it may flip a
+//! new copy, which later moves read.
 //!
 //! The number of waypoints that have been met is part of the state. Meeting the next one is a step like any other.
 
@@ -49,27 +49,32 @@ pub(super) struct Steps<'a> {
 
 impl<'a> Steps<'a> {
     pub fn new(problem: Problem<'a>, search: &Transitions, cnf: &mut Cnf) -> Self {
-        let (parameters, met) = (Parameters::new(problem, cnf), cnf.fresh_order_encoding(search.waypoints.len()));
+        let parameters = Parameters::new(problem, cnf);
+        let met = cnf.fresh_order_encoding(search.waypoints.len());
         let read: FxHashSet<_> = search.conditions().flat_map(Condition::components).collect();
         let thresholds = |(id, &(lowest, highest)): (ComponentId, &LevelRange)| {
             (lowest, cnf.fresh_order_encoding(if read.contains(&id) { usize::from(highest - lowest) } else { 0 }))
         };
         let levels = problem.network.ids().zip(&search.ranges).map(thresholds).collect();
-        let (at_start, arrived, (facts, sweep, last_copies, originals, implied_by)) =
-            (cnf.fresh(), met[met.len() - 1], Default::default());
+        let at_start = cnf.fresh();
+        let arrived = met[met.len() - 1];
+        let (facts, sweep, last_copies, originals, implied_by) = Default::default();
         let start = search.start.clone();
         let mut this =
             Self { parameters, at_start, arrived, start, levels, facts, sweep, last_copies, originals, implied_by };
         this.name_variables(problem, &met);
 
         let failing = this.facts.keys().flat_map(|&var| [var, -var]).filter(|&lit| this.fails_at_start(lit));
-        failing.sorted().for_each(|lit| cnf.add(&[-at_start, -lit]));
+        for lit in failing.sorted() {
+            cnf.add(&[-at_start, -lit]);
+        }
         cnf.add_formula(&[-at_start], &this.in_literals(&search.at_start), &mut |_, &lit| lit);
         let moves = search.moves.iter().filter(|each| read.contains(&each.change.component));
         let all = moves.sorted_by_key(|each| each.earliest).collect_vec();
         for _ in 0..CHANCES {
             for each in &all {
-                let (id, rises) = (each.change.component, each.change.rises());
+                let id = each.change.component;
+                let rises = each.change.rises();
                 let near_side = this.level(id, each.change.from + Level::from(!rises), rises);
                 this.add_step(this.level(id, each.change.threshold(), rises), near_side, &each.guard, cnf);
             }
@@ -116,7 +121,8 @@ impl<'a> Steps<'a> {
     fn add_step(&mut self, lit: Lit, near_side: Lit, guard: &Condition, cnf: &mut Cnf) {
         let guard = Formula::all([of_literal(near_side), self.in_literals(guard)]);
         let guard = guard.expanded(true, &|&lit, _| Formula::Atom(self.after(lit)));
-        let (before, after) = (self.after(lit), signed(cnf.fresh(), lit > 0));
+        let before = self.after(lit);
+        let after = signed(cnf.fresh(), lit > 0);
         cnf.add(&[-before, after]);
         cnf.add_formula(&[before, -after], &guard, &mut |_, &lit| lit);
         self.last_copies.insert(lit.abs(), after.abs());
@@ -155,10 +161,11 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// A large cube around the state of a model whose sweep ends in `cube`. Each of its members gets there by making the
-    /// literals that come with it true in turn, where they are not already.
+    /// A large cube around the state of a model whose sweep ends in `cube`. Each of its members gets there by making
+    /// the literals that come with it true in turn, where they are not already.
     pub fn before(&self, cube: &[Lit], holds: &mut dyn FnMut(Lit) -> bool) -> (Vec<Lit>, Vec<Lit>) {
-        let (mut cube, mut taken) = (cube.iter().map(|&lit| self.after(lit)).collect_vec(), Vec::new());
+        let mut cube = cube.iter().map(|&lit| self.after(lit)).collect_vec();
+        let mut taken = Vec::new();
         for Chance { copies: [before, after], guard } in self.sweep.iter().rev() {
             let Some(at) = cube.iter().position(|lit| lit.abs() == after.abs()) else { continue };
             let lit = cube.swap_remove(at);
@@ -216,7 +223,8 @@ impl<'a> Steps<'a> {
             range.0.max(lowest + thresholds.iter().filter(|&&lit| holds(lit)).count() as Level)
         };
         let start = self.levels.iter().zip(&self.start).map(level).collect_vec();
-        let (mut state, mut steps) = (start.clone(), Vec::new());
+        let mut state = start.clone();
+        let mut steps = Vec::new();
         for fact in literals.map(|lit| self.fact(lit)) {
             if let Fact::Holds(Literal::Level { component, level, at_least }) = fact
                 && (state[component] >= level) != at_least

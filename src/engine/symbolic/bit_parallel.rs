@@ -25,7 +25,8 @@ impl Lanes {
         // A build that optimises for size would call a function for each round of a `for` loop.
         let mut at = 0;
         while at < WORDS {
-            (self.0[at], at) = (join(self.0[at], other.0[at]), at + 1);
+            self.0[at] = join(self.0[at], other.0[at]);
+            at += 1;
         }
         self
     }
@@ -58,7 +59,8 @@ impl Lanes {
     /// Sets the lanes of `range`, which is not empty.
     pub fn insert(&mut self, Range { start, end }: Range<usize>) {
         for at in start / 64..end.div_ceil(64) {
-            let (from, to) = (start.max(at * 64) - at * 64, (end - at * 64).min(64));
+            let from = start.max(at * 64) - at * 64;
+            let to = (end - at * 64).min(64);
             self.0[at] |= u64::MAX >> (64 - (to - from)) << from;
         }
     }
@@ -126,7 +128,8 @@ impl BitParallelGraph<'_> {
 
     /// Those of `lanes` in which the state at position `at` has `formula`.
     fn passing(&self, formula: &Formula<StateTest>, at: usize, lanes: Lanes) -> Lanes {
-        let (state, only_if) = (&self.states[at], |holds| if holds { lanes } else { Lanes::default() });
+        let state = &self.states[at];
+        let only_if = |holds| if holds { lanes } else { Lanes::default() };
         match formula {
             _ if lanes.is_empty() => lanes,
             Formula::Constant(holds) => only_if(*holds),
@@ -205,7 +208,8 @@ impl ColouredGraph for BitParallelGraph<'_> {
     }
 
     fn ahead(&self, set: &ByState) -> Result<ByState> {
-        let (mut reached, mut followed) = (set.clone(), self.none());
+        let mut reached = set.clone();
+        let mut followed = self.none();
         self.until_stable(|at| {
             let new = reached.0[at].minus(std::mem::replace(&mut followed.0[at], reached.0[at]));
             for &Edge { to, condition } in if new.is_empty() { &[] } else { &self.edges[at][..] } {

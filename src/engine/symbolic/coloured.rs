@@ -1,5 +1,5 @@
-//! The graph of states under many candidates at once, however its sets are kept. They are sets of *coloured states* of a state and
-//! a candidate. A steady state is its own successor.
+//! The graph of states under many candidates at once, however its sets are kept. They are sets of *coloured states* of
+//! a state and a candidate. A steady state is its own successor.
 
 use crate::base::{Budget, Result, Stop};
 use crate::logic::{Bdd, Formula};

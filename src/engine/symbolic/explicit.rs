@@ -94,14 +94,17 @@ impl Explicit {
         for first in (0..members.count()).step_by(LANES) {
             budget.spend(self.time.as_nanos() as usize / members.count().div_ceil(LANES))?;
             budget.report(format!("{first} of {} candidates tried", members.count()));
-            let (size, mut used) = (LANES.min(members.count() - first), Lanes::default());
+            let size = LANES.min(members.count() - first);
+            let mut used = Lanes::default();
             used.insert(0..size);
             // Each variable has two conditions, for being false and being true. The last condition always holds.
             let mut conditions = vec![Lanes::default(); 2 * space.var_count() as usize];
             members.where_true(first..first + size, &mut |var, stretch| {
                 conditions[2 * var as usize + 1].insert(stretch.start - first..stretch.end - first)
             });
-            conditions.chunks_mut(2).for_each(|pair| pair[0] = Lanes::ALL.minus(pair[1]));
+            for pair in conditions.chunks_mut(2) {
+                pair[0] = Lanes::ALL.minus(pair[1]);
+            }
             conditions.push(Lanes::ALL);
             let all = ByState(vec![used; states.len()]);
             let mut graph = BitParallelGraph { states: &states, edges: &edges, conditions: &conditions, all, budget };
@@ -117,13 +120,15 @@ impl Explicit {
 
     /// The steps from each of `states`, which are in lexicographic order.
     fn edges(&self, states: &[State], moving: &[ComponentId]) -> Vec<Vec<Edge>> {
-        let (space, sizes) = (self.within.space(), self.ranges.iter().map(|range| u32::from(range.1 - range.0) + 1));
+        let space = self.within.space();
+        let sizes = self.ranges.iter().map(|range| u32::from(range.1 - range.0) + 1);
         let network = space.network();
         let strides = moving.iter().map(|id| sizes.clone().skip(id.index() + 1).product::<u32>()).collect_vec();
         let of_state = |(state, at): (&State, u32)| {
             let mut edges = Vec::new();
             for (&id, &stride) in moving.iter().zip(&strides) {
-                let (from, max) = (state[id], network[id].max);
+                let from = state[id];
+                let max = network[id].max;
                 for to in from.checked_sub(1).into_iter().chain((from < max).then_some(from + 1)) {
                     let condition = match (&network[id].behaviour, network.table(id)) {
                         (Behaviour::Known(rule), _) if rule.target(state).cmp(&from) == to.cmp(&from) => {

@@ -46,8 +46,8 @@ pub(super) struct Task {
     pub start: Bdd,
     /// The states that a trace may visit; flips stay inside them.
     pub states: Bdd,
-    /// Each waypoint is a list of sets to intersect. As one diagram, `steady` can be far larger than its intersection with
-    /// the states that were reached.
+    /// Each waypoint is a list of sets to intersect. As one diagram, `steady` can be far larger than its intersection
+    /// with the states that were reached.
     pub waypoints: Vec<Vec<Bdd>>,
     pub bound: Option<usize>,
 }

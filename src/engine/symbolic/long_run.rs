@@ -8,8 +8,9 @@ use crate::model::StateTest;
 impl<P: ColouredGraph> LongRuns for P {}
 
 pub(super) trait LongRuns: ColouredGraph {
-    /// Gives `visit` the attractors that have a state in `open`, the steady states first. Each call has a state of `open`
-    /// in one new attractor for each of some candidates, and those attractors. It returns the candidates that need no more.
+    /// Gives `visit` the attractors that have a state in `open`, the steady states first. Each call has a state of
+    /// `open` in one new attractor for each of some candidates, and those attractors. It returns the candidates that
+    /// need no more.
     fn each_attractor(
         &self,
         mut open: Self::Set,
@@ -19,7 +20,8 @@ pub(super) trait LongRuns: ColouredGraph {
         while !steady.is_false() {
             let found = self.one_each(&steady)?;
             let done = visit(&found, &found)?;
-            (steady, open) = (steady.minus(&found)?.minus(&done)?, open.minus(&done)?);
+            steady = steady.minus(&found)?.minus(&done)?;
+            open = open.minus(&done)?;
         }
         let left = self.all().and(&self.colours(&open)?)?;
         open = open.minus(&self.some_until(&left, self.steady(&left)?)?)?;
@@ -30,7 +32,8 @@ pub(super) trait LongRuns: ColouredGraph {
             self.budget().report("seeking attractors".into());
             nearer = nearer.and(&open)?;
             let pivots = self.one_each(&nearer.or(&open.minus(&self.colours(&nearer)?)?)?)?;
-            let (ahead, behind) = (self.ahead(&pivots)?, self.some_until(self.all(), pivots.clone())?);
+            let ahead = self.ahead(&pivots)?;
+            let behind = self.some_until(self.all(), pivots.clone())?;
             nearer = ahead.minus(&behind)?;
             let passing = self.colours(&nearer)?;
             let found = pivots.minus(&passing)?;
@@ -54,7 +57,8 @@ pub(super) trait LongRuns: ColouredGraph {
 
     /// The candidates that have from `min` to `max` attractors.
     fn with_attractors(&self, min: usize, max: Option<usize>) -> Result<Self::Set> {
-        let (enough, mut at_least) = (max.map_or(min, |max| max.saturating_add(1)), vec![self.colours(self.all())?]);
+        let enough = max.map_or(min, |max| max.saturating_add(1));
+        let mut at_least = vec![self.colours(self.all())?];
         // Every network has an attractor.
         if enough <= 1 {
             return Ok(if max.is_none() { at_least.remove(0) } else { self.none() });
@@ -71,7 +75,8 @@ pub(super) trait LongRuns: ColouredGraph {
         Ok(having(min).minus(&max.map_or(self.none(), |_| having(enough)))?)
     }
 
-    /// The coloured states with an endless run inside `set` that meets each of `waypoints` endlessly often (Emerson and Lei, 1986).
+    /// The coloured states with an endless run inside `set` that meets each of `waypoints` endlessly often (Emerson and
+    /// Lei, 1986).
     fn cycling(&self, mut set: Self::Set, waypoints: &[Formula<StateTest>]) -> Result<Self::Set> {
         loop {
             let before = set.clone();
@@ -88,7 +93,8 @@ pub(super) trait LongRuns: ColouredGraph {
     fn on_cycle(&self, start: &Self::Set, waypoints: &[Formula<StateTest>]) -> Result<Self::Set> {
         let mut pivot = self.one_each(start)?;
         loop {
-            let (ahead, behind) = (self.ahead(&pivot)?, self.some_until(self.all(), pivot.clone())?);
+            let ahead = self.ahead(&pivot)?;
+            let behind = self.some_until(self.all(), pivot.clone())?;
             if pivot.is_false() || !self.cycling(ahead.and(&behind)?, waypoints)?.is_false() {
                 return Ok(pivot);
             }

@@ -80,7 +80,8 @@ impl ModelChecker {
     /// In a complete model, what shows the property of `query`. Of a run this is only its start, and of an asynchronous
     /// cycle a state of its loop.
     pub fn witness(&self, query: &Query) -> Result<Option<Witness>> {
-        let (variables, system) = (&self.variables, self.system(&query.scenario, &self.variables.candidates)?);
+        let variables = &self.variables;
+        let system = self.system(&query.scenario, &self.variables.candidates)?;
         let Some(mut found) = Some(system.showing(query)?).filter(|set| !set.is_false()) else { return Ok(None) };
         Ok(Some(match (&query.property, query.scenario.update) {
             (Property::Attractors(..) | Property::Distinct(_) | Property::Parameters(_), _) => Witness::Bare,
@@ -100,7 +101,8 @@ impl ModelChecker {
 
     /// In a complete model, gives `take` each attractor, the steady states first, for as long as it wants another.
     pub fn attractors(&self, scenario: &Scenario, take: &mut dyn FnMut(FoundAttractor) -> bool) -> Result<()> {
-        let (variables, system) = (&self.variables, self.system(scenario, &self.variables.candidates)?);
+        let variables = &self.variables;
+        let system = self.system(scenario, &self.variables.candidates)?;
         let bits = variables.vars(PRESENT, self.components.iter().copied()).count() as Var;
         system.each_attractor(system.all.clone(), &mut |state, states| {
             let diagram = states.freeze();
@@ -113,8 +115,8 @@ impl ModelChecker {
                 (count(|[can_fail, _]| !can_fail), count(|[_, can_hold]| can_hold))
             };
             let size = diagram.count(|var| (var / variables.copies as Var).min(bits));
-            let (ranges, state) =
-                (self.components.iter().map(range).collect(), variables.settle(PRESENT, &mut state.clone())?);
+            let ranges = self.components.iter().map(range).collect();
+            let state = variables.settle(PRESENT, &mut state.clone())?;
             Ok(variables.manager.constant(!take(FoundAttractor { size, ranges, state })))
         })
     }
@@ -147,7 +149,9 @@ impl System<'_> {
 
     /// The candidates, each with the two corners of its trap spaces that have `levels`.
     pub fn trap_spaces(&self, levels: &Levels, scenario: &Scenario) -> Result<Bdd> {
-        let (variables, network, manager) = (self.variables, self.variables.network(), &self.variables.manager);
+        let variables = self.variables;
+        let network = self.variables.network();
+        let manager = &self.variables.manager;
         let ranges = network.ids().map(|id| (id, scenario.start_range(network, id)));
         let ranges = ranges.chain(levels.iter().map(|&(id, level)| (id, (level, level))));
         let corners = variables.states_of(OTHER, ranges.clone())?.and(&variables.states_of(UPPER, ranges)?)?;

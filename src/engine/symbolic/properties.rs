@@ -22,7 +22,8 @@ pub(super) trait Properties: ColouredGraph + Sized {
         })
     }
 
-    /// The coloured states from which a run meets the waypoints of `series`. This works back from the last step that can matter.
+    /// The coloured states from which a run meets the waypoints of `series`. This works back from the last step that
+    /// can matter.
     fn running(&self, series: &Series, start: &Self::Set) -> Result<Self::Set> {
         let Series { waypoints, avoid, windows, .. } = series;
         let allowed =
@@ -36,7 +37,8 @@ pub(super) trait Properties: ColouredGraph + Sized {
         // For each waypoint, the coloured states from which it and those after it can still be met.
         let mut able = vec![self.none(); waypoints.len()];
         for step in (0..=horizon).rev() {
-            let (before, mut rest) = (able.clone(), allowed.clone());
+            let before = able.clone();
+            let mut rest = allowed.clone();
             for (at, waypoint) in waypoints.iter().enumerate().rev() {
                 let now = if series.is_due(at, step) { self.having(&rest, waypoint)? } else { self.none() };
                 rest = self.some_next(&able[at])?.and(&allowed)?.or(&now)?;

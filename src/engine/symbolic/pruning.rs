@@ -1,5 +1,5 @@
-//! Attractor pruning. Cheap evidence settles a query about attractors for most candidates: steady states, one run, and trap spaces.
-//! A fixed point over all states is left with the rest.
+//! Attractor pruning. Cheap evidence settles a query about attractors for most candidates: steady states, one run, and
+//! trap spaces. A fixed point over all states is left with the rest.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -53,7 +53,8 @@ struct LongRun<'a> {
 impl LongRun<'_> {
     /// The candidates that have an attractor with a state of `among`, if those are few.
     fn with_attractor(&self, among: &Bdd) -> Result<Option<Bdd>> {
-        let (system, variables) = (self.system, self.system.variables);
+        let system = self.system;
+        let variables = self.system.variables;
         let Some(states) = variables.each_state(among, MOST_TRIED_STATES)? else { return Ok(None) };
         // A set that no step leaves holds an attractor.
         let leaving = system.some_until(among, among.and(&self.leaving(among)?)?)?;
@@ -68,11 +69,13 @@ impl LongRun<'_> {
         Ok(Some(found))
     }
 
-    /// Drops coloured states from `open`, which has `count` states, whose levels on some part of the network are left for good. A
-    /// part that nothing else regulates runs on its own, so one trial serves all states that agree on it.
+    /// Drops coloured states from `open`, which has `count` states, whose levels on some part of the network are left
+    /// for good. A part that nothing else regulates runs on its own, so one trial serves all states that agree on it.
     fn without_passing_upstream(&self, mut open: Bdd, count: usize) -> Result<Bdd> {
-        let (system, variables) = (self.system, self.system.variables);
-        let (network, anything) = (variables.network(), variables.manager.constant(true));
+        let system = self.system;
+        let variables = self.system.variables;
+        let network = variables.network();
+        let anything = variables.manager.constant(true);
         let parts = network
             .ids()
             .filter(|_| count >= LEAST_STATES_PER_TRIAL)
@@ -82,14 +85,17 @@ impl LongRun<'_> {
         for part in parts.unique().sorted_by_key(Vec::len) {
             let rest =
                 variables.manager.var_set(variables.vars(PRESENT, network.ids().filter(|id| !part.contains(id))));
-            let (mut left, mut trials) = (open.clone(), Vec::new());
+            let mut left = open.clone();
+            let mut trials = Vec::new();
             while trials.len() < count / LEAST_STATES_PER_TRIAL && !left.is_false() {
                 let state = variables.lowest_state(&left)?;
                 let agreeing = state.and_exists(&anything, &rest)?;
                 left = left.minus(&agreeing)?;
                 trials.push((state, agreeing));
             }
-            plans.extend(left.is_false().then_some((trials.len(), trials)));
+            if left.is_false() {
+                plans.insert(trials.len(), trials);
+            }
         }
         for (state, agreeing) in plans.into_values().flatten() {
             let start = self.sharing(&open, &agreeing)?.and(&state)?;
@@ -114,12 +120,14 @@ impl LongRun<'_> {
     fn escaping(&self, start: &Bdd, goal: &Bdd) -> Result<Bdd> {
         let system = self.system;
         let moving = start.minus(&system.steady(&start.and(goal)?)?)?;
-        let (asked, mut region) = (system.colours(&moving)?, system.all.clone());
+        let asked = system.colours(&moving)?;
+        let mut region = system.all.clone();
         region = self.percolated(region.and(&asked)?, goal)?;
         if *start == system.all {
             region = region.minus(&system.colours(&system.steady(&region)?.minus(goal)?)?)?;
         } else {
-            let (open, doomed) = (moving.and(&system.colours(&region)?)?, self.doomed(&asked, goal)?);
+            let open = moving.and(&system.colours(&region)?)?;
+            let doomed = self.doomed(&asked, goal)?;
             let open = open.minus(&self.lost_by_one_run(&open, goal, &doomed)?)?;
             region = self.ahead_unless(open, &doomed)?;
         }
@@ -129,7 +137,8 @@ impl LongRun<'_> {
 
     /// The sides of thresholds that no step leaves and that have no state of `goal`, for each of `candidates`.
     fn doomed(&self, candidates: &Bdd, goal: &Bdd) -> Result<Bdd> {
-        let (system, mut doomed) = (self.system, self.system.none());
+        let system = self.system;
+        let mut doomed = self.system.none();
         for (flip, high) in self.flips.iter().cartesian_product([true, false]) {
             let side = system.variables.manager.literal(flip.var, high)?;
             let closed = candidates.minus(&self.sharing(&side, &flip.enabled)?)?;
@@ -140,16 +149,20 @@ impl LongRun<'_> {
 
     /// Follows one run from `start` for each candidate, and gives those whose run can no longer reach `goal`.
     fn lost_by_one_run(&self, start: &Bdd, goal: &Bdd, doomed: &Bdd) -> Result<Bdd> {
-        let (system, mut lost) = (self.system, self.system.none());
-        let (mut run, mut idle_rounds) = (system.one_each(start)?, 0);
+        let system = self.system;
+        let mut lost = self.system.none();
+        let mut run = system.one_each(start)?;
+        let mut idle_rounds = 0;
         while !run.is_false() && idle_rounds < MOST_IDLE_ROUNDS {
             let before = lost.clone();
             for flip in self.flips.iter().rev() {
                 run = run.minus(&flip.enabled)?.or(&flip.image(&run, Direction::Forward)?)?;
-                (lost, run) = (lost.or(&self.sharing(&run, doomed)?)?, run.minus(doomed)?);
+                lost = lost.or(&self.sharing(&run, doomed)?)?;
+                run = run.minus(doomed)?;
             }
             let resting = system.steady(&run)?;
-            (lost, run) = (lost.or(&system.colours(&resting.minus(goal)?)?)?, run.minus(&resting)?);
+            lost = lost.or(&system.colours(&resting.minus(goal)?)?)?;
+            run = run.minus(&resting)?;
             idle_rounds += usize::from(lost == before);
         }
         let near_end = self.percolated(self.trap_space_around(run.clone())?, goal)?;
@@ -184,10 +197,12 @@ impl LongRun<'_> {
     /// Takes from `region`, which no step leaves, each side of a threshold that all its states leave and none enters.
     /// Every attractor stays, unless its candidate is left with no state of `goal` and is dropped whole.
     fn percolated(&self, mut region: Bdd, goal: &Bdd) -> Result<Bdd> {
-        let (system, variables) = (self.system, self.system.variables);
+        let system = self.system;
+        let variables = self.system.variables;
         let reads =
             |flip: &Flip, id| variables.network().regulators(flip.component).chain([flip.component]).any(|it| it == id);
-        let (mut pending, mut colours) = (BTreeSet::from_iter(0..self.flips.len()), system.colours(&region)?);
+        let mut pending = BTreeSet::from_iter(0..self.flips.len());
+        let mut colours = system.colours(&region)?;
         while let Some(flip) = pending.pop_last().map(|at| &self.flips[at]) {
             for high in [true, false] {
                 let side = variables.manager.literal(flip.var, high)?;

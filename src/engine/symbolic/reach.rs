@@ -59,7 +59,8 @@ pub(super) fn find_arrivals(variables: &Variables, task: &Task, arrived: &mut Bd
 }
 
 impl Side {
-    /// Copies the coloured states that meet a waypoint into the set on the other side of that waypoint, which takes no step.
+    /// Copies the coloured states that meet a waypoint into the set on the other side of that waypoint, which takes no
+    /// step.
     fn pass_waypoints(&mut self, task: &Task) -> Result<()> {
         let last = self.sets.len() - 1;
         for position in 0..last {
@@ -81,7 +82,8 @@ fn one_step_further(set: &Bdd, flips: &[Flip], direction: Direction) -> Result<B
 /// breadth-first search would. If `pause` says so it returns early, but never before the set has grown, so an unchanged
 /// set is a fixed point.
 pub(super) fn saturate(set: &Bdd, flips: &[Flip], direction: Direction, pause: impl Fn() -> bool) -> Result<Bdd> {
-    let (mut set, mut next) = (set.clone(), 0);
+    let mut set = set.clone();
+    let mut next = 0;
     while let Some(flip) = flips.get(next) {
         let grown = set.or(&flip.image(&set, direction)?)?;
         if grown == set {
@@ -89,7 +91,8 @@ pub(super) fn saturate(set: &Bdd, flips: &[Flip], direction: Direction, pause: i
         } else if pause() {
             return Ok(grown);
         } else {
-            (set, next) = (grown, 0);
+            set = grown;
+            next = 0;
         }
     }
     Ok(set)

@@ -13,8 +13,12 @@ use crate::rules::{Condition, Literal};
 pub(super) fn task(variables: &Variables, search: &Transitions) -> Result<Task> {
     let manager = &variables.manager;
     let mut matters = vec![false; search.ranges.len()];
-    search.moves.iter().for_each(|each| matters[each.change.component] = true);
-    search.conditions().flat_map(Condition::components).for_each(|id| matters[id] = true);
+    for each in &search.moves {
+        matters[each.change.component] = true;
+    }
+    for id in search.conditions().flat_map(Condition::components) {
+        matters[id] = true;
+    }
     let within = |ranges: &[LevelRange]| {
         variables.states(variables.network().ids().filter(|&id| matters[id]).map(|id| (id, ranges[id])))
     };
@@ -23,7 +27,8 @@ pub(super) fn task(variables: &Variables, search: &Transitions) -> Result<Task> 
     for ((id, threshold), moves) in
         &search.moves.iter().chunk_by(|each| (each.change.component, each.change.threshold()))
     {
-        let (admissible, mut enabled) = (variables.admissible(id)?, manager.constant(false));
+        let admissible = variables.admissible(id)?;
+        let mut enabled = manager.constant(false);
         for each in moves {
             let source = variables.between(id, each.change.from, each.change.from)?.and(&admissible)?;
             let guard = conjuncts(variables, &each.guard)?;

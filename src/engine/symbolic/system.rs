@@ -39,22 +39,24 @@ impl<'a> System<'a> {
         components: &'a [ComponentId],
         candidates: &Bdd,
     ) -> Result<Self> {
-        let (reader, manager, ids) =
-            (Reader::new(variables, scenario, components)?, &variables.manager, components.iter().copied());
+        let reader = Reader::new(variables, scenario, components)?;
+        let manager = &variables.manager;
+        let ids = components.iter().copied();
         let steps = match scenario.update {
             Update::Synchronous => {
                 let mut relations = Vec::new();
                 for &id in variables.order().iter().rev() {
                     for (at, var) in variables.vars(PRESENT, [id].into_iter()).enumerate() {
                         let flipped = |high| manager.cube(vec![(var, high), (var + OTHER as Var, !high)]);
-                        let (differs, never) = (flipped(true)?.or(&flipped(false)?)?, manager.constant(false));
+                        let differs = flipped(true)?.or(&flipped(false)?)?;
+                        let never = manager.constant(false);
                         let enabled = reader.enabled[id].get(at).unwrap_or(&never);
                         let relation = differs.and(enabled)?.or(&differs.or(enabled)?.not()?)?;
                         relations.push((relation, manager.var_set([var + OTHER as Var])));
                     }
                 }
-                let (same, next) =
-                    (variables.same(PRESENT, OTHER, ids.clone())?, manager.var_set(variables.vars(OTHER, ids)));
+                let same = variables.same(PRESENT, OTHER, ids.clone())?;
+                let next = manager.var_set(variables.vars(OTHER, ids));
                 Steps::Synchronous { relations, same, next }
             }
             Update::Asynchronous => Steps::Asynchronous(reader.flips(&manager.constant(false))?),
@@ -92,7 +94,8 @@ impl ColouredGraph for System<'_> {
     }
 
     fn one_each(&self, set: &Bdd) -> Result<Bdd> {
-        let (variables, mut set) = (self.variables, set.clone());
+        let variables = self.variables;
+        let mut set = set.clone();
         for var in variables.vars(PRESENT, variables.order().iter().copied()).collect_vec() {
             let high = variables.manager.literal(var, true)?;
             set = set.minus(&self.colours(&set.minus(&high)?)?.and(&high)?)?;
@@ -122,7 +125,8 @@ impl ColouredGraph for System<'_> {
         let mut next = 0;
         while let Some(flip) = flips.get(next) {
             let grown = reached.or(&flip.image(&reached, Direction::Backward)?.and(before)?)?;
-            (next, reached) = (if grown == reached { next + 1 } else { 0 }, grown);
+            next = if grown == reached { next + 1 } else { 0 };
+            reached = grown;
         }
         Ok(reached)
     }

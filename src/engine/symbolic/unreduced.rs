@@ -57,7 +57,8 @@ impl<'a> Reader<'a> {
     pub fn task(&self, series: &Series) -> Result<Task> {
         let avoided = self.formula(&series.avoid)?;
         let waypoints = series.waypoints.iter().map(|waypoint| self.conjuncts(waypoint)).collect::<Result<_>>()?;
-        let (start, states) = (self.start()?.minus(&avoided)?, self.states()?.minus(&avoided)?);
+        let start = self.start()?.minus(&avoided)?;
+        let states = self.states()?.minus(&avoided)?;
         Ok(Task { flips: self.flips(&avoided)?, start, states, waypoints, bound: series.bound })
     }
 

@@ -1,6 +1,6 @@
 //! The variables of states and parameters in one diagram: each component's level, then its table.
-//! Levels are in the order encoding, so a step flips one variable. Each variable of the present state is followed by its
-//! copies, which hold other states: two for the work at hand, and one for each named state.
+//! Levels are in the order encoding, so a step flips one variable. Each variable of the present state is followed by
+//! its copies, which hold other states: two for the work at hand, and one for each named state.
 
 use std::ops::Range;
 
@@ -50,8 +50,11 @@ impl Variables {
         budget: &Budget,
     ) -> Result<Self> {
         let within = within.involving(components, budget)?;
-        let (space, manager) = (within.space(), Manager::new(budget));
-        let (mut levels, mut from_set_var, mut to_set_var) = (vec![0; space.order().len()], Vec::new(), Vec::new());
+        let space = within.space();
+        let manager = Manager::new(budget);
+        let mut levels = vec![0; space.order().len()];
+        let mut from_set_var = Vec::new();
+        let mut to_set_var = Vec::new();
         for &id in space.order() {
             levels[id] = to_set_var.len() as Var;
             to_set_var.extend((0..usize::from(space.network()[id].max) * copies).map(|_| Var::MAX));
@@ -138,7 +141,8 @@ impl Variables {
 
     /// Each state that `set` has under some candidate, unless they are more than `limit`.
     pub fn each_state(&self, set: &Bdd, limit: usize) -> Result<Option<Vec<Bdd>>> {
-        let (mut left, mut states) = (set.clone(), Vec::new());
+        let mut left = set.clone();
+        let mut states = Vec::new();
         while !left.is_false() && states.len() < limit {
             states.push(self.lowest_state(&left)?);
             left = left.minus(&states[states.len() - 1])?;
@@ -160,7 +164,8 @@ impl Variables {
     }
 
     pub fn states_of(&self, copy: usize, ranges: impl Iterator<Item = (ComponentId, (Level, Level))>) -> Result<Bdd> {
-        let (mut settled, mut parts) = (Vec::new(), Vec::new());
+        let mut settled = Vec::new();
+        let mut parts = Vec::new();
         for (id, (lowest, highest)) in ranges {
             for level in 1..=self.network()[id].max {
                 let var = self.threshold(id, level) + copy as Var;
@@ -181,7 +186,8 @@ impl Variables {
     /// The admissible tables of `id`, or everything if the candidates do not involve it. Intersecting a condition with
     /// these loses no candidate, and makes its diagram far smaller.
     pub fn admissible(&self, id: ComponentId) -> Result<Bdd> {
-        let (space, everything) = (self.within.space(), self.manager.constant(true));
+        let space = self.within.space();
+        let everything = self.manager.constant(true);
         let Some(table) = self.network().table(id).filter(|_| self.within.involves(id)) else { return Ok(everything) };
         let first = self.from_set_var[space.vars(table).start as usize];
         Ok(self.manager.import(&space.table_diagram(table, &self.budget)?.diagram, |var| var + first, &everything)?)

@@ -47,7 +47,8 @@ impl Prefix<'_> {
 
     /// The number of states in which some candidate can take a configuration to its end.
     pub fn state_count(&self, budget: &Budget) -> Result<BigUint> {
-        let (mut order, mut variables) = (Vec::new(), 0);
+        let mut order = Vec::new();
+        let mut variables = 0;
         // Whether a candidate allows a configuration is known once the tied components have their nodes.
         for &id in self
             .moving
@@ -91,8 +92,10 @@ impl Prefix<'_> {
         budget: &Budget,
     ) -> Result<()> {
         budget.check()?;
-        let (network, last) = (self.setting.network, self.joined(chosen));
-        let (state, undecided) = (self.state(&last), &read[chosen.len()..]);
+        let network = self.setting.network;
+        let last = self.joined(chosen);
+        let state = self.state(&last);
+        let undecided = &read[chosen.len()..];
         let range = |id| if undecided.contains(&id) { (0, network[id].max) } else { (state[id], state[id]) };
         let test_may =
             |test: &StateTest, value| matches!(test, StateTest::Level(it) if it.may_be(value, range(it.component)));
@@ -133,12 +136,15 @@ impl States<'_> {
             }
             chosen.pop();
         }
-        let (vars, mut states) = (first..first + by_level.len() as Var, self.manager.constant(false));
+        let vars = first..first + by_level.len() as Var;
+        let mut states = self.manager.constant(false);
         for (own, rest) in vars.clone().zip(by_level) {
             states =
                 states.or(&self.manager.cube(vars.clone().map(|var| (var, var == own)).collect())?.and(&rest)?)?;
         }
-        self.known.extend((!is_tied).then(|| (open, states.clone())));
+        if !is_tied {
+            self.known.insert(open, states.clone());
+        }
         Ok(states)
     }
 }

@@ -16,7 +16,9 @@ impl Prefix<'_> {
     pub(super) fn extend_from(&mut self, newest: NodeId) -> Result<()> {
         let own = self.node(newest).component;
         let mut by_component = vec![Vec::new(); self.neighbours.len()];
-        self.node(newest).concurrent.iter().for_each(|&id| by_component[self.node(id).component].push(id));
+        for &id in &self.node(newest).concurrent {
+            by_component[self.node(id).component].push(id);
+        }
         for component in self.neighbours[own].clone() {
             if self.node(newest).kept.iter().any(|change| change.component == component) {
                 let others = self.neighbours[component].iter().filter(|&&other| other != own);
@@ -50,8 +52,10 @@ impl Prefix<'_> {
 
     /// Makes an extension of each step of `component` after `reads` that is kept, and that some candidate allows.
     pub(super) fn offer_steps(&mut self, component: ComponentId, reads: &[NodeId]) -> Result<()> {
-        let (network, last) = (self.setting.network, self.joined(reads));
-        let (state, before) = (self.state(&last), self.node(last[component]).bounds);
+        let network = self.setting.network;
+        let last = self.joined(reads);
+        let state = self.state(&last);
+        let before = self.node(last[component]).bounds;
         let from = state[component];
         for change in from.checked_sub(1).into_iter().chain([from + 1]).map(|to| Change { component, from, to }) {
             if !self.all_keep(reads, change) {
@@ -85,11 +89,15 @@ impl Prefix<'_> {
 
     /// Whether `component` may have a step after `reads`, whatever nodes its other neighbours get.
     fn may_step(&self, component: ComponentId, reads: &[NodeId]) -> bool {
-        let (network, last) = (self.setting.network, self.joined(reads));
+        let network = self.setting.network;
+        let last = self.joined(reads);
         let subject = Subject { network, search: self.search, rules: &self.tables.whole(&self.table_bounds(&last)) };
-        let range = |id: ComponentId| match reads.contains(&last[id]) || !self.neighbours[component].contains(&id) {
-            true => (self.node(last[id]).level, self.node(last[id]).level),
-            false => (0, network[id].max),
+        let range = |id: ComponentId| {
+            if reads.contains(&last[id]) || !self.neighbours[component].contains(&id) {
+                (self.node(last[id]).level, self.node(last[id]).level)
+            } else {
+                (0, network[id].max)
+            }
         };
         let (lowest, highest) = range(component);
         subject.changes_of(component).any(|change| {

@@ -37,7 +37,8 @@ fn load(bounds: &mut Bounds, table: &Table, stretch: &[Level]) {
 impl<'a> TableBounds<'a> {
     pub fn new(network: &'a Network, at_start: Bounds) -> Self {
         let first = |id| network.table(id).map_or_else(Stretch::default, |table| stretch(&at_start, table));
-        let (stretches, (ids, narrowed)) = (network.ids().map(first).collect(), Default::default());
+        let stretches = network.ids().map(first).collect();
+        let (ids, narrowed) = Default::default();
         Self { network, scratch: at_start.clone(), at_start, stretches, ids, narrowed }
     }
 
@@ -93,7 +94,9 @@ impl<'a> TableBounds<'a> {
     /// The bounds on all tables, from those of each component.
     pub fn whole(&self, each: &[BoundsId]) -> Bounds {
         let mut bounds = self.at_start.clone();
-        self.network.tables().for_each(|table| load(&mut bounds, table, &self.stretches[each[table.component].0]));
+        for table in self.network.tables() {
+            load(&mut bounds, table, &self.stretches[each[table.component].0]);
+        }
         bounds
     }
 }

@@ -94,7 +94,8 @@ fn weight(value: Json<'_>) -> Result<Weight> {
 }
 
 fn soft(network: &Network, object: &Object<'_>, constraint: &Constraint) -> Result<Vec<Soft>> {
-    let (mut all, reach) = (Vec::new(), if let Kind::Reach(reach) = &constraint.kind { Some(reach) } else { None });
+    let mut all = Vec::new();
+    let reach = if let Kind::Reach(reach) = &constraint.kind { Some(reach) } else { None };
     for (name, place, value) in object.get("soft_from").map_or(Ok(Vec::new()), Json::entries)? {
         let id = network.find(name, &place)?;
         let given = if let Some(Reach { from: Start::Except(given), .. }) = reach { &given[..] } else { &[] };
@@ -105,8 +106,8 @@ fn soft(network: &Network, object: &Object<'_>, constraint: &Constraint) -> Resu
         all.push(Soft::level(None, (id, level), weight(value)?, place));
     }
     let Some(given) = object.get("soft") else { return Ok(all) };
-    let (lists, waypoints) =
-        (if given.is_list() { given.list()? } else { vec![given] }, reach.map_or(1, |reach| reach.waypoints.len()));
+    let lists = if given.is_list() { given.list()? } else { vec![given] };
+    let waypoints = reach.map_or(1, |reach| reach.waypoints.len());
     if lists.len() != waypoints {
         refuse!(&given.place(), "`soft` needs one object for each formula of the constraint, which has {waypoints}");
     }

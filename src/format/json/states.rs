@@ -14,7 +14,8 @@ pub(super) fn read_with(
 ) -> Result<Vec<Constraint>> {
     let mut doubtful = Vec::new();
     for (name, place, value) in states.map_or(Ok(Vec::new()), Json::entries)? {
-        let (formula, mut is_nested) = (network.parse_state_formula(value.text()?, &value.place())?, false);
+        let formula = network.parse_state_formula(value.text()?, &value.place())?;
+        let mut is_nested = false;
         formula.for_each_atom(&mut |test| is_nested |= matches!(test, StateTest::Named(_)));
         if is_nested {
             refuse!(&value.place(), "the formula of a named state cannot speak of another; use a constraint for that");

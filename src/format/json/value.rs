@@ -120,7 +120,8 @@ impl<'a> Json<'a> {
     pub fn entries(self) -> Result<Vec<(&'a str, Place, Self)>> {
         let mut seen = FxHashSet::default();
         let entry = |property: &'a ObjectProp<'a>| {
-            let (key, place) = (property.name.as_str(), self.key_place(property));
+            let key = property.name.as_str();
+            let place = self.key_place(property);
             if !seen.insert(key) {
                 refuse!(&place, "the key `{key}` is given twice");
             }

@@ -92,14 +92,21 @@ fn levels(network: &Network, levels: impl IntoIterator<Item = (ComponentId, impl
 }
 
 pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
-    let (mut from, mut avoid, mut bound, mut steps, mut start) = (None, None, None, &[][..], None);
+    let mut from = None;
+    let mut avoid = None;
+    let mut bound = None;
+    let mut steps = &[][..];
+    let mut start = None;
     let series = |waypoints: &[Formula<StateTest>]| match waypoints {
         [waypoint] => json!(network.print(waypoint)),
         waypoints => waypoints.iter().map(|waypoint| network.print(waypoint)).collect(),
     };
     let value = match &constraint.kind {
         Kind::Reach(reach) | Kind::Never(reach) => {
-            (from, avoid, bound, steps) = (Some(&reach.from), reach.avoid.as_ref(), reach.bound, &reach.steps);
+            from = Some(&reach.from);
+            avoid = reach.avoid.as_ref();
+            bound = reach.bound;
+            steps = &reach.steps;
             series(&reach.waypoints)
         }
         Kind::Cycle(cycle) | Kind::NoCycle(cycle) => {
@@ -114,7 +121,8 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
         Kind::Trap(Trap(inside)) => levels(network, inside.iter().copied()),
         Kind::Require(Require(formula)) => json!(network.print(formula)),
         Kind::Ctl(CtlFrom { formula, from: given, in_some_start }) => {
-            (from, start) = (Some(given), in_some_start.then(|| json!("some")));
+            from = Some(given);
+            start = in_some_start.then(|| json!("some"));
             json!(network.print(formula))
         }
     };

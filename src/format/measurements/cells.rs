@@ -47,8 +47,8 @@ pub(super) fn is_number(text: &str) -> bool {
 
 fn truth(text: &str) -> Option<bool> {
     let is_among = |words: [&str; 3]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
-    let (is_true, is_false) =
-        (text == "T" || is_among(["true", "on", "yes"]), text == "F" || is_among(["false", "off", "no"]));
+    let is_true = text == "T" || is_among(["true", "on", "yes"]);
+    let is_false = text == "F" || is_among(["false", "off", "no"]);
     (is_true || is_false).then_some(is_true)
 }
 
@@ -59,7 +59,8 @@ pub(super) fn is_value(text: &str) -> bool {
 
 /// A level, or the words for why the text is none.
 pub(super) fn level(network: &Network, id: ComponentId, text: &str) -> Result<Level, String> {
-    let (name, max) = (network.shown(id), network[id].max);
+    let name = network.shown(id);
+    let max = network[id].max;
     match truth(text).filter(|_| max == 1).map(f64::from).or_else(|| number(text.trim_end_matches('%'))) {
         Some(level) if level.fract() == 0.0 && (0.0..=max.into()).contains(&level) && !text.ends_with('%') => {
             Ok(level as Level)
@@ -71,8 +72,8 @@ pub(super) fn level(network: &Network, id: ComponentId, text: &str) -> Result<Le
 
 /// Reads a perturbation such as `a=0, b=1`, or a word for the wild type.
 pub(super) fn perturbation(names: &Names<'_>, text: &str) -> Result<Levels, String> {
-    let (mut fix, is_unperturbed) =
-        (Levels::new(), is_unmeasured(text) || UNPERTURBED.contains(&&*text.to_lowercase()));
+    let mut fix = Levels::new();
+    let is_unperturbed = is_unmeasured(text) || UNPERTURBED.contains(&&*text.to_lowercase());
     for part in text.split([',', ';', '&']).filter(|_| !is_unperturbed) {
         let (name, value) = part.rsplit_once('=').ok_or("and a perturbation is like `a=0, b=1`, or WT")?;
         let name = name.trim().trim_matches(['\'', '"']);

@@ -37,7 +37,8 @@ fn title(record: &Record<'_>) -> Vec<String> {
 impl Confidence {
     pub fn read(names: &Names<'_>, name: &str, bytes: &[u8], options: &TableOptions) -> Result<Self> {
         // Whatever there is to remark on is remarked on for the measurements.
-        let (mut weights, remarks) = (FxHashMap::<_, VecDeque<_>>::default(), &mut Remarks::default());
+        let mut weights = FxHashMap::<_, VecDeque<_>>::default();
+        let remarks = &mut Remarks::default();
         for sheet in &sheets(names, name, bytes, remarks)? {
             for record in Table::new(sheet, names, options, remarks)?.records {
                 let mut own = FxHashMap::default();

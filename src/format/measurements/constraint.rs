@@ -78,7 +78,8 @@ pub(super) fn constraint(
     noisy: bool,
     remarks: &mut Remarks,
 ) -> Result<Constraint> {
-    let (first, fix) = (rows[0].clone(), |row: &Observation<'_>| row.fix.clone().unwrap_or_default());
+    let first = rows[0].clone();
+    let fix = |row: &Observation<'_>| row.fix.clone().unwrap_or_default();
     if let Some(row) = rows.iter().find(|row| fix(row) != fix(&first)) {
         refuse!(&row.place, "the perturbation differs from that in {} of the same series", first.line);
     }
@@ -89,8 +90,10 @@ pub(super) fn constraint(
         name if !name.is_empty() => name,
         _ => format!("{}{}", if rows.len() > 1 { "series from " } else { "" }, first.line),
     };
-    let (bound, weight) = (agreed(&rows, "bound", |row| row.bound)?, agreed(&rows, "weight", |row| row.weight)?);
-    let (noisy, mut soft) = (noisy && RowKind::may_be_soft(first.kind), Vec::new());
+    let bound = agreed(&rows, "bound", |row| row.bound)?;
+    let weight = agreed(&rows, "weight", |row| row.weight)?;
+    let noisy = noisy && RowKind::may_be_soft(first.kind);
+    let mut soft = Vec::new();
     let mut add_soft = |waypoint: Option<usize>, row: &Observation<'_>| {
         let is_free = |id| waypoint.is_some() || first.fix.iter().flatten().all(|(fixed, _)| *fixed != id);
         for each in row.levels.iter().filter(|each| noisy && is_free(each.component)) {
@@ -125,8 +128,12 @@ pub(super) fn constraint(
         // A start has one level for each component, also where replicates disagree.
         let mut start = start.to_vec();
         start.iter_mut().try_for_each(|row| row.sort_levels(table, false))?;
-        start.iter().for_each(|row| add_soft(None, row));
-        waypoints.iter().enumerate().for_each(|(waypoint, row)| add_soft(Some(waypoint), row));
+        for row in &start {
+            add_soft(None, row);
+        }
+        for (waypoint, row) in waypoints.iter().enumerate() {
+            add_soft(Some(waypoint), row);
+        }
         let from = Start::Except(
             start.iter().flat_map(|row| &row.levels).map(|each| (each.component, Some(each.level))).collect(),
         );

@@ -28,9 +28,13 @@ impl<'a> Header<'a> {
         options: &TableOptions,
         remarks: &mut Remarks,
     ) -> Result<Self> {
-        let (sheet, mut below) = (table.sheet, FxHashMap::<_, Vec<_>>::default());
-        body.iter().flat_map(|line| &line.cells).for_each(|&(at, cell)| below.entry(at).or_default().push(cell));
-        let (mut titles, mut seen) = (BTreeMap::new(), FxHashMap::default());
+        let sheet = table.sheet;
+        let mut below = FxHashMap::<_, Vec<_>>::default();
+        for &(at, cell) in body.iter().flat_map(|line| &line.cells) {
+            below.entry(at).or_default().push(cell);
+        }
+        let mut titles = BTreeMap::new();
+        let mut seen = FxHashMap::default();
         let has_own_time =
             header.cells.iter().any(|(_, cell)| is_own(&cell.text) && role(&cell.text, names) == Role::Time);
         let mut first_level = None;
@@ -72,7 +76,8 @@ impl<'a> Header<'a> {
         }
         // Data frames put the names of their rows before the first title, and the samples' names above the genes.
         for position in below.keys().copied().filter(|at| !titles.contains_key(at)).sorted().collect_vec() {
-            let (in_rows, cell) = (table.layout == Layout::ComponentsInRows, below[&position][0]);
+            let in_rows = table.layout == Layout::ComponentsInRows;
+            let cell = below[&position][0];
             if position < if in_rows { first_level.unwrap_or(0) } else { header.cells[0].0 } {
                 titles.insert(position, Title { role: Role::Sample, text: "", position });
             } else if in_rows {
@@ -99,8 +104,8 @@ impl<'a> Header<'a> {
             !options.steady_states && self.0.values().all(|title| !matches!(title.role, Role::Time | Role::Kind));
         for title in self.0.values_mut().filter(|title| title.role == Role::Sample) {
             let Some(cells) = below.get(&title.position) else { continue };
-            let (place, numbers) =
-                (sheet.place_of(cells[0]), cells.iter().map(|cell| number(&cell.text)).collect::<Option<Vec<_>>>());
+            let place = sheet.place_of(cells[0]);
+            let numbers = cells.iter().map(|cell| number(&cell.text)).collect::<Option<Vec<_>>>();
             let counts_rows = numbers
                 .as_ref()
                 .is_some_and(|all| all[0] <= 1.0 && all.iter().tuple_windows().all(|(one, next)| one + 1.0 == *next));
@@ -113,7 +118,9 @@ impl<'a> Header<'a> {
                     remarks.warn(&place, "the first column has no title, and is left out");
                 }
             } else if needs_times && !is_index && !counts_rows && cells.len() > 1 && cells.iter().all(is_time) {
-                (title.role, title.text, needs_times) = (Role::Time, "", false);
+                title.role = Role::Time;
+                title.text = "";
+                needs_times = false;
                 remarks.warn(&place, format!("`{}`, `{}` and so on are taken as times", cells[0].text, cells[1].text));
             }
         }
@@ -208,6 +215,8 @@ fn unknown_role(sheet: &Sheet, title: &Cell, cells: &[&Cell], is_first: bool, re
     if 2 * given.iter().filter(|cell| is_value(&cell.text) || cell.is_uncomputed).count() < given.len() {
         return Ok(Role::Other);
     }
-    remarks.strangers.extend((!cells.is_empty() && !title.text.starts_with("DA:")).then(|| title.text.clone()));
+    if !cells.is_empty() && !title.text.starts_with("DA:") {
+        remarks.strangers.push(title.text.clone());
+    }
     Ok(Role::Ignored)
 }

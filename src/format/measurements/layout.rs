@@ -42,7 +42,8 @@ pub(super) fn has_levels(sheet: &Sheet, names: &Names<'_>) -> bool {
     let title = bare(sheet.place.name().rsplit(", sheet ").next().unwrap_or_default());
     let is_mostly_levels = |line: &Line<'_>| {
         let mut from_name = line.cells.iter().skip_while(|(_, cell)| component(&cell.text, names).is_none());
-        let (_, cells) = (from_name.next(), from_name.map(|(_, cell)| cell).collect_vec());
+        let _ = from_name.next();
+        let cells = from_name.map(|(_, cell)| cell).collect_vec();
         let levels = cells.iter().filter(|cell| is_value(&cell.text) || cell.is_uncomputed).count();
         levels > 0 && 2 * levels >= cells.len()
     };
@@ -65,7 +66,8 @@ impl<'a> Table<'a> {
             this.records = long::records(sheet, &rows[header..], names, options, remarks)?;
             return Ok(this);
         }
-        let (columns, best_row) = (sheet.columns(), first_header(&rows, names));
+        let columns = sheet.columns();
+        let best_row = first_header(&rows, names);
         let Some(names_at) = first_named.and(most_components(&columns, names)).or(best_row.map(|_| 0)) else {
             return Err(no_component(sheet, &rows, &columns, names).into());
         };
@@ -95,7 +97,8 @@ impl<'a> Table<'a> {
             Some(_) => {}
         }
         if this.records.iter().flat_map(|record| &record.fields).any(|(title, _)| midas::is_title(title.text)) {
-            (this.layout, this.records) = (Layout::Midas, this.records.iter().flat_map(midas::by_time).collect());
+            this.layout = Layout::Midas;
+            this.records = this.records.iter().flat_map(midas::by_time).collect();
         }
         Ok(this)
     }
@@ -134,7 +137,8 @@ impl<'a> Table<'a> {
         options: &TableOptions,
         remarks: &mut Remarks,
     ) -> Result<()> {
-        let (mut rest, mut block) = (lines, self.records.last().map_or(0, |last| last.block + 1));
+        let mut rest = lines;
+        let mut block = self.records.last().map_or(0, |last| last.block + 1);
         while let [header, below @ ..] = rest {
             let is_measured = |(at, cell): &(usize, &Cell)| {
                 (component(&cell.text, names).is_some() || role(&cell.text, names) == Role::Time).then_some(*at)
@@ -218,7 +222,9 @@ fn adopt_titles(rows: &mut [Line<'_>], names: &Names<'_>) {
 
 /// Splits rows of components, whose names are in the column `names_at`, where a second header begins.
 fn stacked_tables<'a, 'b>(rows: &'b [Line<'a>], names_at: usize, names: &Names<'_>) -> Vec<&'b [Line<'a>]> {
-    let (mut starts, mut seen, mut has_components) = (vec![0], Vec::new(), false);
+    let mut starts = vec![0];
+    let mut seen = Vec::new();
+    let mut has_components = false;
     for (at, row) in rows.iter().enumerate() {
         let title = row.get(names_at).map(|cell| role(&cell.text, names));
         let is_header = match title {

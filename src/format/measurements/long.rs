@@ -26,7 +26,8 @@ pub(super) fn records<'a>(
     let mut header = header(sheet, lines, names, remarks)?;
     let below = lines[1..].iter().flat_map(|line| line.cells.iter().copied()).into_group_map().into_iter().collect();
     header.settle_samples(sheet, Layout::Long, &below, options, remarks);
-    let (mut records, mut positions) = (Vec::<Record<'a>>::new(), FxHashMap::default());
+    let mut records = Vec::<Record<'a>>::new();
+    let mut positions = FxHashMap::default();
     let names_at = header.0.values().find(|title| title.role == Role::Component).map_or(0, |title| title.position);
     let exact = lines.iter().filter_map(|line| names.network.called(&line.get(names_at)?.text)).collect();
     let mut above = BTreeMap::<usize, (Title<'a>, &'a Cell)>::new();
@@ -96,7 +97,8 @@ fn header<'a>(sheet: &Sheet, lines: &[Line<'a>], names: &Names<'_>, remarks: &mu
             Role::Value if !below(title.position).any(|cell| is_value(&cell.text) || cell.is_uncomputed) => {
                 Role::Sample
             }
-            // Words about a gene are the same in all of its rows. Others tell observations apart, as `melt` leaves them.
+            // Words about a gene are the same in all of its rows. Others tell observations apart, as `melt` leaves
+            // them.
             Role::Component | Role::Other
                 if below(title.position).all(|cell| !is_value(&cell.text)) && varies(title.position) =>
             {

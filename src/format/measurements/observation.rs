@@ -51,12 +51,15 @@ pub(super) struct Observation<'a> {
 
 impl<'a> Observation<'a> {
     pub fn new(record: &Record<'a>, table: &Table<'a>, names: &Names<'_>, takes_fractions: bool) -> Result<Self> {
-        let (line, place, block) = (table.line_name(record.anchor), table.place_of(record), record.block);
+        let line = table.line_name(record.anchor);
+        let place = table.place_of(record);
+        let block = record.block;
         let (levels, no_names, time, kind, fix, bound, weight) = Default::default();
         let mut this = Self { line, place, block, levels, names: no_names, time, kind, fix, bound, step: None, weight };
         let mut treatments = BTreeMap::new();
         for &(title, cell) in &record.fields {
-            let (text, wrong) = (table.sheet.text(cell)?, |why: &str| table.sheet.fault(cell, why));
+            let text = table.sheet.text(cell)?;
+            let wrong = |why: &str| table.sheet.fault(cell, why);
             let level = |id| cells::level(names.network, id, text).map_err(|why| wrong(&why));
             match title.role {
                 Role::Experiment | Role::Group | Role::Sample | Role::Other => {

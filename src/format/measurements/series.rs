@@ -32,12 +32,15 @@ pub(super) fn constraints(
         make_steady(&mut rows, table, remarks)?;
     }
     continue_kinds_and_perturbations(&mut rows, &shared, remarks)?;
-    let (mut groups, mut positions) = (Vec::<Vec<Observation<'_>>>::new(), FxHashMap::default());
+    let mut groups = Vec::<Vec<Observation<'_>>>::new();
+    let mut positions = FxHashMap::default();
     for mut row in rows {
         // A half is as near to one level as to the other.
         row.levels.retain(|each| each.certainty > 0.0);
         row.sort_levels(table, options.noisy && RowKind::may_be_soft(row.kind))?;
-        row.levels.iter().for_each(|each| measured[each.component] = true);
+        for each in &row.levels {
+            measured[each.component] = true;
+        }
         if row.levels.is_empty() {
             remarks.gather("left out, as they measure nothing", &row.place, row.line);
             continue;
@@ -138,8 +141,8 @@ fn continue_kinds_and_perturbations(
             let Some(above) = before.last().filter(is_alike) else { continue };
             let goes_on =
                 row.time.as_ref().zip(above.time.as_ref()).is_some_and(|(own, other)| own.0.value > other.0.value);
-            let (lacks_kind, lacks_fix) =
-                (row.kind.is_none() && above.kind.is_some_and(|kind| kind != RowKind::Series), is_perturbed(above));
+            let lacks_kind = row.kind.is_none() && above.kind.is_some_and(|kind| kind != RowKind::Series);
+            let lacks_fix = is_perturbed(above);
             let experiment = row.name_of(Role::Experiment);
             if (lacks_kind || lacks_fix) && goes_on && series_key(row, shared) == series_key(above, shared) {
                 remarks.gather(
@@ -147,7 +150,8 @@ fn continue_kinds_and_perturbations(
                     &row.place,
                     row.line.clone(),
                 );
-                (row.kind, row.fix) = (row.kind.or(above.kind), row.fix.take().or(above.fix.clone()));
+                row.kind = row.kind.or(above.kind);
+                row.fix = row.fix.take().or(above.fix.clone());
             } else if lacks_kind {
                 remarks.gather("read as series, since they give no kind of their own", &row.place, row.line.clone());
             } else if lacks_fix && (goes_on || experiment.is_some() && experiment == above.name_of(Role::Experiment)) {
@@ -159,7 +163,8 @@ fn continue_kinds_and_perturbations(
             }
             continue;
         };
-        let (kind, is_perturbed) = (row.kind.or(earlier.kind), is_perturbed(earlier));
+        let kind = row.kind.or(earlier.kind);
+        let is_perturbed = is_perturbed(earlier);
         let is_one_trace = kind.is_none_or(|kind| kind.joins(row.time.is_some()));
         let has_own_name = row
             .names

@@ -69,7 +69,8 @@ fn amount(digits: &str, groups_by_points: bool) -> Option<(f64, Option<f64>)> {
         let fits = groups.len() > 1 && (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|it| it.len() == 3);
         value(&digits.replace(marks, "").replace(',', ".")).filter(|_| fits && !whole.starts_with('0'))
     };
-    let (by_commas, by_points) = (grouped(&[',']), grouped(&['.']));
+    let by_commas = grouped(&[',']);
+    let by_points = grouped(&['.']);
     match value(&digits.replace(',', ".")) {
         Some(decimal) => Some((decimal, by_commas.or(by_points.filter(|_| groups_by_points)))),
         None => by_commas.or(by_points).or_else(|| grouped(&[' ', '\'', '’'])).map(|value| (value, None)),

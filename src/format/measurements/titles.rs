@@ -101,7 +101,9 @@ pub(super) fn role(title: &str, names: &Names<'_>) -> Role {
 /// The role of a title of MIDAS, such as `TR:egf`.
 fn midas_role(title: &str, names: &Names<'_>) -> Option<Role> {
     let mut parts = title.split(':').map(str::trim);
-    let (prefix, name, class) = (parts.next()?, parts.next()?, parts.next().unwrap_or_default().to_lowercase());
+    let prefix = parts.next()?;
+    let name = parts.next()?;
+    let class = parts.next().unwrap_or_default().to_lowercase();
     let inhibited = || name.strip_suffix('i').and_then(|name| names.plain(name));
     // A read-out may be named after its phosphorylated form.
     let read_out = || names.plain(name).or_else(|| names.plain(name.strip_prefix("p-")?));
@@ -119,7 +121,8 @@ fn midas_role(title: &str, names: &Names<'_>) -> Option<Role> {
 }
 
 fn is_about_time(title: &str) -> bool {
-    let (word, lower) = (bare(title), title.to_lowercase());
+    let word = bare(title);
+    let lower = title.to_lowercase();
     // Short words are more likely genes than units, as `T` is.
     let is_unit = word.len() > 2 && seconds_in(word.trim_start_matches("time")).is_some();
     is_unit || lower.starts_with("time ") || word == "t" && title.starts_with('t')
@@ -137,12 +140,13 @@ pub(super) fn unit(title: &str) -> Option<f64> {
 
 /// The component that a title names, rightly or in a way that can be guessed.
 pub(super) fn component(title: &str, names: &Names<'_>) -> Option<ComponentId> {
-    match is_number(title) {
-        true => names.network.called(title),
-        false => match role(title, names) {
+    if is_number(title) {
+        names.network.called(title)
+    } else {
+        match role(title, names) {
             Role::Level(id) => Some(id),
             Role::Other => names.guesses(title).first().copied(),
             _ => None,
-        },
+        }
     }
 }

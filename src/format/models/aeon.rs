@@ -38,12 +38,15 @@ fn regulation(line: &str) -> Option<(&str, &str, Option<Sign>, bool)> {
 }
 
 pub(super) fn read(file: &Place) -> Result<Network> {
-    let (mut builder, mut edges, mut functions) = (Builder::new(file), Edges::default(), Vec::new());
+    let mut builder = Builder::new(file);
+    let mut edges = Edges::default();
+    let mut functions = Vec::new();
     for line in content_lines(file) {
         if let Some((target, formula)) = function(line) {
             functions.push((builder.component(target, &file.around(target))?, formula));
         } else if let Some((from, to, sign, observable)) = regulation(line) {
-            let (from, to) = (builder.component(from, &file.around(from))?, builder.component(to, &file.around(to))?);
+            let from = builder.component(from, &file.around(from))?;
+            let to = builder.component(to, &file.around(to))?;
             edges.add(from, to, Edge { observable, ..Edge::new(sign, &file.around(line)) });
         } else {
             refuse!(&file.around(line), "expected a regulation such as `a -> b`, or a function such as `$b: a`");
@@ -115,7 +118,8 @@ pub(super) fn write(network: &Network, losses: &mut Losses<'_>) -> Result<String
         }
     }
     let names = losses.identifiers();
-    let (mut text, graph) = (losses.boolean_preamble(&names)?, network.influence_graph()?);
+    let mut text = losses.boolean_preamble(&names)?;
+    let graph = network.influence_graph()?;
     let mut connected = vec![false; names.len()];
     for influence in &graph {
         let arrow = ARROWS.iter().find(|(_, sign)| *sign == influence.sign).map_or("", |(arrow, _)| arrow);
@@ -125,7 +129,8 @@ pub(super) fn write(network: &Network, losses: &mut Losses<'_>) -> Result<String
             if influence.observable { "" } else { "?" },
             names[influence.to]
         );
-        (connected[influence.from], connected[influence.to]) = (true, true);
+        connected[influence.from] = true;
+        connected[influence.to] = true;
     }
     let mut taken = names.iter().cloned().collect();
     for id in network.ids() {

@@ -74,9 +74,13 @@ impl<'a> Values<'a> {
                 read.len()
             );
         }
-        let (mut state, mut values, mut stack) = (vec![0; network.components.len()], Vec::new(), Vec::new());
+        let mut state = vec![0; network.components.len()];
+        let mut values = Vec::new();
+        let mut stack = Vec::new();
         for levels in read.iter().map(|&id| 0..=network[id].max).multi_cartesian_product() {
-            read.iter().zip(levels).for_each(|(&id, level)| state[id] = level);
+            for (&id, level) in read.iter().zip(levels) {
+                state[id] = level;
+            }
             values.push(number.value(&state, &mut stack));
             if !values[values.len() - 1].is_finite() {
                 let levels = network.print_levels(&read.iter().map(|&id| (id, state[id])).collect_vec());

@@ -54,10 +54,12 @@ fn number(object: Json<'_>, keys: &[&str]) -> Result<u64> {
 
 pub(super) fn read(file: &Place) -> Result<Network> {
     let tree = parse(file)?;
-    let (model, layout) = (field(Json::new(&tree, file), "Model")?, field(Json::new(&tree, file), "Layout")?);
+    let model = field(Json::new(&tree, file), "Model")?;
+    let layout = field(Json::new(&tree, file), "Layout")?;
     let drawn = list(layout, "Variables")?.into_iter().map(|each| Ok((number(each, &["Id"])?, text(each, "Name")?)));
     let drawn = drawn.collect::<Result<FxHashMap<_, _>>>()?;
-    let (entries, mut variables) = (list(model, "Variables")?, Vec::new());
+    let entries = list(model, "Variables")?;
+    let mut variables = Vec::new();
     for &entry in &entries {
         let own = number(entry, &["Id"])?;
         let name =
@@ -70,9 +72,11 @@ pub(super) fn read(file: &Place) -> Result<Network> {
             .filter(|(text, _)| !text.replace(' ', "").eq_ignore_ascii_case("avg(pos)-avg(neg)"));
         variables.push(Variable { number: own, name, range, formula, regulators: Vec::new() });
     }
-    let (mut builder, mut edges, mut ids) = (Builder::new(file), Edges::default(), FxHashMap::default());
-    let (repeats, mut taken) =
-        (variables.iter().counts_by(|each| each.name), variables.iter().map(|each| each.name.to_owned()).collect());
+    let mut builder = Builder::new(file);
+    let mut edges = Edges::default();
+    let mut ids = FxHashMap::default();
+    let repeats = variables.iter().counts_by(|each| each.name);
+    let mut taken = variables.iter().map(|each| each.name.to_owned()).collect();
     for (variable, entry) in variables.iter().zip(&entries) {
         // The same protein in two cells has one name.
         let is_own = repeats[variable.name] == 1 && !variable.name.is_empty();
@@ -93,7 +97,8 @@ pub(super) fn read(file: &Place) -> Result<Network> {
             Some(&id) => Result::<_>::Ok(id),
             None => refuse!(&entry.place(), "no variable has the `Id` in `{}`", keys[0]),
         };
-        let (from, to) = (end(["FromVariable", "FromVariableId"])?, end(["ToVariable", "ToVariableId"])?);
+        let from = end(["FromVariable", "FromVariableId"])?;
+        let to = end(["ToVariable", "ToVariableId"])?;
         let kind = field(entry, "Type")?.map(|kind| kind.place().text().to_lowercase());
         let sign = match kind.as_deref() {
             Some("activator" | "0") => Sign::Positive,
@@ -104,12 +109,14 @@ pub(super) fn read(file: &Place) -> Result<Network> {
         edges.add(from, to, Edge::new(Some(sign), &entry.place()));
     }
     for id in builder.ids() {
-        let (variable, place) = (&variables[id], builder[id].place.clone());
+        let variable = &variables[id];
+        let place = builder[id].place.clone();
         let target = match &variable.formula {
             Some((text, place)) => formula::parse(text, place, &variables, id)?,
             None => default_target(&variables, id),
         };
-        let (values, (lowest, highest)) = (Values::new(&builder, &target, &place)?, variable.range);
+        let values = Values::new(&builder, &target, &place)?;
+        let (lowest, highest) = variable.range;
         let reaches =
             |level: Level| values.such_that(|value| (value + 0.5).floor().clamp(lowest, highest) >= level.into());
         let levels = (1..=builder[id].max).map(|level| Ok((level, reaches(level)?))).collect::<Result<Vec<_>>>()?;
@@ -123,7 +130,8 @@ pub(super) fn read(file: &Place) -> Result<Network> {
 
 /// The level of `regulator` as the formula of `target` sees it.
 fn scaled(variables: &[Variable<'_>], regulator: ComponentId, target: ComponentId) -> Number {
-    let ((from, to), (lowest, highest)) = (variables[regulator].range, variables[target].range);
+    let (from, to) = variables[regulator].range;
+    let (lowest, highest) = variables[target].range;
     if from == to {
         return Number::Constant(from);
     }

@@ -31,12 +31,15 @@ fn is_name(text: &str) -> bool {
 }
 
 pub(super) fn read(file: &Place) -> Result<Network> {
-    let (mut builder, mut rules, mut undefined) = (Builder::new(file), Vec::new(), Vec::new());
+    let mut builder = Builder::new(file);
+    let mut rules = Vec::new();
+    let mut undefined = Vec::new();
     for line in content_lines(file) {
         let Some((name, rule)) = line.split_once(',').filter(|_| could_be(line)) else {
             refuse!(&file.around(line), "expected `name, formula`")
         };
-        let (name, rule) = (name.trim(), rule.trim().trim_end_matches([',', ' ', '\t']));
+        let name = name.trim();
+        let rule = rule.trim().trim_end_matches([',', ' ', '\t']);
         if rules.is_empty() && is_header(name, rule) {
             continue;
         }
@@ -131,7 +134,8 @@ pub(super) fn write(network: &Network, losses: &mut Losses<'_>) -> Result<String
     }
     let unused = network.influences.iter().filter(|each| network.regulators(each.to).all(|named| named != each.from));
     if let Some(first) = unused.clone().next() {
-        let (from, to) = (&network[first.from].name, &network[first.to].name);
+        let from = &network[first.from].name;
+        let to = &network[first.to].name;
         losses.lose(&format!("influences that no rule uses: {}, such as `{from}` on `{to}`", unused.count()));
     }
     Ok(text)

@@ -37,7 +37,9 @@ pub(super) fn could_be(line: &str) -> bool {
 }
 
 pub(super) fn read(file: &Place) -> Result<Network> {
-    let (mut builder, mut rules, mut undefined) = (Builder::new(file), Vec::new(), Vec::new());
+    let mut builder = Builder::new(file);
+    let mut rules = Vec::new();
+    let mut undefined = Vec::new();
     for line in content_lines(file) {
         if let Some((rank, target, formula)) = rule(line) {
             rules.push((builder.component(target, &file.around(target))?, rank.unwrap_or(1), formula));
@@ -65,7 +67,9 @@ pub(super) fn read(file: &Place) -> Result<Network> {
         builder.warn(&file.around(formula), "the ranks of the rules are left out; any component may move first");
     }
     // A component keeps its start value unless a rule follows.
-    builder.ids().for_each(|id| builder.set_input(id));
+    for id in builder.ids() {
+        builder.set_input(id);
+    }
     for (id, _, text) in rules {
         if builder.written_rule(id).is_some() {
             refuse!(

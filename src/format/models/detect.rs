@@ -35,9 +35,10 @@ pub(in crate::format) fn read_model(name: &str, bytes: &[u8], options: &ModelOpt
         None => Result::<_>::Ok(()),
     };
     if let Some(mut archive) = Archive::open(name, bytes)? {
-        return match archive.has("xl/workbook.xml", |_| true) {
-            true => no_initial_states().and_then(|()| edge_list::read_workbook(archive)),
-            false => ginml::read_archive(archive, &options.initial_states),
+        return if archive.has("xl/workbook.xml", |_| true) {
+            no_initial_states().and_then(|()| edge_list::read_workbook(archive))
+        } else {
+            ginml::read_archive(archive, &options.initial_states)
         }
         .map(unconstrained);
     }
@@ -85,7 +86,8 @@ fn detect(file: &Place) -> Result<(InputFormat, Option<Diagnostic>)> {
     // Each line votes for the formats that it could be. Votes for the format of the file's name count double, so that a
     // mistake or two cannot change the format.
     let votes = LINE_FORMATS.map(|(format, own, could_be, is_telling)| {
-        let (votes, is_named) = (lines.iter().filter(|line| could_be(line)).count(), own == extension);
+        let votes = lines.iter().filter(|line| could_be(line)).count();
+        let is_named = own == extension;
         let is_evident = 2 * votes > lines.len() && lines.iter().any(|line| could_be(line) && is_telling(line));
         (is_named || is_evident).then_some((votes * if is_named { 2 } else { 1 }, is_named, format))
     });

@@ -97,7 +97,8 @@ pub(super) fn read_workbook(mut archive: Archive<'_>) -> Result<Network> {
 }
 
 fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network> {
-    let (rows, mut graph) = (sheet.rows(), Interactions::new(file));
+    let rows = sheet.rows();
+    let mut graph = Interactions::new(file);
     let Some((at, source, target)) = header(&rows) else {
         let (message, help) = if is_measured {
             (
@@ -138,8 +139,8 @@ fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network>
     let signs =
         if flags.len() == 2 { flags } else { titled(header, SIGN).into_iter().filter(has_signs).take(1).collect() };
     for row in body {
-        let (place, text) =
-            (sheet.place_of(row.first()), |column| row.get(column).map(|cell| sheet.text(cell)).transpose());
+        let place = sheet.place_of(row.first());
+        let text = |column| row.get(column).map(|cell| sheet.text(cell)).transpose();
         if let Some((_, stray)) = row.cells.iter().find(|(at, _)| *at > header.cells[0].0 && header.get(*at).is_none())
         {
             return Err(sheet.fault(stray, "but its column has no title").into());
@@ -170,10 +171,8 @@ fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network>
     let unread =
         header.cells.iter().filter(|(at, _)| ![source, target].contains(at) && !signs.contains(at)).collect_vec();
     if !unread.is_empty() {
-        let (titles, unsigned) = (
-            listed(unread.iter().map(|(_, cell)| format!("`{}`", cell.text))),
-            if signs.is_empty() { ", so no edge has a sign" } else { "" },
-        );
+        let titles = listed(unread.iter().map(|(_, cell)| format!("`{}`", cell.text)));
+        let unsigned = if signs.is_empty() { ", so no edge has a sign" } else { "" };
         graph.builder.warn(&sheet.place_of(header.first()), format!("these columns are left out{unsigned}: {titles}"));
     }
     graph.build()

@@ -57,7 +57,8 @@ impl Edges {
             let known = matches!(builder[to].behaviour, Behaviour::Known(_));
             let read = builder.written_rule(to).map(|rule| thresholds(&builder, &rule)).unwrap_or_default();
             for (from, edges) in sources {
-                let (first, max) = (&edges[0], builder[from].max);
+                let first = &edges[0];
+                let max = builder[from].max;
                 // If the file gives no sign, no influence is declared, so that `--forget` takes the sign from the rule.
                 let left_to_rule = known && read.contains_key(&from) && edges.iter().all(|edge| !edge.stated);
                 if left_to_rule || matches!(builder[to].behaviour, Behaviour::Input) {
@@ -80,7 +81,8 @@ impl Edges {
                     .filter(|level| (1..=max).contains(level));
                 let thresholds = Some(levels.sorted().dedup().collect_vec())
                     .filter(|levels| (1..max.into()).contains(&levels.len()));
-                let (sign, place) = (first.sign.filter(|_| agreed), first.place.clone());
+                let sign = first.sign.filter(|_| agreed);
+                let place = first.place.clone();
                 builder.add_influence(Influence { from, to, sign, observable: observed > 0, thresholds, place })?;
             }
         }

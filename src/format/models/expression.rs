@@ -166,14 +166,16 @@ pub(super) fn parity(mut parts: Vec<Expression>, place: &Place) -> Result<Expres
     if parts.len() < 2 {
         return Ok(Formula::any(parts));
     }
-    let (second, first) = (parity(parts.split_off(parts.len() / 2), place)?, parity(parts, place)?);
+    let second = parity(parts.split_off(parts.len() / 2), place)?;
+    let first = parity(parts, place)?;
     check_size(2 * (size(&first) + size(&second)), place)?;
     Ok(first.xor(second))
 }
 
 /// Says that `count` or more of `parts` hold.
 pub(super) fn at_least(count: usize, parts: &[Expression], place: &Place) -> Result<Expression> {
-    let (mut ways, mut terms) = (Vec::new(), 0);
+    let mut ways = Vec::new();
+    let mut terms = 0;
     for chosen in parts.iter().combinations(count.min(parts.len() + 1)) {
         terms += chosen.iter().map(|part| size(part)).sum::<usize>();
         check_size(terms, place)?;

@@ -98,7 +98,8 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
     if let Some(class) = graph.get("class").filter(|&class| class != "regulatory") {
         refuse!(&graph.place(), "this is a `{class}` graph, not a regulatory one");
     }
-    let (mut builder, mut nodes) = (Builder::new(file), graph.below(&["node"]));
+    let mut builder = Builder::new(file);
+    let mut nodes = graph.below(&["node"]);
     let order: FxHashMap<_, _> = graph.get("nodeorder").unwrap_or_default().split_whitespace().zip(0..).collect();
     nodes.sort_by_key(|node| node.get("id").and_then(|id| order.get(id).copied()).unwrap_or(usize::MAX));
     for node in &nodes {
@@ -106,12 +107,15 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
         builder.set_label(id, node.get("name").unwrap_or_default());
     }
 
-    let (mut edges, mut incoming) = (Edges::default(), builder.ids().map(|_| Interactions::default()).collect_vec());
+    let mut edges = Edges::default();
+    let mut incoming = builder.ids().map(|_| Interactions::default()).collect_vec();
     // The default is that of the DTD, and so holds only in a file that names it.
     let default_sign = file.text().contains("<!DOCTYPE").then_some("positive");
     for edge in graph.below(&["edge"]) {
-        let (place, id) = (edge.place(), edge.get("id").unwrap_or_default());
-        let (from, to) = (builder.find(edge.require("from")?, &place)?, builder.find(edge.require("to")?, &place)?);
+        let place = edge.place();
+        let id = edge.get("id").unwrap_or_default();
+        let from = builder.find(edge.require("from")?, &place)?;
+        let to = builder.find(edge.require("to")?, &place)?;
         let mut effects = Vec::new();
         for effect in edge.get("effects").unwrap_or_default().split_whitespace() {
             let Some((threshold, sign)) =
@@ -124,7 +128,8 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
         if effects.is_empty() {
             effects.push((edge.number("minvalue")?.unwrap_or(1), edge.get("sign").or(default_sign)));
         }
-        let (max, is_only) = (u64::from(builder[from].max), effects.len() == 1 && !edges.has(from, to));
+        let max = u64::from(builder[from].max);
+        let is_only = effects.len() == 1 && !edges.has(from, to);
         for (threshold, _) in effects.iter_mut().filter(|(threshold, _)| *threshold > max) {
             let fault = format!("the threshold {threshold} is above the highest level of `{}`", builder[from].name);
             if !is_only {
@@ -199,7 +204,8 @@ fn rule(builder: &mut Builder, id: ComponentId, node: Element<'_>, interactions:
             .into_iter()
             .filter(|element| element.get("str").is_some_and(|text| !text.trim().is_empty()))
         {
-            let (place, mut unknown_word) = (element.place().indivisible(), None);
+            let place = element.place().indivisible();
+            let mut unknown_word = None;
             let formula = expression::parse(element.require("str")?, &place, &mut |word, arguments, _| {
                 let meaning = interactions.meaning(builder, word).filter(|_| arguments.is_none());
                 unknown_word = unknown_word.take().or(meaning.is_none().then(|| word.to_owned()));

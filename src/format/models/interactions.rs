@@ -24,8 +24,8 @@ pub(super) fn sign(relation: &str) -> Option<Option<Sign>> {
     }) {
         return None;
     }
-    let (begins, number) =
-        (|stems: &[&str]| stems.iter().any(|stem| word.starts_with(stem)), word.replace(',', ".").parse());
+    let begins = |stems: &[&str]| stems.iter().any(|stem| word.starts_with(stem));
+    let number = word.replace(',', ".").parse();
     match &*word {
         "?" | "-?" | "0" | "ukn" | "unspecified" | "unknown" | "dual" | "both" | "+-" | "+/-" | "na" => Some(None),
         _ if matches!(&*word, "+" | "->" | "act" | "up") || begins(&RAISING) || number == Ok(1.0) => {
@@ -65,7 +65,9 @@ impl<'a> Interactions<'a> {
     pub fn add(&mut self, source: &'a str, relation: &'a str, target: &'a str, place: &Place) -> Result<()> {
         [source, target].into_iter().try_for_each(|name| self.add_node(name, &place.around(name)))?;
         let sign = sign(relation);
-        self.unknown_relations.extend(sign.is_none().then(|| (relation, place.around(relation))));
+        if sign.is_none() {
+            self.unknown_relations.push((relation, place.around(relation)));
+        }
         self.incoming.entry(target).or_default().push((source, sign.flatten(), place.clone()));
         Ok(())
     }
@@ -78,13 +80,15 @@ impl<'a> Interactions<'a> {
         }
         spelling::warn_of_case(&mut builder);
         warn_of_odd_names(&mut builder);
-        let (mut edges, mut taken) = (Edges::default(), builder.component_names().map(str::to_owned).collect());
+        let mut edges = Edges::default();
+        let mut taken = builder.component_names().map(str::to_owned).collect();
         for to in builder.ids() {
             let Some(sources) = incoming.get(&*builder[to].name) else {
                 builder.set_input(to);
                 continue;
             };
-            // A gate does not become a component. Its target gets an unknown function of the gates and the other sources.
+            // A gate does not become a component. Its target gets an unknown function of the gates and the other
+            // sources.
             let mut arguments = Vec::<Expression>::new();
             for (source, outer, place) in sources {
                 let alone = vec![(*source, Some(Sign::Positive), place.clone())];

@@ -29,7 +29,9 @@ fn is_edge(line: &str) -> bool {
 }
 
 pub(super) fn read(file: &Place) -> Result<Model> {
-    let (mut builder, mut edges, mut bounds) = (Builder::new(file), Edges::default(), Vec::new());
+    let mut builder = Builder::new(file);
+    let mut edges = Edges::default();
+    let mut bounds = Vec::new();
     for line in content_lines(file) {
         let (ends, flags) = line.rsplit_once(':').unwrap_or((line, ""));
         if let Some(bound) = line.split_once('|') {
@@ -37,7 +39,8 @@ pub(super) fn read(file: &Place) -> Result<Model> {
         } else if let Some((source, target)) = ends.split_once(';') {
             let (source, threshold) =
                 source.split_once('>').map_or((source, None), |(source, level)| (source, Some(level)));
-            let (from, to) = (find(&builder, source, file)?, find(&builder, target, file)?);
+            let from = find(&builder, source, file)?;
+            let to = find(&builder, target, file)?;
             let mut edge = edge(flags, file)?;
             edge.place = file.around(line);
             if let Some(text) = threshold {
@@ -53,8 +56,11 @@ pub(super) fn read(file: &Place) -> Result<Model> {
             builder.set_initial(id, Some(level(&builder, id, initial, file)?));
         }
     }
-    builder.ids().filter(|&id| !edges.reach(id)).for_each(|id| builder.set_input(id));
-    let (mut network, mut constraints) = (edges.build(builder)?, Vec::new());
+    for id in builder.ids().filter(|&id| !edges.reach(id)) {
+        builder.set_input(id);
+    }
+    let mut network = edges.build(builder)?;
+    let mut constraints = Vec::new();
     for (line, (target, rest)) in bounds {
         let test = parameter_test(&network, target, rest, file)?;
         let below_top = |&(id, level): &(ComponentId, Level)| {

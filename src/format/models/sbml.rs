@@ -50,16 +50,19 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
             *entry = levels.iter().copied().fold(*entry, u64::max);
         }
     }
-    let (mut builder, mut names) = (Builder::new(file), FxHashMap::default());
-    let (read, mut guessed) = (levels_read(&transitions), Vec::new());
+    let mut builder = Builder::new(file);
+    let mut names = FxHashMap::default();
+    let read = levels_read(&transitions);
+    let mut guessed = Vec::new();
     for &each in &species {
-        let (name, initial, place) = (each.require("id")?, each.number("initialLevel")?.unwrap_or(0), each.place());
+        let name = each.require("id")?;
+        let initial = each.number("initialLevel")?.unwrap_or(0);
+        let place = each.place();
         let needed = highest.get(name).or(read.get(name)).copied().unwrap_or(0).max(initial).max(1);
         let max = each.number("maxLevel")?.unwrap_or(needed).max(1);
-        guessed.extend(
-            (each.get("maxLevel").is_none() && max > 1 && !highest.contains_key(name))
-                .then(|| format!("{max} for `{name}`")),
-        );
+        if each.get("maxLevel").is_none() && max > 1 && !highest.contains_key(name) {
+            guessed.push(format!("{max} for `{name}`"));
+        }
         let id = builder.add_component(note(each).and_then(|note| note.get("name")).unwrap_or(name), max, &place)?;
         let anywhere = note(each).is_some_and(|note| note.get("initial") == Some("*"));
         let initial = (!anywhere).then(|| builder.level_of(id, initial, &place)).transpose()?;
@@ -74,7 +77,8 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
         );
     }
 
-    let (mut edges, mut assignments) = (Edges::default(), builder.ids().map(|_| Assignment::default()).collect_vec());
+    let mut edges = Edges::default();
+    let mut assignments = builder.ids().map(|_| Assignment::default()).collect_vec();
     let core = Core::new(root);
     for transition in transitions {
         read_transition(&builder, (&names, &core), transition, &mut edges, &mut assignments)?;
@@ -115,7 +119,8 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
 
 /// For each species, the highest level that a threshold or a comparison with a number takes it to have.
 fn levels_read<'a>(transitions: &[Element<'a>]) -> FxHashMap<&'a str, u64> {
-    let (mut pending, mut highest) = (transitions.to_vec(), FxHashMap::default());
+    let mut pending = transitions.to_vec();
+    let mut highest = FxHashMap::default();
     while let Some(element) = pending.pop() {
         let children = element.children().collect_vec();
         let found = match (element.name(), &children[..]) {
@@ -128,9 +133,9 @@ fn levels_read<'a>(transitions: &[Element<'a>]) -> FxHashMap<&'a str, u64> {
             }
             _ => None,
         };
-        found.into_iter().for_each(|(name, level)| {
-            _ = highest.entry(name).and_modify(|old| *old = level.max(*old)).or_insert(level)
-        });
+        if let Some((name, level)) = found {
+            highest.entry(name).and_modify(|old| *old = level.max(*old)).or_insert(level);
+        }
         pending.extend(children);
     }
     highest
@@ -164,7 +169,8 @@ fn read_transition<'a>(
     let targets: Vec<_> = outputs.iter().map(|&output| species(output, "assignmentLevel")).try_collect()?;
     let mut locals = FxHashMap::default();
     for input in transition.below(&["listOfInputs", "input"]) {
-        let (from, threshold) = (species(input, "none")?, input.number("thresholdLevel")?);
+        let from = species(input, "none")?;
+        let threshold = input.number("thresholdLevel")?;
         locals.extend(input.get("id").map(|id| (id, Operand::Input(from, threshold))));
         // AEON marks observability on the input itself.
         let marks = note(input).unwrap_or(input);
@@ -172,10 +178,8 @@ fn read_transition<'a>(
             marks.get("thresholds").map(|levels| levels.split_whitespace().filter_map(whole_number).collect_vec());
         for &to in &targets {
             let edge = Edge::described(input.get("sign"), &input.place());
-            let (stated, thresholds) = (
-                edge.stated || marks.get("essential").is_some(),
-                listed.clone().unwrap_or(threshold.into_iter().collect()),
-            );
+            let stated = edge.stated || marks.get("essential").is_some();
+            let thresholds = listed.clone().unwrap_or(threshold.into_iter().collect());
             edges.add(from, to, Edge { stated, observable: marks.flag("essential")?, thresholds, ..edge });
         }
     }

@@ -71,7 +71,8 @@ fn rows(file: &Place) -> Vec<(&str, Vec<&str>)> {
 }
 
 pub(super) fn read(file: &Place) -> Result<Network> {
-    let (mut graph, mut rows) = (Interactions::new(file), rows(file));
+    let mut graph = Interactions::new(file);
+    let mut rows = rows(file);
     let is_signed = |fields: &[&str], at: usize| fields.get(at).is_some_and(|field| sign(field).is_some());
     if let [(line, titles), rest @ ..] = &rows[..] {
         // Only a header has no known relation where all other lines have one, and names that none of them has.
@@ -98,7 +99,8 @@ pub(super) fn read(file: &Place) -> Result<Network> {
         let unclear = Diagnostic::new(&file.around(line), "the sign stands third here, and second in a .sif file");
         return Err(unclear.help("add the header `source target sign`").into());
     }
-    let (mut scores, mut further) = (Vec::new(), Vec::new());
+    let mut scores = Vec::new();
+    let mut further = Vec::new();
     for (line, fields) in &rows {
         let place = file.around(line);
         match fields[..] {

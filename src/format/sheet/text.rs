@@ -22,9 +22,13 @@ impl Sheet {
 
     /// Reads up to `most` rows.
     fn separated(file: &Place, separator: u8, most: usize) -> Result<Self> {
-        let (place, text, mut options) = (Place::named(file.name()), file.text(), csv::ReaderBuilder::new());
+        let place = Place::named(file.name());
+        let text = file.text();
+        let mut options = csv::ReaderBuilder::new();
         let mut reader = options.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-        let (mut rows, mut sources, mut total) = (Vec::new(), FxHashMap::default(), 0);
+        let mut rows = Vec::new();
+        let mut sources = FxHashMap::default();
+        let mut total = 0;
         let mut record = csv::StringRecord::new();
         while rows.len() < most {
             match reader.read_record(&mut record) {
@@ -52,7 +56,9 @@ impl Sheet {
         }
         let is_quoted = |(_, cells): &(_, Vec<Cell>)| sources[&cells[0].row].text().starts_with('"');
         if has_untitled_row_names(&rows, rows.iter().all(is_quoted)) {
-            rows[0].1.iter_mut().for_each(|title| title.column += 1);
+            for title in &mut rows[0].1 {
+                title.column += 1;
+            }
         }
         let cells = rows.into_iter().flat_map(|(_, cells)| cells).collect();
         Ok(Self { place, cells, groups_by_points: separator != b',', sources })

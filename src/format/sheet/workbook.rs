@@ -28,7 +28,8 @@ impl Sheet {
             warnings
                 .push(Diagnostic::new(&archive.place, "some rows or columns are hidden, and are read like the others"));
         }
-        let (mut sheets, mut total) = (Vec::new(), 0);
+        let mut sheets = Vec::new();
+        let mut total = 0;
         let worksheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
         for sheet in worksheets.cloned().collect_vec() {
             let place = Place::named(format!("{}, sheet {}", archive.place.name(), sheet.name));
@@ -37,12 +38,9 @@ impl Sheet {
                 continue;
             }
             let cells = cells(&mut workbook, &sheet.name, awaits_computing, &mut total, &place)?;
-            sheets.extend((!cells.is_empty()).then(|| Self {
-                place,
-                cells,
-                groups_by_points: false,
-                sources: FxHashMap::default(),
-            }));
+            if !cells.is_empty() {
+                sheets.push(Self { place, cells, groups_by_points: false, sources: FxHashMap::default() });
+            }
         }
         Ok(sheets)
     }
@@ -60,7 +58,9 @@ fn cells(
     total: &mut usize,
     place: &Place,
 ) -> Result<Vec<Cell>> {
-    let (mut cells, mut formulas, damaged) = (BTreeMap::new(), Vec::new(), |error| damaged(place, &error));
+    let mut cells = BTreeMap::new();
+    let mut formulas = Vec::new();
+    let damaged = |error| damaged(place, &error);
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     while let Some(cell) = reader.next_cell_with_formula().map_err(damaged)? {
         let value = Data::from(cell.value);

@@ -55,7 +55,8 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
     for _ in 0..rng.random_range(1..4) {
         let [at, from] = [(); 2].map(|()| rng.random_range(0..=bytes.len()));
         let stretch = |at: usize, rng: &mut ChaCha8Rng| at..(at + rng.random_range(0..12)).min(bytes.len());
-        let (gone, copied) = (stretch(at, rng), bytes[stretch(from, rng)].to_vec());
+        let gone = stretch(at, rng);
+        let copied = bytes[stretch(from, rng)].to_vec();
         match rng.random_range(0..4) {
             0 => bytes.splice(gone, Vec::new()),
             1 => bytes.splice(at..at, copied),
@@ -70,23 +71,23 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
 #[test]
 fn no_damaged_file_panics_and_what_is_read_can_be_written_and_read_again() {
     let rounds = std::env::var("SYNTH_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
-    let (mut rng, mut accepted) = (ChaCha8Rng::seed_from_u64(5), 0);
-    let (mut written_formats, mut tables_read) = (Vec::new(), 0);
-    let (plain, samples) = (
-        read("m.json", JSON),
-        [
-            ("m.json", JSON),
-            ("m.sbml", SBML),
-            ("m.ginml", GINML),
-            ("m.aeon", AEON),
-            ("m.bnet", BNET),
-            ("m.sif", SIF),
-            ("m.prn", PRN),
-            ("m.tsv", OMNIPATH),
-            ("m.txt", BOOLEANNET),
-            ("m.json", BMA),
-        ],
-    );
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let mut accepted = 0;
+    let mut written_formats = Vec::new();
+    let mut tables_read = 0;
+    let plain = read("m.json", JSON);
+    let samples = [
+        ("m.json", JSON),
+        ("m.sbml", SBML),
+        ("m.ginml", GINML),
+        ("m.aeon", AEON),
+        ("m.bnet", BNET),
+        ("m.sif", SIF),
+        ("m.prn", PRN),
+        ("m.tsv", OMNIPATH),
+        ("m.txt", BOOLEANNET),
+        ("m.json", BMA),
+    ];
     for (name, text) in (0..rounds).flat_map(|_| samples) {
         let bytes = damaged(text, &mut rng);
         match read_model(name, &bytes) {

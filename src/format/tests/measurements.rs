@@ -195,10 +195,8 @@ fn steady_states_come_from_rows_columns_or_the_latest_time_of_midas() {
 
 #[test]
 fn a_workbook_is_read_as_it_is_seen() {
-    let (data, merged) = (
-        "kind,perturbation,a\nsteady,b=1,1\n,,2",
-        r#"<mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="B2:B3"/></mergeCells>"#,
-    );
+    let data = "kind,perturbation,a\nsteady,b=1,1\n,,2";
+    let merged = r#"<mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="B2:B3"/></mergeCells>"#;
     let sheets = [
         ("README", "", "gene,validated\nb,yes", ""),
         ("data", "", data, merged),

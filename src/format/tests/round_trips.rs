@@ -17,7 +17,9 @@ fn meaning(model: &Model, names: &[&str]) -> Vec<Vec<u8>> {
         let dynamics = Dynamics { network: model, parameters: Parametrisation::Tables(parameters), scenario };
         let states = ids.iter().map(|&id| 0..=model[id].max).multi_cartesian_product().map(|levels| {
             let mut state = vec![0; ids.len()];
-            ids.iter().zip(levels).for_each(|(&id, level)| state[id] = level);
+            for (&id, level) in ids.iter().zip(levels) {
+                state[id] = level;
+            }
             state
         });
         states.flat_map(|state| ids.iter().map(move |&id| dynamics.target(id, &state))).collect()

@@ -15,7 +15,8 @@ const OPERATION_BITS: u32 = 3;
 impl Store {
     /// The top variable of two nodes, and the children of each under it.
     fn split(&self, a: NodeId, b: NodeId) -> (Var, [NodeId; 2], [NodeId; 2]) {
-        let (first, second) = (self.get(a), self.get(b));
+        let first = self.get(a);
+        let second = self.get(b);
         let var = first.var.min(second.var);
         let of_a = if first.var == var { [first.low, first.high] } else { [a, a] };
         let of_b = if second.var == var { [second.low, second.high] } else { [b, b] };

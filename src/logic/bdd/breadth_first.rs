@@ -84,7 +84,8 @@ impl Pairs {
                     if number != fresh {
                         continue;
                     }
-                    let (of_a, of_b) = (branches(a, nodes[0], var), branches(b, nodes[1], var));
+                    let of_a = branches(a, nodes[0], var);
+                    let of_b = branches(b, nodes[1], var);
                     let mut children = [FALSE; 2];
                     for branch in 0..2 {
                         let below = [of_a[branch], of_b[branch]];
@@ -106,7 +107,8 @@ impl Pairs {
     }
 
     fn reduce(self, root: u32, budget: &Budget) -> Outcome<Diagram> {
-        let (mut nodes, mut numbers) = (Node::TERMINALS.to_vec(), Numbers::default());
+        let mut nodes = Node::TERMINALS.to_vec();
+        let mut numbers = Numbers::default();
         let mut results = vec![FALSE; self.children.len()];
         results[TRUE as usize] = TRUE;
         let mut end = self.children.len();

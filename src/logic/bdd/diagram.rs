@@ -35,7 +35,8 @@ impl Diagram {
             if part.is_false() {
                 return Self::constant(false);
             }
-            let (tail, shift) = (all.root, all.nodes.len() as NodeId - 2);
+            let tail = all.root;
+            let shift = all.nodes.len() as NodeId - 2;
             let moved = |id| {
                 if id > TRUE {
                     id + shift
@@ -55,7 +56,8 @@ impl Diagram {
     /// The same diagram, with its nodes in an order that depends on the function alone.
     pub fn canonical(&self) -> Self {
         const UNPLACED: NodeId = NodeId::MAX;
-        let (mut nodes, mut ids) = (Node::TERMINALS.to_vec(), vec![FALSE, TRUE]);
+        let mut nodes = Node::TERMINALS.to_vec();
+        let mut ids = vec![FALSE, TRUE];
         nodes.reserve(self.nodes.len() - 2);
         ids.resize(self.nodes.len(), UNPLACED);
         let mut path = Vec::from_iter((self.root > TRUE).then_some(self.root));
@@ -116,11 +118,13 @@ impl Diagram {
 
     /// For each counted variable, in the order of `rank`, the number of satisfying assignments in which it is true.
     pub fn true_counts(&self, rank: impl Fn(Var) -> u32) -> Vec<BigUint> {
-        let (counts, rank_of) = (self.counts(&rank), |id: NodeId| rank(self.node(id).var) as usize);
+        let counts = self.counts(&rank);
+        let rank_of = |id: NodeId| rank(self.node(id).var) as usize;
         let mut trues = vec![BigUint::ZERO; rank(Var::MAX) as usize];
         // A variable that an edge skips is true in half of the assignments along that edge. That half is noted at the
         // two ends of the skipped range, and a running sum adds it to the variables between.
-        let (mut begins, mut ends) = (vec![BigUint::ZERO; trues.len() + 1], vec![BigUint::ZERO; trues.len() + 1]);
+        let mut begins = vec![BigUint::ZERO; trues.len() + 1];
+        let mut ends = vec![BigUint::ZERO; trues.len() + 1];
         let mut arrivals = vec![BigUint::ZERO; self.nodes.len()];
         let mut pass = |ways: &BigUint, from: usize, child: NodeId, arrivals: &mut [BigUint]| {
             let ways = ways << (rank_of(child) - from);
@@ -134,7 +138,8 @@ impl Diagram {
         };
         pass(&BigUint::from(1u8), 0, self.root, &mut arrivals);
         for id in (2..self.nodes.len() as NodeId).rev() {
-            let (ways, at) = (std::mem::take(&mut arrivals[id as usize]), rank_of(id));
+            let ways = std::mem::take(&mut arrivals[id as usize]);
+            let at = rank_of(id);
             pass(&ways, at + 1, self.node(id).low, &mut arrivals);
             trues[at] += pass(&ways, at + 1, self.node(id).high, &mut arrivals);
         }

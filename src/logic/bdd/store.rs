@@ -144,7 +144,8 @@ impl Store {
         self.marks.resize(self.nodes.len().div_ceil(64), 0);
         let mut count = 0;
         while let Some(id) = pending.pop() {
-            let (word, bit) = (id as usize / 64, 1 << (id % 64));
+            let word = id as usize / 64;
+            let bit = 1 << (id % 64);
             if id > TRUE && self.marks[word] & bit == 0 {
                 self.marks[word] |= bit;
                 count += 1;
@@ -159,7 +160,9 @@ impl Store {
         let slots = self.table.len() * 2;
         self.budget.reserve(slots * size_of::<NodeId>() * 2)?;
         self.table = vec![FALSE; slots];
-        (2..self.nodes.len()).for_each(|id| self.insert_in_table(id as NodeId));
+        for id in 2..self.nodes.len() {
+            self.insert_in_table(id as NodeId);
+        }
         if self.cache.len() < LARGEST_CACHE {
             let larger = vec![NO_RESULT; self.cache.len() * 2];
             for (key, result) in std::mem::replace(&mut self.cache, larger) {

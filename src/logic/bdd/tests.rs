@@ -22,9 +22,11 @@ fn operations_agree_with_truth_tables() {
     // Enough rounds to pass through several collections of garbage, which `kept` must survive.
     let kept = lift(0x1234_5678_9abc_def0);
     for _ in 0..4000 {
-        let (a, b) = (rng.random::<u64>() & rng.random::<u64>(), rng.random::<u64>());
+        let a = rng.random::<u64>() & rng.random::<u64>();
+        let b = rng.random::<u64>();
         let var = rng.random_range(0..VARS);
-        let (x, y) = (lift(a), lift(b));
+        let x = lift(a);
+        let y = lift(b);
         assert!(x.and(&y).unwrap() == lift(a & b));
         assert!(x.or(&y).unwrap() == lift(a | b));
         assert!(x.minus(&y).unwrap() == lift(a & !b));
@@ -40,17 +42,21 @@ fn operations_agree_with_truth_tables() {
 
 #[test]
 fn operations_on_finished_diagrams_agree_with_truth_tables() {
-    let (mut rng, budget) = (ChaCha8Rng::seed_from_u64(3), &Budget::unlimited());
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let budget = &Budget::unlimited();
     let manager = Manager::new(budget);
     let lift = |table| from_truth_table(&manager, table).freeze();
     for round in 0..1500 {
         // Functions of few variables have edges that skip some, and among them are the constants.
         let mut table = || {
-            let (table, read) = (rng.random::<u64>(), rng.random_range(0..64));
+            let table = rng.random::<u64>();
+            let read = rng.random_range(0..64);
             truth_table(|row| table >> (row & read) & 1 == 1)
         };
-        let (a, b) = (table(), table());
-        let (x, y) = (lift(a), lift(b));
+        let a = table();
+        let b = table();
+        let x = lift(a);
+        let y = lift(b);
         assert_eq!(x.and(&y, budget), Ok(lift(a & b)));
         assert_eq!(x.or(&y, budget), Ok(lift(a | b)));
         assert_eq!(x.minus(&y, budget), Ok(lift(a & !b)));

@@ -21,7 +21,9 @@ impl Diagram {
     /// The part of this diagram that is in one of `cubes`.
     pub fn in_any(&self, mut cubes: Vec<Cube>, threads: usize, budget: &Budget) -> Result<Self> {
         // Sorting brings together the cubes that begin alike, whose unions are small.
-        cubes.iter_mut().for_each(|cube| cube.sort_unstable());
+        for cube in &mut cubes {
+            cube.sort_unstable();
+        }
         cubes.sort_unstable();
         Union { inside: self, idle_threads: (threads - 1).into(), budget }.of(&cubes)
     }
@@ -42,9 +44,10 @@ impl Union<'_> {
         }
         let (first, second) = cubes.split_at(cubes.len() / 2);
         let take_thread = || self.idle_threads.try_update(Relaxed, Relaxed, |idle| idle.checked_sub(1)).is_ok();
-        let (first, second) = match cubes.len() >= WORTH_A_THREAD && take_thread() {
-            true => self.of_both_at_once(first, second)?,
-            false => (self.of(first)?, self.of(second)?),
+        let (first, second) = if cubes.len() >= WORTH_A_THREAD && take_thread() {
+            self.of_both_at_once(first, second)?
+        } else {
+            (self.of(first)?, self.of(second)?)
         };
         Ok(first.or(&second, self.budget)?)
     }

@@ -32,19 +32,24 @@ pub(super) fn fit(question: &Question, fit: &Fit) -> String {
 
 /// A row for each component and a column for each observation. Of many, those with the most overruled cells are drawn.
 fn picture(question: &Question, fit: &Fit) -> String {
-    let (network, mut cells) = (&question.model, BTreeMap::new());
+    let network = &question.model;
+    let mut cells = BTreeMap::new();
     let overruled: FxHashMap<_, _> =
         fit.overruled.iter().map(|each| ((each.constraint, each.position), each)).collect();
     for (id, part) in question.parts() {
         for (position, soft) in part.soft.iter().enumerate() {
             let Some((component, level)) = soft.measurement(network) else { continue };
             let entry = cells.entry((component, (id, soft.waypoint))).or_insert((level, None));
-            overruled.get(&(id, position)).into_iter().for_each(|&each| *entry = (level, Some(each)));
+            for &each in overruled.get(&(id, position)).into_iter() {
+                *entry = (level, Some(each));
+            }
         }
     }
     fn worst<T: Copy + Ord>(cells: impl Iterator<Item = (T, bool)>, most: usize) -> (Vec<T>, usize) {
         let mut faults = BTreeMap::<T, usize>::new();
-        cells.for_each(|(line, is_overruled)| *faults.entry(line).or_default() += usize::from(is_overruled));
+        for (line, is_overruled) in cells {
+            *faults.entry(line).or_default() += usize::from(is_overruled);
+        }
         (
             faults.iter().sorted_by_key(|(_, faults)| Reverse(**faults)).take(most).map(|(line, _)| *line).collect(),
             faults.len(),

@@ -28,7 +28,8 @@ impl Answer {
                 Some(Ok(summary)) if summary.parameters.is_none() => String::new(),
                 Some(summary) => tables::parameters(&self.study.question.model, &summary?),
             };
-            let (headline, rows) = (headline(&self.study, &funnel), super::funnel(&self.study, &funnel));
+            let headline = headline(&self.study, &funnel);
+            let rows = super::funnel(&self.study, &funnel);
             Ok(enclosed(&format!(r#"<p class="lead"><strong>{headline}</strong></p>{rows}{maps}"#)))
         })
     }

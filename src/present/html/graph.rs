@@ -29,7 +29,9 @@ pub(super) fn figure(
     let small = network.components.len() <= MOST_DRAWN;
     let mut wanted = network.ids().map(|id| small || moving[id] || read.contains(&id)).collect_vec();
     if moving.iter().filter(|&&moves| moves).count() <= MOST_DRAWN / 3 {
-        network.ids().filter(|&id| moving[id]).flat_map(|id| network.regulators(id)).for_each(|id| wanted[id] = true);
+        for id in network.ids().filter(|&id| moving[id]).flat_map(|id| network.regulators(id)) {
+            wanted[id] = true;
+        }
     }
     let nearest = nearest_first(network, read, |id| wanted[id]);
     let mut places: FxHashMap<_, _> = nearest.iter().copied().zip(0..MOST_DRAWN).collect();
@@ -62,8 +64,8 @@ pub(super) fn figure(
         let look = Look { bold: read.contains(&id), dashed: !moving[id], shaded: network.unknown(id).is_some() };
         Node { lines: vec![cut.unwrap_or(name.to_owned())], tooltip: name.to_owned(), look }
     };
-    let (nodes, edges) =
-        (nearest[..drawn].iter().map(node).collect_vec(), influences.iter().filter_map(edge).collect_vec());
+    let nodes = nearest[..drawn].iter().map(node).collect_vec();
+    let edges = influences.iter().filter_map(edge).collect_vec();
     let legend = [
         (true, "Arrows activate, and bars repress."),
         (edges.iter().any(|edge| edge.head == Head::Dot), "Dots have no one sign."),
@@ -97,10 +99,13 @@ pub(super) fn figure(
     Ok(html)
 }
 
-/// The `wanted` components, nearest first, by a walk against the influences from `read` and then from any that are left.
+/// The `wanted` components, nearest first, by a walk against the influences from `read` and then from any that are
+/// left.
 fn nearest_first(network: &Network, read: &[ComponentId], wanted: impl Fn(ComponentId) -> bool) -> Vec<ComponentId> {
-    let (mut found, mut seen) = (Vec::new(), vec![false; network.components.len()]);
-    let (mut queue, mut others) = (VecDeque::from(read.to_vec()), network.ids());
+    let mut found = Vec::new();
+    let mut seen = vec![false; network.components.len()];
+    let mut queue = VecDeque::from(read.to_vec());
+    let mut others = network.ids();
     while let Some(id) = queue.pop_front().or_else(|| others.next()) {
         if wanted(id) && !std::mem::replace(&mut seen[id], true) {
             found.push(id);

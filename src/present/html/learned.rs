@@ -61,7 +61,8 @@ fn narrowed_rules(network: &Network, overview: &Overview) -> Vec<String> {
 /// The rules that all solutions have, of components that could have had another.
 fn settled_rules(network: &Network, overview: &Overview) -> Vec<String> {
     let (Some(summary), Some(example)) = (&overview.summary, &overview.example) else { return Vec::new() };
-    let (shown, rules) = (network.for_people(), example.parametrisation().rules(network));
+    let shown = network.for_people();
+    let rules = example.parametrisation().rules(network);
     let each = itertools::izip!(summary.tables(network), network.unknowns(), rules);
     let settled = each.filter(|(table, ..)| table.rules.0 == 1u8.into() && table.rules != table.admissible);
     settled

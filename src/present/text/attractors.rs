@@ -9,7 +9,8 @@ use crate::present::{Text, counted};
 use crate::study::Study;
 
 pub(crate) fn attractors(study: &Study, found: &Attractors) -> Text {
-    let (network, mut out) = (study.question.model.for_people(), model_line(&study.question));
+    let network = study.question.model.for_people();
+    let mut out = model_line(&study.question);
     writeln!(out);
     for attractor in &found.attractors {
         let size = if attractor.states.0 == 1u8.into() {

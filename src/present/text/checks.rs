@@ -25,25 +25,25 @@ pub(crate) fn checked(checks: &Checks) -> Vec<String> {
 }
 
 pub(crate) fn verification_line(verification: &Verification) -> String {
-    let (Verification { compared_with, invariant, meeting, breaking, .. }, name) =
-        (verification, without_controls(&verification.name));
+    let Verification { compared_with, invariant, meeting, breaking, .. } = verification;
+    let name = without_controls(&verification.name);
     let compared = compared_with.map(|engine| format!("the whole set, against the {engine} engine"));
     let certified = invariant
         .map(|clauses| format!("the whole set, by replayed traces and an invariant of {}", counted(clauses, "clause")));
     let starts = if verification.sampled_starts { " from some start states" } else { "" };
     let drawn = (meeting + breaking > 0)
         .then(|| format!("a sample, by plain search{starts}, of {meeting} that meet it and {breaking} that do not"));
-    match verification.checked_anything() {
-        true => format!("Verified `{name}`: {}.", compared.into_iter().chain(certified).chain(drawn).join("; ")),
-        false => {
-            format!("NOT verified: `{name}`, since no other engine can solve it and plain search is out of reach.")
-        }
+    if verification.checked_anything() {
+        format!("Verified `{name}`: {}.", compared.into_iter().chain(certified).chain(drawn).join("; "))
+    } else {
+        format!("NOT verified: `{name}`, since no other engine can solve it and plain search is out of reach.")
     }
 }
 
 pub(crate) fn unchecked(checks: &Checks) -> Vec<String> {
     let line = |(label, count): &(String, u64)| {
-        let (label, solutions) = (without_controls(label), counted(*count, "solution"));
+        let label = without_controls(label);
+        let solutions = counted(*count, "solution");
         format!("Not checked: `{label}` for {solutions}, as it takes over {STATE_LIMIT} states; --verify goes further.")
     };
     let sketches = (checks.unchecked_sketches > 0).then(|| {

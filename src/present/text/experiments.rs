@@ -20,7 +20,9 @@ pub(crate) fn predictions(study: &Study, asked: &Question, found: &Predictions) 
         };
         writeln!(out, "\n{}\n  {verdict}", part_line(asked, id));
     }
-    found.stopped.iter().for_each(|stop| writeln!(out, "\nPARTIAL: stopped by {stop}; what is decided stands."));
+    if let Some(stop) = &found.stopped {
+        writeln!(out, "\nPARTIAL: stopped by {stop}; what is decided stands.");
+    }
     out
 }
 
@@ -37,9 +39,8 @@ pub(crate) fn suggestions(study: &Study, found: &Suggestions) -> Text {
             writeln!(out, "   {answer} {:>6}  add {}", left.unwrap_or_default(), outcome.constraint);
         }
     }
-    found
-        .stopped
-        .iter()
-        .for_each(|stop| writeln!(out, "\nPARTIAL: stopped by {stop} before every experiment was tried."));
+    if let Some(stop) = &found.stopped {
+        writeln!(out, "\nPARTIAL: stopped by {stop} before every experiment was tried.");
+    }
     out
 }

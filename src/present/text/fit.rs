@@ -11,13 +11,14 @@ use crate::study::Study;
 const MOST_OVERRULED: usize = 20;
 
 pub(crate) fn fit(study: &Study, fit: &Fit) -> Text {
-    let (mut out, question) = (heading(study), &study.question);
+    let mut out = heading(study);
+    let question = &study.question;
     writeln!(out, "{}", wording::cost(question, fit));
     let may_break = question.constraints.values().any(|constraint| constraint.soft.is_empty());
     for BrokenSet { constraints, count } in fit.broken.iter().filter(|_| may_break) {
         let names = constraints.iter().map(|&id| without_controls(&question.label(id))).join(", ");
-        let (count, names) =
-            (count.as_deref().map_or("some".into(), readable), if constraints.is_empty() { "nothing" } else { &names });
+        let count = count.as_deref().map_or("some".into(), readable);
+        let names = if constraints.is_empty() { "nothing" } else { &names };
         writeln!(out, "  {count} break {names}");
     }
     if !fit.all_broken_listed {

@@ -49,7 +49,8 @@ fn folded(funnel: &Funnel) -> Vec<&[FunnelRow]> {
 fn table<'a>(study: &Study, funnel: &'a Funnel) -> Text {
     let figure = |count: &Option<Count>| count.as_deref().map_or("?".into(), readable);
     let counts = funnel.rows.iter().map(|row| &row.count).chain([&funnel.admissible, &funnel.in_scope]);
-    let (width, mut out) = (counts.map(|count| figure(count).len()).max().unwrap_or(0), model_line(&study.question));
+    let width = counts.map(|count| figure(count).len()).max().unwrap_or(0);
+    let mut out = model_line(&study.question);
     writeln!(out, "\n  {:>width$}          admissible", figure(&funnel.admissible));
     let scope = study.scope().map(|scope| (format!("in {}", without_controls(&scope)), &funnel.in_scope));
     let line = |rows: &'a [FunnelRow]| match rows {
@@ -77,7 +78,8 @@ fn table<'a>(study: &Study, funnel: &'a Funnel) -> Text {
 }
 
 fn write_verdict(study: &Study, funnel: &Funnel, out: &mut Text) {
-    let (question, none) = (&study.question, Some(Count(BigUint::ZERO)));
+    let question = &study.question;
+    let none = Some(Count(BigUint::ZERO));
     let scope = study.scope().map_or(String::new(), |scope| format!(" in {}", without_controls(&scope)));
     match (funnel.count.clone().map(|count| counted(count.0, "solution")), funnel.stopped) {
         (None, _) => {
@@ -93,7 +95,9 @@ fn write_verdict(study: &Study, funnel: &Funnel, out: &mut Text) {
     }
     if funnel.stopped.is_none() && funnel.count == none && scope.is_empty() {
         writeln!(out, "`synth explain` with the same arguments tells why, and what would help.");
-        wording::noisy_hint(question).iter().for_each(|hint| writeln!(out, "{hint}"));
+        if let Some(hint) = &wording::noisy_hint(question) {
+            writeln!(out, "{hint}");
+        }
     }
     if question.goal_holds_at_start() {
         writeln!(out, "The goal already holds at the start, so it rules nothing out.");

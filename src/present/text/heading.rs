@@ -39,8 +39,11 @@ pub(super) fn model_line(question: &Question) -> Text {
 
 /// The model and the question, where there is no funnel to show them.
 pub(super) fn heading(study: &Study) -> Text {
-    let (question, mut out) = (&study.question, model_line(&study.question));
-    study.scope().iter().for_each(|scope| writeln!(out, "  in {} alone", without_controls(scope)));
+    let question = &study.question;
+    let mut out = model_line(&study.question);
+    if let Some(scope) = &study.scope() {
+        writeln!(out, "  in {} alone", without_controls(scope));
+    }
     if let Some(which) = wording::optimum(question) {
         writeln!(out, "  the solutions are {which}");
     }
@@ -62,7 +65,9 @@ pub(super) fn heading_with_count(study: &Study, count: Option<&Count>, has_solut
     match count {
         _ if !has_solutions && study.scope().is_none() => {
             writeln!(out, "There is no solution. `synth explain` with the same arguments tells why.");
-            wording::noisy_hint(&study.question).iter().for_each(|hint| writeln!(out, "{hint}"));
+            if let Some(hint) = &wording::noisy_hint(&study.question) {
+                writeln!(out, "{hint}");
+            }
         }
         Some(count) => writeln!(out, "{}.", counted(count.0.clone(), "solution")),
         None if has_solutions => writeln!(out, "There are solutions, which were not counted."),

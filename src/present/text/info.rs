@@ -21,11 +21,13 @@ pub(crate) fn info(study: &Study, info: &Info) -> Text {
         .max()
         .unwrap_or(0)
         .max("component".len());
-    let (mut out, mut unknown) = (heading(study), Vec::new());
+    let mut out = heading(study);
+    let mut unknown = Vec::new();
     writeln!(out, "{:width$}  levels  kind     regulators  parameters  admissible tables", "component");
     for each in &info.components {
-        let (name, levels, kind) =
-            (spelled(&each.name), format!("0-{}", each.max), format!("{:?}", each.kind).to_lowercase());
+        let name = spelled(&each.name);
+        let levels = format!("0-{}", each.max);
+        let kind = format!("{:?}", each.kind).to_lowercase();
         write!(out, "{name:width$}  {levels:6}  {kind:7}  {:>10}", each.regulators.len());
         if matches!(each.kind, ComponentKind::Partial | ComponentKind::Unknown) {
             write!(

@@ -8,7 +8,8 @@ use crate::model::spelled;
 use crate::study::Study;
 
 pub(crate) fn reduction(study: &Study, reduction: &Reduction) -> Text {
-    let (model, mut out) = (&study.question.model, heading(study));
+    let model = &study.question.model;
+    let mut out = heading(study);
     writeln!(out, "{:42}{:>10}{:>14}{:>13}", "", "unreduced", "paper's stage", "both stages");
     let transitions = reduction.transitions.map(|tally| ("local transitions of unknown components", tally));
     for (what, tally) in [("changes of level", reduction.changes)].into_iter().chain(transitions) {
@@ -26,7 +27,8 @@ pub(crate) fn reduction(study: &Study, reduction: &Reduction) -> Text {
     writeln!(out, "\nLimits of the paper's stage; a context that is not listed keeps no step");
     for (table, limits) in model.tables().zip(limits.values()) {
         for (context, (up, down)) in limits.activation.iter().zip(&limits.inhibition).enumerate() {
-            let (up, down) = (up.map(|level| format!("up to {level}")), down.map(|level| format!("down to {level}")));
+            let up = up.map(|level| format!("up to {level}"));
+            let down = down.map(|level| format!("down to {level}"));
             let moves = up.into_iter().chain(down).join(", ");
             if !moves.is_empty() {
                 writeln!(out, "  {}  {moves}", model.parameter_name(table, context));

@@ -72,9 +72,12 @@ fn state_text(network: &Network, state: &[Level]) -> String {
 
 /// `a=1, b=0..2`.
 pub(super) fn ranges_text(network: &Network, ranges: &[LevelRange]) -> String {
-    let range = |(id, &(lowest, highest))| match lowest == highest {
-        true => format!("{}={lowest}", network.spelled(id)),
-        false => format!("{}={lowest}..{highest}", network.spelled(id)),
+    let range = |(id, &(lowest, highest))| {
+        if lowest == highest {
+            format!("{}={lowest}", network.spelled(id))
+        } else {
+            format!("{}={lowest}..{highest}", network.spelled(id))
+        }
     };
     network.ids().zip(ranges).map(range).join(", ")
 }
@@ -86,7 +89,9 @@ pub(crate) fn is_short(network: &Network, parts: &[Witnessed]) -> bool {
 
 /// If `brief`, it shows only a few rules, first those of components that move, and a few witnesses.
 pub(crate) fn solution(solution: &Solution, parts: &[Witnessed], brief: bool) -> Text {
-    let (question, network, mut out) = (&solution.question, &solution.question.model, Text::default());
+    let question = &solution.question;
+    let network = &solution.question.model;
+    let mut out = Text::default();
     let mut rules = network.unknowns().zip(solution.parametrisation().rules(network)).collect_vec();
     let network = &*network.for_people();
     let (most_rules, most_witnesses) = if brief { (BRIEF_RULES, BRIEF_WITNESSES) } else { (usize::MAX, usize::MAX) };

@@ -12,8 +12,8 @@ use crate::study::Study;
 const ALL_SHOWN: usize = 10;
 
 pub(crate) fn summary(study: &Study, summary: &Summary) -> Text {
-    let (network, mut out) =
-        (&study.question.model, heading_with_count(study, summary.count.as_ref(), summary.has_solutions));
+    let network = &study.question.model;
+    let mut out = heading_with_count(study, summary.count.as_ref(), summary.has_solutions);
     let Some(count) = summary.count.as_ref().filter(|_| summary.parameters.is_some()) else {
         if summary.has_solutions {
             write!(out, "\n{}", sections(wording::uncounted_summary(network, summary)));
@@ -25,10 +25,10 @@ pub(crate) fn summary(study: &Study, summary: &Summary) -> Text {
     let (untouched, shown): (Vec<_>, Vec<_>) =
         tables.iter().partition(|each| each.rules == each.admissible && tables.len() > ALL_SHOWN);
     for TableSummary { table, levels, rules, admissible, influences } in shown {
-        let (name, settled) =
-            (for_people.spelled(table.component), levels.iter().filter(|levels| levels.contains(count)).count());
-        let (admissible, parameters) =
-            (counted(admissible.0.clone(), "rule"), counted(table.context_count(), "parameter"));
+        let name = for_people.spelled(table.component);
+        let settled = levels.iter().filter(|levels| levels.contains(count)).count();
+        let admissible = counted(admissible.0.clone(), "rule");
+        let parameters = counted(table.context_count(), "parameter");
         writeln!(out, "\n{name}: {} of {admissible} left; {settled} of {parameters} settled", readable(rules));
         for (context, levels) in levels.iter().enumerate() {
             let possible = levels.iter().enumerate().filter(|(_, part)| part.0 != BigUint::ZERO);
@@ -37,7 +37,9 @@ pub(crate) fn summary(study: &Study, summary: &Summary) -> Text {
             });
             writeln!(out, "  {}  {}", for_people.parameter_name(table, context), shares.join(", "));
         }
-        influences.iter().for_each(|role| writeln!(out, "  {}", wording::role_sentence(network, role)));
+        for role in *influences {
+            writeln!(out, "  {}", wording::role_sentence(network, role));
+        }
     }
     if !untouched.is_empty() {
         let names = untouched.iter().map(|each| for_people.spelled(each.table.component)).join(", ");

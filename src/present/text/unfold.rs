@@ -13,7 +13,8 @@ pub(crate) fn unfolding(study: &Study, found: &Unfolding) -> Text {
     if found.states.as_ref().is_some_and(|states| states.0 == BigUint::ZERO) {
         return heading_with_count(study, None, false);
     }
-    let (mut out, model) = (heading(study), &study.question.model);
+    let mut out = heading(study);
+    let model = &study.question.model;
     let name = |name: &str| without_controls(&model.show(name));
     let high = found
         .start
@@ -30,20 +31,21 @@ pub(crate) fn unfolding(study: &Study, found: &Unfolding) -> Text {
         high
     };
     let at_least = if found.stopped.is_some() { "at least " } else { "" };
-    found.stopped.iter().for_each(|stop| writeln!(out, "PARTIAL: stopped by {stop}, so events may be missing."));
+    if let Some(stop) = &found.stopped {
+        writeln!(out, "PARTIAL: stopped by {stop}, so events may be missing.");
+    }
     writeln!(
         out,
         "From {start}: {}, with {} among them.",
         counted(found.events, "event"),
         counted(found.cutoffs, "cut-off")
     );
-    found
-        .states
-        .iter()
-        .for_each(|states| writeln!(out, "They reach {at_least}{}.", counted(states.0.clone(), "state")));
-    found.count.iter().for_each(|count| {
-        writeln!(out, "The goal is reached under {at_least}{}.", counted(count.0.clone(), "parametrisation"))
-    });
+    if let Some(states) = &found.states {
+        writeln!(out, "They reach {at_least}{}.", counted(states.0.clone(), "state"));
+    }
+    if let Some(count) = &found.count {
+        writeln!(out, "The goal is reached under {at_least}{}.", counted(count.0.clone(), "parametrisation"));
+    }
     if found.ways.iter().flatten().any(Vec::is_empty) {
         writeln!(out, "The start state has the goal already.");
     }

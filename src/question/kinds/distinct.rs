@@ -18,9 +18,9 @@ impl Statement for Distinct {
     }
 
     fn inspect(&self, inspection: &mut Inspection<'_>) {
-        inspection
-            .messages
-            .extend((!self.0.iter().all_unique()).then(|| "a state cannot differ from itself".to_owned()));
+        if !self.0.iter().all_unique() {
+            inspection.messages.push("a state cannot differ from itself".to_owned());
+        }
     }
 
     fn describe(&self, network: &Network) -> String {

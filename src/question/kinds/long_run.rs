@@ -70,7 +70,9 @@ impl Statement for Cycle {
 
     fn inspect(&self, inspection: &mut Inspection<'_>) {
         inspection.check_start(&self.from);
-        self.formulas.iter().for_each(|formula| inspection.check_formula(formula));
+        for formula in &self.formulas {
+            inspection.check_formula(formula);
+        }
     }
 }
 
@@ -87,8 +89,8 @@ impl Statement for TrapSpace {
     }
 
     fn inspect(&self, inspection: &mut Inspection<'_>) {
-        self.0
-            .iter()
-            .for_each(|&(id, level)| inspection.check_level(id, Some(level), "so there is no such trap space"));
+        for &(id, level) in &self.0 {
+            inspection.check_level(id, Some(level), "so there is no such trap space");
+        }
     }
 }

@@ -52,6 +52,8 @@ impl Statement for Reach {
             inspection.messages.push("the formulas are met in order, so their `steps` cannot fall".into());
         }
         inspection.check_start(&self.from);
-        self.waypoints.iter().chain(&self.avoid).for_each(|formula| inspection.check_formula(formula));
+        for formula in self.waypoints.iter().chain(&self.avoid) {
+            inspection.check_formula(formula);
+        }
     }
 }

@@ -23,7 +23,11 @@ impl Statement for Trap {
     }
 
     fn inspect(&self, inspection: &mut Inspection<'_>) {
-        self.0.iter().for_each(|&(id, level)| inspection.check_level(id, Some(level), "so no state is in the trap"));
-        inspection.messages.extend(self.0.is_empty().then(|| "a trap with no levels always holds".to_owned()));
+        for &(id, level) in &self.0 {
+            inspection.check_level(id, Some(level), "so no state is in the trap");
+        }
+        if self.0.is_empty() {
+            inspection.messages.push("a trap with no levels always holds".to_owned());
+        }
     }
 }

@@ -64,7 +64,9 @@ pub(crate) struct Completion<'a> {
 
 impl<'a> Completion<'a> {
     pub fn new(rule: &'a OpenRule, allowed: FixedBitSet, mut regions: Vec<Region>) -> Self {
-        regions.iter_mut().for_each(|region| region.sides &= &allowed);
+        for region in &mut regions {
+            region.sides &= &allowed;
+        }
         Self { rule, allowed, first_regions: regions.len(), regions, anchors: Vec::new() }
     }
 
@@ -89,7 +91,8 @@ impl<'a> Completion<'a> {
     /// Tries to add two readings that differ in one regulator alone and so make the rule show `action`. Gives the
     /// context of the one in which that regulator is higher.
     pub fn show(&mut self, action: Action) -> Option<Vec<Level>> {
-        let (rule, first) = (self.rule, self.rule.sides.partition_point(|side| side.input < action.regulator));
+        let rule = self.rule;
+        let first = self.rule.sides.partition_point(|side| side.input < action.regulator);
         let own_sides = || (first..).zip(rule.sides[first..].iter().take_while(|side| side.input == action.regulator));
         let [mut up, mut down] = [true, false].map(|at_least| Region { level: 1, at_least, sides: FixedBitSet::new() });
         for anchor in 0..self.first_regions + 2 + RANDOM_TRIES {
@@ -156,9 +159,10 @@ impl<'a> Completion<'a> {
         let mut ranges = self.rule.inputs.iter().map(|input| (0, input.max)).collect_vec();
         for side in region.sides.ones().map(|at| &self.rule.sides[at]) {
             let (lowest, highest) = &mut ranges[side.input];
-            match side.high == region.at_least {
-                true => *lowest = side.threshold.max(*lowest),
-                false => *highest = (side.threshold - 1).min(*highest),
+            if side.high == region.at_least {
+                *lowest = side.threshold.max(*lowest)
+            } else {
+                *highest = (side.threshold - 1).min(*highest)
             }
         }
         ranges
@@ -176,7 +180,8 @@ impl<'a> Completion<'a> {
         let beyond = |(input, (lowest, highest)): (&Regulator, LevelRange)| {
             let ranges =
                 [(lowest > 0).then(|| (0, lowest - 1)), (highest < input.max).then(|| (highest + 1, input.max))];
-            let (component, max) = (input.component, input.max);
+            let component = input.component;
+            let max = input.max;
             ranges.into_iter().flatten().map(move |range| LevelTest::between(component, range, max))
         };
         Formula::any(self.rule.inputs.iter().zip(self.ranges(region)).flat_map(beyond))
@@ -198,15 +203,19 @@ impl<'a> Completion<'a> {
     /// Says that the state is in one of `terms`, or, if not `inside`, in none. Where several terms share sides, those
     /// are written once, as in `a & (b | c)`.
     fn factored(&self, mut terms: Vec<Region>, inside: bool) -> Formula<LevelTest> {
-        let (said, mut parts) =
-            (|term: &Region| if inside { self.inside(term) } else { self.outside(term) }, Vec::new());
+        let said = |term: &Region| if inside { self.inside(term) } else { self.outside(term) };
+        let mut parts = Vec::new();
         loop {
             let mut uses = vec![0; self.rule.sides.len()];
-            terms.iter().flat_map(|term| term.sides.ones()).for_each(|side| uses[side] += 1);
+            for side in terms.iter().flat_map(|term| term.sides.ones()) {
+                uses[side] += 1;
+            }
             let Some(commonest) = uses.iter().position_max().filter(|&side| uses[side] > 1) else { break };
             let group = terms.extract_if(.., |term| term.sides[commonest]).collect_vec();
             let mut shared = group[0].clone();
-            group.iter().for_each(|term| shared.sides &= &term.sides);
+            for term in &group {
+                shared.sides &= &term.sides;
+            }
             let rests = group.iter().map(|term| said(&Region { sides: &term.sides ^ &shared.sides, ..*term }));
             parts.push(Formula::join(inside, [said(&shared), Formula::join(!inside, rests)]));
         }
@@ -220,13 +229,16 @@ impl<'a> Completion<'a> {
         own.sort_by_cached_key(|region| (Reverse(strength(region)), region.sides.count_ones(..)));
         // A side that many readings have is likely to serve several of them in one term.
         let mut merit = vec![0; self.rule.sides.len()];
-        self.regions.iter().flat_map(|region| region.sides.ones()).for_each(|side| merit[side] += 1);
+        for side in self.regions.iter().flat_map(|region| region.sides.ones()) {
+            merit[side] += 1;
+        }
         if let Some(rng) = rng {
             merit.shuffle(rng);
         }
         let mut terms = Vec::<Region>::new();
         for &region in &own {
-            // A reading by a step that is not part of any trace may be on both sides of a threshold, and then says nothing.
+            // A reading by a step that is not part of any trace may be on both sides of a threshold, and then says
+            // nothing.
             let is_empty = || self.ranges(region).iter().any(|(lowest, highest)| lowest > highest);
             if !terms.iter().any(|term| term.implies(region)) && !is_empty() {
                 terms.push(if shorten { shortened(region, &others, &merit) } else { region.clone() });
@@ -236,7 +248,9 @@ impl<'a> Completion<'a> {
         terms.retain(|term| {
             let covered = own.iter().positions(|own| term.implies(own)).collect_vec();
             let is_needed = covered.iter().any(|&at| covers[at] == 1);
-            covered.iter().for_each(|&at| covers[at] -= usize::from(!is_needed));
+            for &at in &covered {
+                covers[at] -= usize::from(!is_needed);
+            }
             is_needed
         });
         terms.sort_by(|one, other| one.sides.ones().cmp(other.sides.ones()));
@@ -257,7 +271,9 @@ fn shortened(region: &Region, others: &[&Region], merit: &[usize]) -> Region {
     for side in sides.clone().ones() {
         if contrary.iter().zip(&shared).all(|(other, &shared)| shared > 1 || !other.contains(side)) {
             sides.remove(side);
-            contrary.iter().zip(&mut shared).for_each(|(other, shared)| *shared -= usize::from(other.contains(side)));
+            for (other, shared) in contrary.iter().zip(&mut shared) {
+                *shared -= usize::from(other.contains(side));
+            }
         }
     }
     Region { sides, ..*region }

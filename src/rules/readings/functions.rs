@@ -25,7 +25,9 @@ struct Call<'a> {
 pub(super) fn of(network: &Network) -> Vec<(&str, OpenRule)> {
     let mut calls = BTreeMap::new();
     for id in network.ids() {
-        network[id].sketch.iter().flatten().for_each(|(_, formula)| gather(id, formula, Some(true), &mut calls));
+        for (_, formula) in network[id].sketch.iter().flatten() {
+            gather(id, formula, Some(true), &mut calls);
+        }
     }
     calls.into_iter().map(|(name, calls)| (name, open_rule(network, &calls))).collect()
 }
@@ -42,7 +44,9 @@ fn gather<'a>(
         Formula::And(parts) | Formula::Or(parts) => parts.iter().for_each(|part| gather(target, part, favours, calls)),
         Formula::Atom(Term::Call(name, arguments)) => {
             calls.entry(name).or_default().push(Call { target, arguments, favours });
-            arguments.iter().for_each(|argument| gather(target, argument, None, calls));
+            for argument in arguments {
+                gather(target, argument, None, calls);
+            }
         }
     }
 }

@@ -45,7 +45,9 @@ impl OpenRules<'_> {
         if unknown.is_narrow(MOST_CONTEXTS_COMPARED) {
             let mut state = vec![0; self.network.components.len()];
             return Formula::any(unknown.contexts_with(&[]).map(|context| {
-                context.iter().for_each(|&(id, level)| state[id] = level);
+                for &(id, level) in &context {
+                    state[id] = level;
+                }
                 let reaches = |level, at_least| self.reaches_in(unknown, level, at_least, &state);
                 Comparison::NotEqual.in_thresholds(rule.target(&state), true, reaches)
             }));

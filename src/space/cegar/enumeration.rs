@@ -1,7 +1,7 @@
 //! Lists solutions from the solver, with no count.
 //!
-//! Each one that it finds is then ruled out. Where all tables are small, it is first widened to a box in which every part
-//! holds for the same reasons, and that box is listed and ruled out whole.
+//! Each one that it finds is then ruled out. Where all tables are small, it is first widened to a box in which every
+//! part holds for the same reasons, and that box is listed and ruled out whole.
 
 use rustc_hash::FxHashSet;
 
@@ -53,7 +53,8 @@ impl Enumeration {
 }
 
 impl CegarSpace<'_> {
-    /// Goes on with `listed`. Only the solver's search ends with the slice; a box is listed for as long as `budget` lasts.
+    /// Goes on with `listed`. Only the solver's search ends with the slice; a box is listed for as long as `budget`
+    /// lasts.
     pub fn enumerate(&mut self, listed: &mut Enumeration, budget: &Budget, sink: Sink<'_>) -> Result<()> {
         self.find_first()?;
         loop {

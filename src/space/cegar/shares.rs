@@ -1,4 +1,5 @@
-//! Whether a fact holds in all, some or none of the solutions, by asking the solver for one in which it does or does not.
+//! Whether a fact holds in all, some or none of the solutions, by asking the solver for one in which it does or does
+//! not.
 
 use std::time::Duration;
 
@@ -40,7 +41,8 @@ impl CegarSpace<'_> {
         for (at, fact) in facts.iter().enumerate().filter(|(at, fact)| shares[*at].is_open(fact)) {
             let (lit, rank) = match *fact {
                 Fact::Holds(..) | Fact::Counted(_) => continue,
-                // The roles of one influence exclude each other, so those that are asked for together are of different ones.
+                // The roles of one influence exclude each other, so those that are asked for together are of different
+                // ones.
                 Fact::Role { target, regulator, role } => {
                     (self.has_role(target, regulator, role), Some((role, regulator)))
                 }

@@ -100,7 +100,8 @@ impl Synthesis<'_> {
         let _span = tracing::info_span!("verifying", part = %name).entered();
         let by_solver = !effort.engines.is_empty() && !effort.used(Method::Exact);
         let whole_set = self.verify_whole_set(queries, within, found, effort)?;
-        let (mut confirmed, mut sampled_starts) = ([0; 2], false);
+        let mut confirmed = [0; 2];
+        let mut sampled_starts = false;
         if !by_solver {
             let holds = |parameters: &[Level]| {
                 holds_by_search(self.network(), Parametrisation::Tables(parameters), queries, MOST_STATES)
@@ -116,7 +117,8 @@ impl Synthesis<'_> {
                 // A formula can hold in all of a sample and still be broken, so that proves nothing against the engine.
                 let breaking = draws[0].iter().take_while(|_| self.budget.check().is_ok());
                 let breaking = breaking.filter(|parameters| holds(parameters) == Explored::Done(false)).count();
-                (confirmed, sampled_starts) = ([breaking, self.confirm(name, &draws[1], true, holds)?], true);
+                confirmed = [breaking, self.confirm(name, &draws[1], true, holds)?];
+                sampled_starts = true;
             }
         }
         self.record(name, whole_set, confirmed, sampled_starts);
@@ -182,7 +184,8 @@ impl Synthesis<'_> {
 
     /// Whether `query` holds in those of a few random start states from which plain search comes to an end.
     fn holds_in_some_starts(&self, query: &Query, parameters: &[Level]) -> Explored<bool> {
-        let (network, mut rng) = (self.network(), ChaCha8Rng::seed_from_u64(0));
+        let network = self.network();
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
         let verdicts = (0..STARTS).filter_map(|_| {
             let start = network
                 .ids()
@@ -199,18 +202,25 @@ impl Synthesis<'_> {
     /// Checks draws from the admissible set, and those of their neighbours that it leaves out. It is recorded if it
     /// checked anything, or if it is `all_there_is` to check.
     fn verify_admissible(&self, admissible: &Solutions, all_there_is: bool) -> Result<()> {
-        let (network, mut rng) = (self.network(), ChaCha8Rng::seed_from_u64(0));
-        let (inside, mut outside) = (self.draws(admissible)?, Vec::new());
+        let network = self.network();
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let inside = self.draws(admissible)?;
+        let mut outside = Vec::new();
         let tables = network.tables().filter(|table| admissible.space().is_small(table)).collect_vec();
         for mut parameters in inside.iter().filter(|_| !tables.is_empty()).cloned() {
             let table = tables[rng.random_range(0..tables.len())];
             parameters[rng.random_range(table.parameters.clone())] = rng.random_range(0..=table.max);
             let is_member = admissible.involving([table.component], self.budget)?.contains(&parameters);
-            outside.extend((!is_member && !outside.contains(&parameters)).then_some(parameters));
+            if !is_member && !outside.contains(&parameters) {
+                outside.push(parameters);
+            }
         }
-        let holds = |parameters: &[Level]| match network.tables().all(|table| is_admissible(table, parameters)) {
-            true => fits_sketches(network, parameters, MOST_STATES),
-            false => Explored::Done(false),
+        let holds = |parameters: &[Level]| {
+            if network.tables().all(|table| is_admissible(table, parameters)) {
+                fits_sketches(network, parameters, MOST_STATES)
+            } else {
+                Explored::Done(false)
+            }
         };
         let name = "admissibility";
         let confirmed = [self.confirm(name, &outside, false, holds)?, self.confirm(name, &inside, true, holds)?];
@@ -242,8 +252,8 @@ impl Synthesis<'_> {
                 Explored::TooManyStates => return Ok(confirmed),
                 Explored::Done(holds) if holds == expected => {}
                 Explored::Done(holds) => {
-                    let (verdict, tables) =
-                        (if holds { "holds" } else { "fails" }, self.network().print_tables(parameters));
+                    let verdict = if holds { "holds" } else { "fails" };
+                    let tables = self.network().print_tables(parameters);
                     return Err(Error::Mismatch(format!(
                         "against the engine, plain search finds that `{name}` {verdict}: {tables}"
                     )));

@@ -1,7 +1,7 @@
 //! Constraints that read a component whose tables are too many for a set.
 //!
-//! Such a constraint may yet not depend on that component, and only solving it can tell. It gets a metered trial, so that
-//! the refusal comes soon, and is the same on every machine.
+//! Such a constraint may yet not depend on that component, and only solving it can tell. It gets a metered trial, so
+//! that the refusal comes soon, and is the same on every machine.
 
 use std::collections::BTreeMap;
 

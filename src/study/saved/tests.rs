@@ -18,7 +18,8 @@ fn lambda() -> Answer {
 fn a_saved_set_with_one_more_constraint_is_the_set_solved_from_scratch() {
     let narrowed = (0..300).filter(|&seed| {
         let mut generator = Generator::new(seed, 4);
-        let (constraints, goal) = ((0..seed % 3).map(|_| generator.constraint()).collect(), generator.formula(1, true));
+        let constraints = (0..seed % 3).map(|_| generator.constraint()).collect();
+        let goal = generator.formula(1, true);
         let first = generator.question(constraints);
         let first = if seed % 2 == 0 { first.goal(&goal, Some(6)).unwrap() } else { first };
         let more = json!({"constraints": [generator.constraint()]}).to_string();
@@ -26,9 +27,11 @@ fn a_saved_set_with_one_more_constraint_is_the_set_solved_from_scratch() {
 
         let reloaded = read(&solved(&first).to_bytes().unwrap()).unwrap();
         assert_eq!(members(reloaded.solutions()), brute_force(&first), "{}", generator.file);
-        let (study, options, budget) =
-            (reloaded.study().and(&second).unwrap(), Options::default(), Budget::unlimited());
-        let (answer, expected) = (study.solve(&options, &budget).unwrap(), brute_force(&second));
+        let study = reloaded.study().and(&second).unwrap();
+        let options = Options::default();
+        let budget = Budget::unlimited();
+        let answer = study.solve(&options, &budget).unwrap();
+        let expected = brute_force(&second);
         assert_eq!(members(answer.solutions()), expected, "{more} on {}", generator.file);
         assert_eq!(members(solved(&second).solutions()), expected);
         assert_eq!(answer.study.progress(&budget).unwrap().rows.iter().filter(|row| !row.effort.saved).count(), 1);
@@ -96,7 +99,8 @@ fn files_of_format_1_open() {
     let budget = Budget::unlimited();
     let open = |name: &str| Answer::read(format!("tests/saved/format-1-{name}.synth"), &budget).unwrap();
     assert_eq!(members(open("whole").solutions()), members(lambda().solutions()));
-    let (finished, partial) = (open("shard"), open("partial-shard"));
+    let finished = open("shard");
+    let partial = open("partial-shard");
     assert_eq!((finished.stopped(), partial.stopped()), (None, Some(Stop::Timeout)));
     let resumed = partial.study().solve(&Options::default(), &budget).unwrap();
     let merged = Answer::merge(&[finished, resumed], &budget).unwrap();

@@ -44,7 +44,9 @@ pub(super) struct Forecast {
 
 impl Forecast {
     pub fn of_all(queries: &[Query], set: &Solutions, budget: &Budget) -> Result<Vec<Self>> {
-        let (network, bounds, covers) = (&**set.space().network(), &set.bounds(budget)?, CoverSets::default());
+        let network = &**set.space().network();
+        let bounds = &set.bounds(budget)?;
+        let covers = CoverSets::default();
         let searches = queries.iter().filter(|query| query.is_search()).count();
         let most = (BOXES_IN_ALL / searches.max(1)).clamp(FEWEST_BOXES, MOST_BOXES);
         let forecast = |query: &Query| match &query.search() {
@@ -74,7 +76,9 @@ impl Forecast {
         let named = boxes.iter().flat_map(|cube| cube.iter()).copied().unique().take(Mask::BITS as usize).collect_vec();
         let masks = |cube: &ParameterBox| {
             let mut closed = bounds.clone();
-            cube.iter().for_each(|&bound| closed.narrow(bound));
+            for &bound in cube.iter() {
+                closed.narrow(bound);
+            }
             for table in cube.iter().map(|&bound| space.owner(bound)).dedup().filter_map(|id| space.network().table(id))
             {
                 closed.close(table);
@@ -104,13 +108,13 @@ impl Forecast {
             }
         }
         let bounds_named = kept.iter().fold(0, |all, needs| all | needs).count_ones();
-        let proof = match self.unproved.is_empty() || kept == [0] {
-            true => 0.0,
-            false => self
-                .unproved
+        let proof = if self.unproved.is_empty() || kept == [0] {
+            0.0
+        } else {
+            self.unproved
                 .iter()
                 .filter(|&&bound| !bounds.leaves_open(bound))
-                .fold(UNFINISHED_PROOF_WORK, |work, _| work * SHARE_LEFT_PER_SETTLED_VARIABLE),
+                .fold(UNFINISHED_PROOF_WORK, |work, _| work * SHARE_LEFT_PER_SETTLED_VARIABLE)
         };
         kept.len() as f64 * f64::from(bounds_named + 1) + proof
     }
@@ -122,7 +126,8 @@ fn mask(named: &[Bound], test: impl Fn(Bound) -> bool) -> Mask {
 
 /// Finds up to `most` boxes. Returns whether it got stuck: it has fewer, and no proof that they are all.
 fn pilot(problem: Problem<'_>, search: &Search, most: usize, boxes: &mut Vec<ParameterBox>) -> Result<bool> {
-    let (mut finder, mut calls_without_a_box) = (Sat::default().finder(problem)?, 0);
+    let mut finder = Sat::default().finder(problem)?;
+    let mut calls_without_a_box = 0;
     while boxes.len() < most && calls_without_a_box < MOST_CALLS_WITHOUT_A_BOX {
         match finder.find()? {
             Finding::Some(parameters, mut traces) => {

@@ -25,13 +25,16 @@ fn methods() -> Vec<Options> {
         tuned(hasty()),
         Options { engine: Engine::Sat, ..tuned(hasty()) },
     ];
-    methods.extend(cfg!(feature = "clingo").then(|| with(Engine::Asp, Solver::Cadical, Stages::Both)));
+    if cfg!(feature = "clingo") {
+        methods.push(with(Engine::Asp, Solver::Cadical, Stages::Both));
+    }
     methods
 }
 
 /// Returns whether the question tells parametrisations apart.
 fn agrees_with_brute_force(question: &Question, file: &serde_json::Value, seed: u64) -> bool {
-    let (expected, budget) = (brute_force(question), Budget::unlimited());
+    let expected = brute_force(question);
+    let budget = Budget::unlimited();
     // The default method answers every question, and the others take turns.
     let methods = methods();
     for options in [0, 1 + seed as usize / 5 % (methods.len() - 1)].map(|at| methods[at].clone()) {
@@ -74,11 +77,13 @@ fn the_hand_over_agrees_with_brute_force() {
     for seed in 2000..2500 {
         let mut generator = Generator::new(seed, 6);
         let constraint = generator.search("reach");
-        let (question, options, budget) =
-            (generator.question(vec![constraint]), Options::default(), Budget::unlimited());
+        let question = generator.question(vec![constraint]);
+        let options = Options::default();
+        let budget = Budget::unlimited();
         let study = Study::of(question.clone());
         let synthesis = Synthesis::new(&question, progress(&study), &options, &budget);
-        let (all, search) = (&synthesis.progress.admissible, crate::testing::goal_search(&question));
+        let all = &synthesis.progress.admissible;
+        let search = crate::testing::goal_search(&question);
         let transitions = synthesis.setting().reduce(&search, &all.bounds(&budget).unwrap());
         let found = symbolic::with_reduced_trace(synthesis.setting(), &transitions, all).unwrap();
         assert_eq!(members(&found.set), brute_force(&question), "{}", generator.file);
@@ -148,7 +153,8 @@ fn the_checker_rejects_an_inadmissible_table_and_a_wrong_trace() {
     assert!(fault.to_string().contains("the table of `a` is not admissible"));
 
     let parameters = brute_force(&question).pop_first().unwrap();
-    let (model, search) = (question.model(), crate::testing::goal_search(&question));
+    let model = question.model();
+    let search = crate::testing::goal_search(&question);
     let trace = Trace { start: vec![0; 4], steps: Vec::new() };
     let fault = TraceCube::new(model, &parameters, &search, trace, &Bounds::widest(model));
     assert!(fault.unwrap_err().to_string().contains("it does not arrive"));
@@ -165,7 +171,8 @@ impl TraceEngine for Stopping {
 
 #[test]
 fn a_partial_answer_holds_only_what_meets_every_constraint() {
-    let (reach, never) = (json!({"reach": "a=1", "bound": 2}), json!({"never": "a=1", "bound": 1}));
+    let reach = json!({"reach": "a=1", "bound": 2});
+    let never = json!({"never": "a=1", "bound": 1});
     for (constraints, expected) in [(json!([reach]), 8u8), (json!([reach, never]), 0), (json!([never]), 0)] {
         let question = bundled("example")
             .constraints_from_bytes("test", json!({"constraints": constraints}).to_string().as_bytes())
@@ -200,7 +207,8 @@ fn lambda_phage_has_the_published_counts() {
 #[test]
 fn threads_do_not_change_a_set_of_many_boxes() {
     let name = |layer: usize, at: usize| format!("v{layer}_{}", at % 4);
-    let (mut components, mut influences) = (Vec::new(), Vec::new());
+    let mut components = Vec::new();
+    let mut influences = Vec::new();
     for (layer, at) in (0..4).flat_map(|layer| (0..4).map(move |at| (layer, at))) {
         components.push(json!({"name": name(layer, at)}));
         let influence =
@@ -223,8 +231,8 @@ fn threads_do_not_change_a_set_of_many_boxes() {
 
 #[test]
 fn a_run_that_is_stopped_at_once_still_gives_true_solutions() {
-    let (question, budget) =
-        (bundled("lambda").read_constraints("models/lambda-observations.json").unwrap(), Budget::unlimited());
+    let question = bundled("lambda").read_constraints("models/lambda-observations.json").unwrap();
+    let budget = Budget::unlimited();
     let all = members(question.solve(&Options::default(), &budget).unwrap().solutions());
     budget.interrupt();
     let partial = question.solve(&Options::default(), &budget).unwrap();
@@ -241,7 +249,8 @@ fn large_bounds_and_large_tables_do_not_stall_a_small_proof() {
     let components: Vec<_> = ring.into_iter().chain(sources).chain([json!({"name": "t"})]).collect();
     let question =
         Question::new(model(json!({"components": components, "influences": influences, "initial": {"a": 1}})));
-    let (options, budget) = (Options { engine: Engine::Sat, ..Options::default() }, Budget::unlimited());
+    let options = Options { engine: Engine::Sat, ..Options::default() };
+    let budget = Budget::unlimited();
     for (goal, bound) in [("a & b & c", Some(1_000_000)), ("a & b & c & t", None)] {
         assert!(question.clone().goal(goal, bound).unwrap().solve(&options, &budget).unwrap().solutions().is_empty());
     }

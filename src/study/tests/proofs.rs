@@ -1,4 +1,5 @@
-//! The ways to answer a question with no bound. Small questions end before most of them get a turn, so each is run alone.
+//! The ways to answer a question with no bound. Small questions end before most of them get a turn, so each is run
+//! alone.
 
 use serde_json::{Value, json};
 
@@ -14,7 +15,9 @@ use crate::study::Study;
 use crate::testing::{Generator, Set, brute_force, bundled, goal_search, hasty, members, tuned};
 
 fn with_setting<T>(question: &Question, run: impl FnOnce(Setting<'_>, &Solutions) -> T) -> T {
-    let (study, options, budget) = (Study::of(question.clone()), tuned(hasty()), Budget::unlimited());
+    let study = Study::of(question.clone());
+    let options = tuned(hasty());
+    let budget = Budget::unlimited();
     let synthesis = Synthesis::new(question, super::progress(&study), &options, &budget);
     run(synthesis.setting(), &synthesis.progress.admissible)
 }
@@ -60,7 +63,8 @@ fn ic3_finds_what_brute_force_does_and_its_invariant_passes() {
 fn a_damaged_invariant_is_caught() {
     let question = bundled("lambda").goal("cI=2 & cro=3", None).unwrap();
     with_setting(&question, |setting, all| {
-        let (search, budget) = (goal_search(&question), setting.budget);
+        let search = goal_search(&question);
+        let budget = setting.budget;
         let (found, Invariant(clauses)) = prove(setting, &search, all).unwrap();
         let others = all.minus(&found, budget).unwrap();
         assert!(!found.is_empty() && !others.is_empty());
@@ -75,7 +79,8 @@ fn a_damaged_invariant_is_caught() {
         assert!(fault(Vec::new(), &others).unwrap().ends_with("does not rule out the last waypoint"));
         let mut faults = Vec::new();
         for at in 0..clauses.len() {
-            let (mut dropped, mut widened) = (clauses.clone(), clauses.clone());
+            let mut dropped = clauses.clone();
+            let mut widened = clauses.clone();
             dropped.remove(at);
             widened[at].pop();
             assert!(fault(dropped.clone(), all).is_some() && fault(widened.clone(), all).is_some());

@@ -29,7 +29,8 @@ impl Saved {
     const ALL: [Self; 5] = [Self::Whole, Self::Partial, Self::Shard, Self::PartialShard, Self::Fit];
 
     fn answer(self, question: &Question) -> Answer {
-        let (whole, options) = (Study::of(question.clone()), Options::default());
+        let whole = Study::of(question.clone());
+        let options = Options::default();
         reloaded(&match self {
             Self::Whole => solved(&whole),
             Self::Partial => solve_with(&whole, &options, &Halfway).unwrap(),
@@ -57,11 +58,14 @@ fn constraints(generator: &mut Generator) -> [Vec<Value>; 2] {
 }
 
 fn assert_same_answers(resumed: &Study, fresh: &Study, context: &str) {
-    let (model, options, budget) = (fresh.question.model(), Options::default(), Budget::unlimited());
+    let model = fresh.question.model();
+    let options = Options::default();
+    let budget = Budget::unlimited();
     let parts = |study: &Study| study.question.parts().map(|(id, part)| (id, part.identity(model))).collect_vec();
     assert_eq!((parts(resumed), resumed.scope()), (parts(fresh), fresh.scope()), "{context}");
 
-    let (answer, expected) = (solved(resumed), members(solved(fresh).solutions()));
+    let answer = solved(resumed);
+    let expected = members(solved(fresh).solutions());
     assert_eq!((answer.stopped(), &members(answer.solutions())), (None, &expected), "{context}");
     // Each row of the funnel must bear the id of the constraint that narrowed it.
     let finished = progress(&answer.study);
@@ -85,8 +89,10 @@ fn assert_same_answers(resumed: &Study, fresh: &Study, context: &str) {
 #[test]
 fn a_resumed_study_answers_as_a_fresh_one_or_is_refused() {
     let outcomes = (0..600).map(|seed| {
-        let (mut generator, saved) = (Generator::new(seed, 4), Saved::ALL[seed as usize % Saved::ALL.len()]);
-        let ([before, after], goal) = (constraints(&mut generator), generator.formula(1, false));
+        let mut generator = Generator::new(seed, 4);
+        let saved = Saved::ALL[seed as usize % Saved::ALL.len()];
+        let [before, after] = constraints(&mut generator);
+        let goal = generator.formula(1, false);
         let [had_goal, has_goal] = [[false, false], [true, true], [false, true], [true, false]]
             [*[0, 0, 0, 1, 1, 2, 3].choose(&mut generator.rng).unwrap()];
         let asked = *[None, None, Some(SAVED_SHARD), Some("1/2:2/3"), Some("2/2")].choose(&mut generator.rng).unwrap();

@@ -35,9 +35,11 @@ fn random_question(generator: &mut Generator, constraints: u64) -> Question {
 #[test]
 fn for_any_number_the_shards_are_disjoint_add_up_and_merge_to_the_whole() {
     let spread = (0..200).filter(|&seed| {
-        let (mut generator, budget) = (Generator::new(seed, 4), Budget::unlimited());
+        let mut generator = Generator::new(seed, 4);
+        let budget = Budget::unlimited();
         let question = random_question(&mut generator, seed % 3);
-        let (whole, parts) = (study(&question), [1, 2, 3, 4, 5, 7, 8, 13, 30][seed as usize / 3 % 9]);
+        let whole = study(&question);
+        let parts = [1, 2, 3, 4, 5, 7, 8, 13, 30][seed as usize / 3 % 9];
         let mut shards = (1..=parts).map(|number| shard(&whole, &format!("{number}/{parts}"))).collect_vec();
         if seed % 2 == 0 {
             // Split again, from the saved shard and from the question.
@@ -47,8 +49,8 @@ fn for_any_number_the_shards_are_disjoint_add_up_and_merge_to_the_whole() {
         let regions = shards.iter().flat_map(|each| members(progress(each).whole())).sorted().collect_vec();
         assert_eq!(regions, admissible(&question.model).into_iter().collect_vec(), "{}", generator.file);
 
-        let (answers, expected) =
-            (shards.iter().map(|each| reloaded(&solved(each))).collect_vec(), brute_force(&question));
+        let answers = shards.iter().map(|each| reloaded(&solved(each))).collect_vec();
+        let expected = brute_force(&question);
         let listed = answers.iter().flat_map(|each| members(each.solutions())).sorted().collect_vec();
         assert_eq!(listed, expected.iter().cloned().collect_vec(), "{}", generator.file);
         let first =
@@ -93,7 +95,8 @@ pub(super) struct Halfway;
 
 impl TraceEngine for Halfway {
     fn with_trace(&self, setting: Setting<'_>, search: &Search, within: &Solutions) -> Result<Found> {
-        let (model, bounds) = (setting.network, within.bounds(setting.budget)?);
+        let model = setting.network;
+        let bounds = within.bounds(setting.budget)?;
         let Some(open) =
             (0..model.parameter_count()).map(ParameterId::new).find(|&at| bounds.lower[at] < bounds.upper[at])
         else {
@@ -108,9 +111,12 @@ impl TraceEngine for Halfway {
 #[test]
 fn a_partial_set_stays_partial_and_can_be_resumed_split_and_merged() {
     let resumed_inside_a_search = (0..300).filter(|&seed| {
-        let (mut generator, options, budget) = (Generator::new(seed, 4), Options::default(), Budget::unlimited());
+        let mut generator = Generator::new(seed, 4);
+        let options = Options::default();
+        let budget = Budget::unlimited();
         let question = random_question(&mut generator, 1 + seed % 2);
-        let (expected, mut answer) = (brute_force(&question), study(&question).paused());
+        let expected = brute_force(&question);
+        let mut answer = study(&question).paused();
         for _ in 0..=seed % 3 {
             let further = solve_with(&answer.study, &options, &Halfway).unwrap();
             assert!(members(answer.solutions()).is_subset(&members(further.solutions())));
@@ -141,9 +147,11 @@ fn a_resumed_solver_keeps_its_boxes() {
         let mut search = generator.search(["reach", "never"][seed as usize % 2]);
         search["bound"] = 5.into();
         let question = generator.question(vec![search]);
-        let (whole, budget) = (study(&question), Budget::unlimited());
+        let whole = study(&question);
+        let budget = Budget::unlimited();
         let stopped = |study: &Study, steps| reloaded(&study.solve(&options, &metered(25 * steps)).unwrap()).study;
-        let (once, expected) = (stopped(&whole, 1 + seed % 5), brute_force(&question));
+        let once = stopped(&whole, 1 + seed % 5);
+        let expected = brute_force(&question);
         let twice = stopped(&once, 1 + seed % 2);
         let [earlier, boxes] = [&once, &twice].map(|study| &progress(study).partial_search.boxes);
         assert!(progress(&twice).pending().is_empty() || boxes.starts_with(earlier));
@@ -170,13 +178,14 @@ fn shards_that_get_a_constraint_at_different_stages_still_merge() {
 #[test]
 fn set_operations_are_those_of_sets_and_their_results_are_still_checked() {
     for seed in 0..150 {
-        let (mut generator, budget) = (Generator::new(seed, 4), Budget::unlimited());
+        let mut generator = Generator::new(seed, 4);
+        let budget = Budget::unlimited();
         let questions = [(); 2].map(|()| {
             let goal = generator.formula(1, false);
             random_question(&mut generator, seed % 2).goal(&goal, None).unwrap()
         });
-        let ([one, other], [ours, theirs]) =
-            (questions.each_ref().map(|each| solved(&study(each))), questions.each_ref().map(brute_force));
+        let [one, other] = questions.each_ref().map(|each| solved(&study(each)));
+        let [ours, theirs] = questions.each_ref().map(brute_force);
         for (answer, expected) in [
             (one.union(&other, &budget), &ours | &theirs),
             (one.intersection(&other, &budget), &ours & &theirs),

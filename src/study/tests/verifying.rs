@@ -10,7 +10,8 @@ use crate::testing::bundled;
 
 /// Solves `constraint` with the exact engine, and verifies what `tamper` makes of its set and the admissible one.
 fn verified(constraint: &Value, tamper: fn(&Solutions, &Solutions) -> Solutions) -> Result<Answer> {
-    let (file, budget) = (json!({"constraints": [constraint]}).to_string(), Budget::unlimited());
+    let file = json!({"constraints": [constraint]}).to_string();
+    let budget = Budget::unlimited();
     let question = bundled("example").constraints_from_bytes("test", file.as_bytes()).unwrap();
     let options = Options { engine: Engine::Exact, ..Options::default() };
     let mut study = question.solve(&options, &budget).unwrap().study;

@@ -31,7 +31,9 @@ pub(super) fn apply(network: &mut Network, archive: &mut Archive<'_>, chosen: &[
         }
         return Ok(());
     }
-    network.components.iter_mut().for_each(|component| component.initial = None);
+    for component in &mut network.components {
+        component.initial = None;
+    }
     let mut kinds = Vec::new();
     for name in chosen {
         let named = states

@@ -37,7 +37,9 @@ pub(in crate::format::models) fn write(network: &Network, losses: &mut Losses<'_
         transitions
             .push(format!(r#"      <qual:transition qual:id="{}">"#, unused(format!("tr_{}", names[id]), &mut taken)));
         let rule = if let Behaviour::Known(rule) = &network[id].behaviour { Some(rule) } else { None };
-        transitions.extend(rule.is_none().then(|| format!("        {}", annotation(r#" unknown="true""#))));
+        if rule.is_none() {
+            transitions.push(format!("        {}", annotation(r#" unknown="true""#)));
+        }
         let inputs = incoming.get(&id).into_iter().flatten().map(|influence| input(influence, &names)).collect_vec();
         transitions.extend(list_of("        ", "listOfInputs", inputs));
         let output = format!(r#"qual:qualitativeSpecies="{}" qual:transitionEffect="assignmentLevel""#, names[id]);
@@ -77,8 +79,10 @@ fn annotation(attributes: &str) -> String {
 }
 
 fn species(network: &Network, id: ComponentId, identifier: &str, compartment: &str) -> String {
-    let (component, name) = (&network[id], escaped(&network[id].name));
-    let (constant, max) = (matches!(component.behaviour, Behaviour::Input), component.max);
+    let component = &network[id];
+    let name = escaped(&network[id].name);
+    let constant = matches!(component.behaviour, Behaviour::Input);
+    let max = component.max;
     let initial = component.initial.iter().map(|level| format!(r#" qual:initialLevel="{level}""#)).join("");
     let renamed = (identifier != component.name).then(|| format!(r#" name="{name}""#));
     let notes = renamed.into_iter().chain(component.initial.is_none().then(|| r#" initial="*""#.into())).join("");
@@ -100,8 +104,8 @@ fn input(influence: &Influence, names: &[String]) -> String {
 
 /// Terms must not overlap, so each excludes the higher ones.
 fn terms(rule: Option<&Rule>, names: &[String]) -> Vec<String> {
-    let (mut lines, levels) =
-        (vec![r#"          <qual:defaultTerm qual:resultLevel="0"/>"#.to_owned()], rule.map_or(&[][..], Rule::levels));
+    let mut lines = vec![r#"          <qual:defaultTerm qual:resultLevel="0"/>"#.to_owned()];
+    let levels = rule.map_or(&[][..], Rule::levels);
     for (position, (level, formula)) in levels.iter().enumerate().filter(|(_, (level, _))| *level > 0) {
         let alone = Formula::all(
             [formula.clone()]
