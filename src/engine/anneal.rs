@@ -28,8 +28,8 @@ const PASSES: (usize, usize) = (25, 400);
 /// The passes after the last in which broken laws may still be mended.
 const PASSES_TO_MEND: usize = 30;
 const MOST_MENDS: usize = 16;
-/// In nanoseconds, on a metered clock.
-const MOVE_COST: usize = 2000;
+/// In nanoseconds, on a metered clock. A move in one state is compared with every other state.
+const COMPARISON_COST: usize = 300;
 
 pub(crate) struct Annealer<'a> {
     landscape: Landscape<'a>,
@@ -103,7 +103,7 @@ impl<'a> Annealer<'a> {
         let mut scratch = Scratch::default();
         let pause = budget.now().saturating_add(time);
         while budget.now() <= pause {
-            budget.spend(MOVE_COST * self.searches.len())?;
+            budget.spend(COMPARISON_COST * self.searches.len().pow(2))?;
             let pass = self.run.visits / self.searched.len();
             let gene = self.searched[self.run.visits % self.searched.len()];
             if pass >= self.run.passes + if self.run.broken > 0 { PASSES_TO_MEND } else { 0 } {

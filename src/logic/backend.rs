@@ -10,7 +10,7 @@ use super::cnf::{Cnf, FALSE, Lit, TRUE};
 use crate::base::{Budget, Error, Result};
 
 /// What a solver costs on a metered clock, in nanoseconds: for each time that it asks whether to go on, for each
-/// variable in each call, and for each literal that it is given.
+/// variable in each model, and for each literal that it is given.
 const POLL_COST: usize = 20_000;
 const VARIABLE_COST: usize = 60;
 const LITERAL_COST: usize = 100;
@@ -153,7 +153,7 @@ impl Backend for Cadical {
 
     fn satisfy(&mut self, assumptions: &[Lit], patience: Option<Patience>) -> Result<Option<bool>> {
         let loading = std::mem::take(&mut self.added) * LITERAL_COST;
-        self.slice.spend(POLL_COST + loading + self.solver.vars() as usize * VARIABLE_COST)?;
+        self.slice.spend(POLL_COST + loading)?;
         self.budget.check()?;
         for &lit in assumptions {
             self.solver.assume(lit);
@@ -165,7 +165,11 @@ impl Backend for Cadical {
             }
         }
         match self.solver.solve() {
-            Status::SATISFIABLE => Ok(Some(true)),
+            Status::SATISFIABLE => {
+                // A model that is found is kept, even if the slice ends with it.
+                let _ = self.slice.spend(self.solver.vars() as usize * VARIABLE_COST);
+                Ok(Some(true))
+            }
             Status::UNSATISFIABLE => Ok(Some(false)),
             Status::UNKNOWN => Ok(self.slice.check().map(|()| None)?),
         }
