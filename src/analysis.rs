@@ -119,9 +119,18 @@ impl Analysis<'_> {
         Ok(())
     }
 
+    /// Refuses a command that follows steps from start states that must not depend on the parameters.
+    fn require_no_constant_inputs(&self, command: Argument) -> Result<()> {
+        if self.study.question.model.has_constant_inputs() {
+            refuse!(&Place::of(command), ["this does not go with ", Argument::ConstantInputs]);
+        }
+        Ok(())
+    }
+
     /// The search for the goal, which `command` cannot do without.
     fn goal_search(&self, command: Argument) -> Result<Search> {
         self.study.require_exact(command)?;
+        self.require_no_constant_inputs(command)?;
         let question = &self.study.question;
         let Some(goal) = &question.goal else {
             refuse!(&Place::of(command), ["this needs a goal; give one such as `a=1` with ", Argument::Goal]);

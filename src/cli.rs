@@ -18,7 +18,7 @@ use clap::{CommandFactory, Parser};
 use self::args::{Cli, Command, PlainArgs, PlainFormat, TracesArgs};
 use self::messages::Spinner;
 use self::question::QuestionArgs;
-use crate::base::{Budget, Error, Stop, stack};
+use crate::base::{Budget, Diagnostic, Error, Place, Stop, stack};
 use crate::engine::Options;
 use crate::format::{Example, TableOptions};
 use crate::present::{Findings, TracePage, verification_line};
@@ -46,6 +46,9 @@ struct Asked<'a> {
 /// Runs the `synth` command with these arguments, the program's name first, and returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
+    if let Some(unknown) = arguments.get(1).and_then(|word| unknown_command(word.to_str()?)) {
+        return exit_status(Err(Error::from(unknown).into()));
+    }
     let status = match Cli::try_parse_from(&arguments) {
         Ok(mut cli) => {
             if let Some(Command::Fit(args)) = &mut cli.command {
@@ -62,6 +65,21 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     // Only a Rust program does this as it ends.
     let _ = io::stdout().flush();
     status
+}
+
+/// The error for a first word that is neither a command nor a file, nor looks like the name of one.
+fn unknown_command(word: &str) -> Option<Diagnostic> {
+    if word.is_empty()
+        || !word.chars().all(char::is_alphabetic)
+        || word == "help"
+        || std::path::Path::new(word).exists()
+    {
+        return None;
+    }
+    let main = <Cli as clap::CommandFactory>::command();
+    let commands = || main.get_subcommands().map(clap::Command::get_name);
+    let unknown = Diagnostic::new(&Place::named(word), "there is no such command, and no such file");
+    commands().all(|command| command != word).then(|| unknown.suggest(word, commands()))
 }
 
 fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
@@ -162,7 +180,9 @@ fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut
     let options = args.options();
     options.check()?;
     budget.tell_notes_to(|note| messages::note(&format!("note: {note}")));
-    let study = tracing::info_span!("reading").in_scope(|| args.study(&budget))?;
+    let own = (args.clone(), budget.clone());
+    let read = move || tracing::info_span!("reading").in_scope(|| own.0.study(&own.1));
+    let study = stack::unless_stopped(&budget.with_grace(options.tuning.grace), read)?;
     supervised(budget, |budget, out| command(Asked { study: &study, options: &options, budget }, out))
 }
 

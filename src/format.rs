@@ -22,7 +22,7 @@ pub(crate) use self::json::{constraint_json, rule_json};
 pub use self::measurements::TableOptions;
 pub(crate) use self::models::dot::dot_text;
 pub use self::models::{InputFormat, ModelFormat, ModelOptions, Written};
-pub(crate) use self::output::{check_writable, holds_solutions, write_file};
+pub(crate) use self::output::{check_writable, holds_solutions, unused_path, write_file};
 pub(crate) use self::text::{SAVED_MAGIC, read_file};
 pub(crate) use self::xml::escaped;
 use crate::base::{Argument, Place, Result, refuse, stack};
@@ -96,7 +96,9 @@ impl Question {
     /// Adds a file of DIMACS clauses over the parameter variables, which `synth encode` names.
     pub fn read_clauses(mut self, path: impl AsRef<Path>) -> Result<Self> {
         let file = read_file(path.as_ref()).and_then(|(name, bytes)| text::decode(&name, &bytes))?;
-        self.add(dimacs::read_clauses(&self.model, &file)?);
+        let (constraint, warning) = dimacs::read_clauses(&self.model, &file)?;
+        self.add(constraint);
+        self.warnings.extend(warning);
         Ok(self)
     }
 }

@@ -102,6 +102,8 @@ pub(crate) struct Component {
     pub family: Family,
     /// `None` is `*`: a trace may start at any level.
     pub initial: Option<Level>,
+    /// Whether it is an input at one unknown level: it has no regulator, and is never anywhere but at its target.
+    pub is_constant: bool,
     pub place: Place,
 }
 
@@ -170,6 +172,10 @@ impl Network {
     }
 
     /// The model's name, or else that of its file.
+    pub(crate) fn has_constant_inputs(&self) -> bool {
+        self.components.iter().any(|component| component.is_constant)
+    }
+
     pub(crate) fn title(&self) -> &str {
         self.name.as_deref().unwrap_or(self.place.name())
     }

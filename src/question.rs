@@ -1,6 +1,7 @@
 //! A model with a goal and constraints: everything that decides which parametrisations are solutions.
 
 mod constraint;
+mod inputs;
 mod kinds;
 mod model;
 mod query;
@@ -207,6 +208,7 @@ impl Question {
 
     /// Refuses parts that do not go with the model's update, which may be set after they are read.
     pub(crate) fn check(&self) -> Result<()> {
+        self.check_constant_inputs()?;
         for (_, part) in self.parts() {
             if matches!(&part.kind, Kind::Reach(it) | Kind::Never(it) if !it.steps.is_empty())
                 && !self.model.update.is_deterministic()

@@ -32,9 +32,11 @@ class Measurements:
     steady_states: bool = False
     """Whether every observation is a steady state."""
     noisy: bool = False
-    """Whether a fit may overrule single cells. Values between 0 and 1 need this, or a `confidence`."""
+    """Whether a fit may overrule single cells."""
     confidence: Table | None = None
     """The cost of overruling each cell, in a table with the same titles."""
+    open_start: bool = False
+    """Whether what a series does not measure at time 0 may start at any level, and not at 0 alone."""
 
 
 class Options(TypedDict, total=False):
@@ -113,10 +115,24 @@ def _measured(question: _native.Question, measurements: Measurements, is_predict
     confidence: tuple[Path, bytes | None] | None = None
     if given is not None:
         confidence = (given, None) if isinstance(given, str | os.PathLike) else ("confidence", _table(given))
-    options = (measurements.steady_states, is_predicted, measurements.noisy, confidence)
-    if isinstance(table, str | os.PathLike):
-        return question.read_constraints(table, options)
-    return question.constraints("DataFrame", _table(table), options)
+    content = None if isinstance(table, str | os.PathLike) else _table(table)
+
+    def read(fractions: bool) -> _native.Question:
+        options: dict[str, Any] = {key: getattr(measurements, key) for key in ("steady_states", "noisy", "open_start")}
+        options |= {"is_predicted": is_predicted, "fractions": fractions, "confidence": confidence}
+        if isinstance(table, str | os.PathLike):
+            return question.read_constraints(table, options)
+        return question.constraints("DataFrame", content or b"", options)
+
+    try:
+        return read(fractions=False)
+    except InputError:
+        if is_predicted:
+            raise
+    # A question does not know yet whether it will be fitted, so it takes what a fit takes.
+    with_fractions = read(fractions=True)
+    _warn(["values between 0 and 1 are read for a fit, each as the nearer level with a weight; solve() requires them"])
+    return with_fractions
 
 
 def constrained(question: _native.Question, constraints: Any, is_predicted: bool = False) -> _native.Question:
@@ -146,6 +162,7 @@ def stated(
     constraints: Constraints | None = None,
     require: Names | None = None,
     clauses: Path | None = None,
+    constant_inputs: bool = False,
 ) -> _native.Question:
     # The goal may speak of states that the constraints name.
     question = constrained(question, constraints)
@@ -155,6 +172,7 @@ def stated(
         raise InputError("bound: this bounds the trace to the goal, and there is none; a constraint has its own")
     question = question.start_from(levels) if (levels := levels_text(start)) else question
     question = question.fix(levels) if (levels := levels_text(fix)) else question
+    question = question.constant_inputs() if constant_inputs else question
     for formula in several(require):
         question = question.require(formula)
     return question if clauses is None else question.read_clauses(clauses)

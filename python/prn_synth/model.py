@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Format: TypeAlias = Literal["json", "sbml", "bnet", "aeon", "dot"]
-InputFormat: TypeAlias = Literal["json", "sbml", "ginml", "bnet", "aeon", "sif", "prn", "edges", "booleannet", "bma"]
+InputFormat: TypeAlias = Literal["json", "sbml", "ginml", "bnet", "aeon", "sif", "prn", "edges", "booleannet", "bma", "sketchbook"]
 Rule: TypeAlias = str | Mapping[int, str]
 _GRAPH_KEYS = ("name", "description", "update", "states", "constraints")
+_EDGE_COLUMNS = ["source", "target", "sign", "observable", "thresholds"]
 _NUMBERS: dict[str, dict[int, object]] = {"sign": {1: "+", -1: "-", 0: None}, "observable": {1: True, 0: False}}
 
 
@@ -106,7 +107,7 @@ class Model:
 
         def component(node: object, data: Mapping[str, Any]) -> dict[str, Any]:
             label = {key: str(text) for key, text in chosen(data, "label").items()}
-            return {"name": str(node), **label, **chosen(data, "max", "input", "rule", "max_regulators", "max_terms")}
+            return {"name": str(node), **label, **chosen(data, "max", "input", "constant", "rule", "max_regulators", "max_terms")}
 
         def influence(source: object, target: object, data: Mapping[str, Any]) -> dict[str, Any]:
             return {"from": str(source), "to": str(target), **chosen(data, "sign", "observable", "thresholds")}
@@ -139,13 +140,41 @@ class Model:
 
     @classmethod
     def from_pandas(cls, edges: "DataFrame") -> Self:
-        """Reads a row for each influence, as an edge list with columns such as `source`, `target` and `sign`."""
-        return cls.parse(edges.to_csv(index=False), "DataFrame", "edges")
+        """Reads a row for each influence, as an edge list with columns such as `source`, `target` and `sign`.
+
+        Of a frame from `to_pandas` it reads all columns, and the rest of the model from its `attrs`.
+        """
+        if not set(_EDGE_COLUMNS) <= set(edges.columns):
+            return cls.parse(edges.to_csv(index=False), "DataFrame", "edges")
+        known = edges[_EDGE_COLUMNS].astype(object)
+        rows = known.where(known.notna(), None).to_numpy().tolist()
+        file = dict(edges.attrs.get("model", {}))
+        if file and (original := cls(**file))._edge_rows() == rows:
+            return original
+        keys = ["from", "to", *_EDGE_COLUMNS[2:]]
+        influences = [_given(dict(zip(keys, row, strict=True))) for row in rows]
+        for each in influences:
+            # A frame that has been through a CSV file has its lists as text.
+            if isinstance(each.get("thresholds"), str):
+                each["thresholds"] = json.loads(each["thresholds"])
+        components = {each["name"]: each for each in file.get("components", [])}
+        targets = {each["to"] for each in influences}
+        for name in (each[end] for each in influences for end in ("from", "to")):
+            if name not in components:
+                levels = [level for each in influences if each["from"] == name for level in each.get("thresholds", [])]
+                components[name] = {"name": name, "max": max(levels, default=1), "input": name not in targets}
+        if not file:
+            _warn(["the frame has no `attrs` from to_pandas, so its components have no rules and no start levels"])
+        return cls(**{**file, "components": list(components.values()), "influences": influences})
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each influence, with those that rules imply."""
-        rows = [[*fields, None if levels is None else list(levels)] for *fields, levels in self._core.influences()]
-        return Table(["source", "target", "sign", "observable", "thresholds"], rows).frame()
+        """A row for each influence, with those that rules imply. The frame's `attrs` keep the rest of the model."""
+        frame = Table(_EDGE_COLUMNS, self._edge_rows()).frame()
+        frame.attrs["model"] = self.to_dict()
+        return frame
+
+    def _edge_rows(self) -> list[list[Any]]:
+        return [[*fields, None if levels is None else list(levels)] for *fields, levels in self._core.influences()]
 
     def to_aeon(self) -> Any:
         """A `biodivine_aeon.BooleanNetwork`. The model must be Boolean, and its rules may be unknown."""

@@ -45,6 +45,7 @@ class Question:
         constraints: Constraints | None = None,
         require: Names | None = None,
         clauses: Path | None = None,
+        constant_inputs: bool = False,
     ) -> None:
         """The arguments are the flags of the command line, with `start` for `--from`.
 
@@ -54,7 +55,7 @@ class Question:
         if not isinstance(model, Model):
             raise TypeError("model: expected a Model, such as Model.read(path) gives")
         blank = _native.Question(model._core, True)
-        self._core = _native.Study(stated(blank, goal, bound, start, fix, constraints, require, clauses))
+        self._core = _native.Study(stated(blank, goal, bound, start, fix, constraints, require, clauses, constant_inputs))
         _warn(self._core.warnings())
 
     @classmethod
@@ -252,7 +253,7 @@ class Solutions:
 
     def save(self, path: Path) -> None:
         """Keeps the set with its question. This replaces other saved solutions, and no other kind of file."""
-        self._core.save(path)
+        _warn(self._core.save(path))
 
     @property
     def partial(self) -> bool:

@@ -43,8 +43,8 @@ impl Answer {
         call(py, move |budget| prn_synth::Answer::merge(&shards, budget).map(Self::from))
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.ask(py, move |answer, _| answer.save(path))
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
+        self.ask(py, move |answer, budget| answer.save_with_notes(path, budget).map(|()| budget.notes()))
     }
 
     fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {

@@ -58,6 +58,10 @@ impl Question {
         self.with(py, |question| Ok(question.fewest_influences()))
     }
 
+    fn constant_inputs(&self, py: Python<'_>) -> PyResult<Self> {
+        self.with(py, |question| Ok(question.constant_inputs()))
+    }
+
     fn read_clauses(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         self.with(py, move |question| question.read_clauses(path))
     }
@@ -79,15 +83,26 @@ impl Question {
     }
 }
 
-/// Whether the observations are steady states, whether they are to be predicted, whether they are noisy, and the name
-/// of a table of confidences, which is a path unless its content follows.
-type PlainTable = (bool, bool, bool, Option<(PathBuf, Option<Vec<u8>>)>);
+/// How a table is to be taken. The name of the `confidence` is a path, unless its content follows.
+#[derive(Default, FromPyObject)]
+#[pyo3(from_item_all)]
+struct PlainTable {
+    steady_states: bool,
+    is_predicted: bool,
+    noisy: bool,
+    fractions: bool,
+    open_start: bool,
+    confidence: Option<(PathBuf, Option<Vec<u8>>)>,
+}
 
 fn table_options(plain: Option<PlainTable>) -> Result<TableOptions> {
-    let (steady_states, is_predicted, noisy, confidence) = plain.unwrap_or_default();
+    let PlainTable { steady_states, is_predicted, noisy, fractions, open_start, confidence } =
+        plain.unwrap_or_default();
     let mut options = if is_predicted { TableOptions::for_predictions() } else { TableOptions::default() };
     options.steady_states = steady_states;
     options.noisy = noisy;
+    options.fractions = fractions;
+    options.open_start = open_start;
     match confidence {
         Some((name, Some(content))) => options.confidence = Some((name.display().to_string(), content)),
         Some((path, None)) => options.read_confidence(path)?,

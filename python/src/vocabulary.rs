@@ -5,7 +5,10 @@ use prn_synth::Argument;
 pub fn keyword(argument: Argument) -> String {
     let spelled = match argument {
         Argument::Limit => "first()",
-        Argument::Count => "best_fit().solve()",
+        Argument::Count => "count()",
+        Argument::OpenStart => "Measurements(open_start=True)",
+        Argument::ConstantInputs => "constant_inputs=True",
+        Argument::CountFits => "best_fit().solve()",
         Argument::From => "start",
         Argument::InputFormat => "format",
         Argument::NoCount => "no_count=True",

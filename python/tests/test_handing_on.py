@@ -84,3 +84,29 @@ def test_a_question_resumes_from_a_part_of_itself_and_from_no_other():
 
 def test_the_schema_is_that_of_the_command(synth):
     assert json.loads(synth("schema").stdout) == schema()
+
+
+def test_a_model_comes_back_whole_from_its_frame():
+    from prn_synth import Model
+
+    for name in ("lambda", "cortex", "myeloid"):
+        model = Model.example(name)
+        assert Model.from_pandas(model.to_pandas()).to_dict() == model.to_dict()
+    model = Model.example("lambda")
+    fewer = Model.from_pandas(model.to_pandas().iloc[1:]).to_dict()
+    assert fewer["components"] == model.to_dict()["components"]
+    assert len(fewer["influences"]) == len(model.to_dict()["influences"]) - 1
+
+
+def test_fractions_constant_inputs_and_open_starts_are_as_on_the_command_line():
+    from pandas import DataFrame
+
+    from prn_synth import Measurements, Model, Question, SynthWarning
+
+    model = Model.parse("S 1 X\nH 1 X", format="sif")
+    cells = Measurements(DataFrame({"id": ["on", "off"], "S": [1, 0], "X": [0.2, 0.9]}), steady_states=True)
+    with pytest.warns(SynthWarning):
+        costs = [Question(model, constraints=cells, constant_inputs=each).fit().cost for each in (False, True)]
+    assert costs == [0, 0.6]
+    series = Measurements(DataFrame({"time": [0, 1], "X": [0, 1]}), open_start=True)
+    assert Question(model, constraints=series).solve().count() == 5

@@ -7,7 +7,7 @@ use super::Count;
 use super::reduction::tally;
 use crate::base::{Budget, Error, Result, Stop, stack};
 use crate::engine::{Effort, Method, Options};
-use crate::question::ConstraintId;
+use crate::question::{ConstraintId, Query};
 use crate::reduction::{CoverSets, Stages, Subject, Tally};
 use crate::sets::Solutions;
 use crate::space::{Row, Verification};
@@ -28,6 +28,9 @@ pub struct Funnel {
     pub engines: Vec<&'static str>,
     /// The changes of level before and after the reduction, summed over all searches; `None` if no engine used it.
     pub changes: Option<Tally>,
+    /// The same over the searches that take steps, if the reduction was used on every trace of the question.
+    #[serde(skip)]
+    pub(crate) changes_of_traces: Option<Tally>,
     /// Whether [`Options::verify`] checked every constraint in a second way, as a whole set or by a sample.
     pub verified: bool,
     /// What exactly was checked of each constraint.
@@ -69,6 +72,7 @@ impl Funnel {
             let count = |set: &Solutions| Count::in_reach(set.count(budget));
             let mut rows = Vec::new();
             let mut changes = None::<Tally>;
+            let mut of_traces = Vec::new();
             let covers = CoverSets::default();
             for (&Row { id, ref left, ref effort }, before) in progress.rows_with_candidates() {
                 let was_reduced = options.stages != Stages::None
@@ -76,7 +80,11 @@ impl Funnel {
                 let part = question.part(id).filter(|_| was_reduced && answer.stopped.is_none());
                 if let Some(search) = part.and_then(|part| part.query(&question.model).search()) {
                     let subject = Subject { network: &question.model, search: &search, rules: &before.bounds(budget)? };
-                    *changes.get_or_insert_default() += tally(subject, &covers).0;
+                    let own = tally(subject, &covers).0;
+                    *changes.get_or_insert_default() += own;
+                    if search.series.bound != Some(0) {
+                        of_traces.push(own);
+                    }
                 }
                 rows.push(FunnelRow {
                     constraint: id,
@@ -84,6 +92,13 @@ impl Funnel {
                     count: count(left)?,
                     effort: effort.clone(),
                 });
+            }
+            let takes_steps = |query: &&Query| query.series().is_some_and(|series| series.bound != Some(0));
+            let covers_all =
+                !of_traces.is_empty() && of_traces.len() == question.queries().values().filter(takes_steps).count();
+            let mut changes_of_traces = Tally::default();
+            for own in of_traces {
+                changes_of_traces += own;
             }
             let solutions = answer.solutions().count(budget);
             let verifications = answer.verifications.clone();
@@ -94,6 +109,7 @@ impl Funnel {
                 engines: rows.iter().flat_map(|row| row.effort.engines.iter().copied()).unique().collect(),
                 rows,
                 changes,
+                changes_of_traces: covers_all.then_some(changes_of_traces),
                 verified: answer.stopped.is_none()
                     && !verifications.is_empty()
                     && verifications.iter().all(Verification::checked_anything),

@@ -8,6 +8,7 @@ use num_bigint::BigUint;
 use super::{Analysis, Best, Fit};
 use crate::base::{Argument, Budget, Error, Result, Stop, Topic};
 use crate::engine::schedule::trial;
+use crate::format::{ModelFormat, unused_path};
 use crate::space::{Order, Size, Solution, SolutionSpace, Verification};
 use crate::study::{Answer, Checks, Extent, Need, PlannedSpace, Selection, check_target};
 
@@ -78,13 +79,22 @@ impl Request<'_> {
         asked.into_iter().find_map(|(is_given, argument)| is_given.then_some(Need::Whole(extent, argument)))
     }
 
-    /// Saves `answer` if that is asked for.
-    fn keep(&self, answer: Option<&Answer>, budget: &Budget) -> Result<()> {
-        match (self.save, answer) {
-            (Some(path), Some(answer)) => answer.save(path)?,
-            (Some(_), None) => budget.note(Topic::NotSaved, "nothing is saved, since no part of the set was finished"),
-            (None, _) => {}
+    /// Saves `answer` if that is asked for. With none, it keeps the question and the best fit so far.
+    fn keep(&self, answer: Option<&Answer>, space: &mut PlannedSpace<'_>) -> Result<()> {
+        let Some(path) = self.save else { return Ok(()) };
+        let budget = &space.budget();
+        if let Some(answer) = answer {
+            return answer.save_with_notes(path, budget);
         }
+        let (unfinished, best) = space.unfinished()?;
+        unfinished.save_with_notes(path, budget)?;
+        let mut note = format!("no part of the set was finished, so {} has the question alone", path.display());
+        if let Some(best) = best {
+            let beside = unused_path(path, "best", "json");
+            best.model().write(ModelFormat::Json)?.save(&beside)?;
+            note += &format!("; the best fit that was found is kept as a model, {}", beside.display());
+        }
+        budget.note(Topic::NotSaved, note);
         Ok(())
     }
 }
@@ -96,7 +106,7 @@ impl Analysis<'_> {
         request.save.map(check_target).transpose()?;
         let counted = self.with_space(self.study, Need::Whole(Extent::Count, Argument::Count), |space| {
             let answer = space.answer()?;
-            request.keep(answer.as_ref(), self.budget)?;
+            request.keep(answer.as_ref(), space)?;
             let count = match answer {
                 Some(answer) => answer.solutions().count(&space.budget())?,
                 None => u8::from(space.size()?.has_solutions()).into(),
@@ -140,7 +150,7 @@ impl Analysis<'_> {
         let mut has_begun = false;
         let listed = self.with_space(self.study, need, |space| {
             let answer = if has_funnel { space.answer()? } else { None };
-            request.keep(answer.as_ref(), self.budget)?;
+            request.keep(answer.as_ref(), space)?;
             let heading = match &answer {
                 Some(answer) => Heading::Funnel(answer),
                 None => {
@@ -193,7 +203,7 @@ impl Analysis<'_> {
         request.save.map(check_target).transpose()?;
         self.with_fit(Need::Whole(Extent::Count, Argument::Count), Selection::default(), |fit, space| {
             inspect(&fit)?;
-            request.keep(fit.best.set(), self.budget)?;
+            request.keep(fit.best.set(), space)?;
             let count = match fit.count {
                 Some(count) => count.0,
                 None => u8::from(space.size()?.has_solutions()).into(),
@@ -212,7 +222,7 @@ impl Analysis<'_> {
             _ => Need::Fits,
         };
         self.with_fit(need, request.selection, |fit, space| {
-            request.keep(fit.best.set(), self.budget)?;
+            request.keep(fit.best.set(), space)?;
             listener.begin(Heading::Fit(&fit), &space.budget())?;
             let solutions = match fit.best {
                 Best::Set(best) => {

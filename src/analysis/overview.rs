@@ -144,6 +144,7 @@ impl Overview {
     /// Takes each query with what the reduction left of its search, if it has one.
     fn add_tallies<'a>(&mut self, tallies: impl IntoIterator<Item = (&'a Query, Option<(Tally, Vec<ComponentId>)>)>) {
         let mut moving = vec![false; self.moving.len()];
+        let mut has_unreduced_trace = false;
         for (query, tally) in tallies {
             // A steady state takes no step, yet depends on every rule.
             if query.series().is_some_and(|series| series.bound == Some(0)) {
@@ -154,11 +155,15 @@ impl Overview {
                 }
                 self.changes += changes;
             } else if query.requirement().is_none() {
+                has_unreduced_trace |= query.series().is_some();
                 moving.fill(true);
             }
         }
         if self.changes.all > 0 {
             self.moving = moving;
+        }
+        if has_unreduced_trace {
+            self.changes = Tally::default();
         }
     }
 }

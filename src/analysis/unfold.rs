@@ -145,6 +145,7 @@ impl Unfolding {
 impl Analysis<'_> {
     /// Unfolds the network under the parametrisations that meet the constraints, towards the goal if there is one.
     pub fn unfold(&self, how: &Unfold) -> Result<Unfolding> {
+        self.require_no_constant_inputs(Argument::Unfold)?;
         let search = self.search_to_unfold(how)?;
         let has_goal = self.study.question.goal.is_some();
         if self.options.verify && !has_goal {

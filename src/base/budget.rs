@@ -56,6 +56,7 @@ pub(crate) enum Topic {
     MayBeSlow,
     NotRanked,
     NotSaved,
+    OldFile,
 }
 
 impl Budget {

@@ -118,6 +118,21 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
     }
 }
 
+/// Whether `word` is more likely a gene of its own than a misspelling of `name`, as `GATA3` is beside `GATA2`, and `JAK`
+/// beside `JNK`. Following such advice would give a wrong answer with no further sign.
+pub(crate) fn may_be_another_gene(word: &str, name: &str) -> bool {
+    const LONGEST_DENSE_NAME: usize = 5;
+    let characters = |text: &str| text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect::<Vec<_>>();
+    let digits = |text: &str| text.matches(|c: char| c.is_ascii_digit()).collect::<String>();
+    let is_like_gene = [word, name].iter().any(|text| text.contains(|c: char| c.is_uppercase() || c.is_ascii_digit()));
+    let ours = characters(word);
+    let theirs = characters(name);
+    let is_reordered = itertools::sorted(&ours).eq(itertools::sorted(&theirs));
+    let is_other = digits(word) != digits(name)
+        || !is_reordered && (ours.len() <= LONGEST_DENSE_NAME || ours.last() != theirs.last());
+    is_like_gene && is_other
+}
+
 fn nearest<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
     const LONGEST_TYPO: usize = 200;
     if word.len() > LONGEST_TYPO {
@@ -125,7 +140,8 @@ fn nearest<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
     }
     let lower = word.to_lowercase();
     let distance = |name: &str| strsim::osa_distance(&lower, &name.to_lowercase());
-    let best = candidates.iter().copied().min_by_key(|name| distance(name))?;
+    let best =
+        candidates.iter().copied().filter(|name| !may_be_another_gene(word, name)).min_by_key(|name| distance(name))?;
     (distance(best) <= (word.chars().count() + 1) / 3 + usize::from(word.len() > 5)).then_some(best)
 }
 

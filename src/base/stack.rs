@@ -1,8 +1,10 @@
 //! Threads with room for recursion: operations on decision diagrams go one call deep for each variable.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, Scope, ScopedJoinHandle};
+use std::time::Duration;
 
-use super::{Error, Result};
+use super::{Budget, Error, Result};
 
 /// A large stack is cheap, since only the pages that are touched take memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -15,7 +17,7 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
     let log = tracing::dispatcher::get_default(Clone::clone);
     let work = move || tracing::dispatcher::with_default(&log, work);
     let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-    spawned.map_err(|error| Error::OutOfReach(format!("cannot start a thread: {error}")))
+    spawned.map_err(no_thread)
 }
 
 pub(crate) fn join<T>(handle: ScopedJoinHandle<'_, T>) -> T {
@@ -25,4 +27,29 @@ pub(crate) fn join<T>(handle: ScopedJoinHandle<'_, T>) -> T {
 /// Runs `work` to its end on a deep stack.
 pub(crate) fn deep<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     thread::scope(|scope| join(spawn(scope, work)?))
+}
+
+/// Runs `work`, which looks at no budget itself, on a deep stack. If `budget` ends first, it is left to end by itself.
+pub(crate) fn unless_stopped<T: Send + 'static>(
+    budget: &Budget,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    const BETWEEN_CHECKS: Duration = Duration::from_millis(20);
+    let (sender, results) = mpsc::channel();
+    let log = tracing::dispatcher::get_default(Clone::clone);
+    let work = move || sender.send(tracing::dispatcher::with_default(&log, work)).is_ok();
+    let handle = thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map_err(no_thread)?;
+    loop {
+        match results.recv_timeout(BETWEEN_CHECKS) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) => budget.check()?,
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(handle.join().expect_err("only a panic ends the thread with no result"))
+            }
+        }
+    }
+}
+
+fn no_thread(error: std::io::Error) -> Error {
+    Error::OutOfReach(format!("cannot start a thread: {error}"))
 }

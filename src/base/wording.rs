@@ -53,8 +53,10 @@ arguments! {
     settings {
         BestFit = "best_fit",
         Bound = "bound",
+        ConstantInputs = "constant_inputs",
         Constraints = "constraints",
         Count = "count",
+        CountFits = "count_fits",
         Diverse = "diverse",
         Engine = "engine",
         Export = "export",
@@ -70,6 +72,7 @@ arguments! {
         Measure = "measure",
         NoCount = "no_count",
         Noisy = "noisy",
+        OpenStart = "open_start",
         Perturb = "perturb",
         Require = "require",
         Resume = "resume",

@@ -69,6 +69,7 @@ value_enum!(InputFormat {
     Edges = "edges" | "csv" | "tsv" | "xlsx": "A table with the columns source, target and sign",
     BooleanNet = "booleannet": "Rules such as A* = B and not C",
     Bma = "bma": "BioModelAnalyzer's JSON",
+    Sketchbook = "sketchbook": "Sketchbook's JSON",
 });
 
 value_enum!(ListFormat {

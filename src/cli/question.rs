@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::messages;
 use super::vocabulary::flag;
-use crate::base::{Budget, Place, Result, refuse};
+use crate::base::{Argument, Budget, Place, Result, refuse};
 use crate::engine::Options;
 use crate::format::{InputFormat, ModelOptions, SAVED_MAGIC, TableOptions, read_file};
 use crate::model::Update;
@@ -17,10 +17,10 @@ use crate::question::{Model, Question, Weight};
 use crate::reduction::Stages;
 use crate::study::{Answer, Study};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct ModelArgs {
-    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif, .prn, an edge list, BooleanNet, BMA, or saved solutions;
-    /// - is standard input
+    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif, .prn, an edge list, BooleanNet, BMA, Sketchbook, or saved
+    /// solutions; - is standard input
     #[arg(required = true)]
     model: Option<PathBuf>,
     /// Make components that have a rule unknown: names with commas between, or all
@@ -95,7 +95,7 @@ impl ModelArgs {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct QuestionArgs {
     #[command(flatten)]
     model: ModelArgs,
@@ -117,6 +117,12 @@ pub(super) struct QuestionArgs {
     /// A table of measurements whose observations are all steady states, such as cell types
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     steady_states: Vec<PathBuf>,
+    /// Give each input that nothing sets or measures one unknown level, the same in all constraints
+    #[arg(long, help_heading = "Question")]
+    constant_inputs: bool,
+    /// In the tables' series, let what is not measured at time 0 start at any level, and not at 0
+    #[arg(long, help_heading = "Question")]
+    open_start: bool,
     /// Let a fit overrule single cells of the tables, each at a cost of 1
     #[arg(long, help_heading = "Question")]
     noisy: bool,
@@ -153,7 +159,7 @@ pub(super) struct QuestionArgs {
     pub limits: LimitArgs,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct LimitArgs {
     /// Stop after this long, with a partial answer
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
@@ -220,6 +226,12 @@ impl QuestionArgs {
             ((question, None), Some(path)) => (question, Some(Answer::read(path, budget)?)),
             (read, None) => read,
         };
+        if self.constant_inputs && saved.is_some() && self.resume.is_none() {
+            refuse!(
+                &Place::of(Argument::ConstantInputs),
+                "saved solutions keep the inputs that they were found with; leave this out"
+            );
+        }
         let question = self.extended(question)?;
         let study = match &saved {
             None => Study::new(question, budget)?,
@@ -247,15 +259,22 @@ impl QuestionArgs {
             self.constraints.iter().map(|path| (path, false)).chain(self.steady_states.iter().map(|path| (path, true)));
         for (path, steady_states) in files {
             let fractions = self.is_fit || self.best_fit.is_some();
-            let mut options = TableOptions { steady_states, noisy: self.noisy, fractions, ..TableOptions::default() };
+            let mut options = TableOptions {
+                steady_states,
+                noisy: self.noisy,
+                fractions,
+                open_start: self.open_start,
+                ..TableOptions::default()
+            };
             let read = question.tables_read().len();
             confidence.peek().map(|weights| options.read_confidence(weights)).transpose()?;
             question = question.read_measurements(path, &options)?;
             confidence.next_if(|_| question.tables_read().len() > read);
         }
         match (question.tables_read().len() - tables_before, self.confidence.len()) {
-            (0, 0) if self.noisy => {
-                refuse!(&Place::named("--noisy"), "this is about tables of measurements, and none is given")
+            (0, 0) if self.noisy || self.open_start => {
+                let flag = if self.noisy { Argument::Noisy } else { Argument::OpenStart };
+                refuse!(&Place::of(flag), "this is about tables of measurements, and none is given")
             }
             (tables, given @ 1..) if tables != given => {
                 refuse!(
@@ -275,6 +294,9 @@ impl QuestionArgs {
                 .chain(anywhere)
                 .try_fold(question, |question, levels| question.start_from(levels))?;
             question = self.fix.iter().try_fold(question, |question, levels| question.fix(levels))?;
+        }
+        if self.constant_inputs {
+            question = question.constant_inputs();
         }
         question = self.require.iter().try_fold(question, |question, formula| question.require(formula))?;
         self.clauses.iter().try_fold(question, Question::read_clauses)

@@ -4,6 +4,7 @@ use crate::base::Argument;
 
 pub(super) fn flag(argument: Argument) -> String {
     match argument {
+        Argument::CountFits => "synth fit --count".into(),
         Argument::Solve => "synth".into(),
         Argument::Limit | Argument::Diverse => format!("--{} N", argument.name()),
         _ if argument.is_command() => format!("synth {}", argument.name()),
@@ -23,7 +24,7 @@ mod tests {
         let main = Cli::command();
         let commands = || main.get_subcommands().chain([&main]);
         for word in Argument::ALL.iter().map(|&argument| flag(argument)) {
-            let is_real = match word.trim_end_matches(" N").strip_prefix("--") {
+            let is_real = match word.trim_end_matches(" N").split_once("--").map(|(_, long)| long) {
                 Some(long) => commands().flat_map(|it| it.get_arguments()).any(|it| it.get_long() == Some(long)),
                 None => commands().any(|it| word.ends_with(it.get_name())),
             };

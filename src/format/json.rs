@@ -38,8 +38,10 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
 
     let mut rules = Vec::new();
     for entry in top.require("components")?.list()? {
-        let component =
-            entry.object("a component", &["name", "label", "max", "input", "rule", "max_regulators", "max_terms"])?;
+        let component = entry.object(
+            "a component",
+            &["name", "label", "max", "input", "constant", "rule", "max_regulators", "max_terms"],
+        )?;
         let name = component.require("name")?;
         let max = component.get("max").map_or(Ok(1), |max| max.number())?;
         let id = builder.add_component(name.text()?, max, &name.place())?;
@@ -47,6 +49,9 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
         let cap = |key| component.get(key).map(|most| most.number().map(|most| most as usize)).transpose();
         *builder.family(id) =
             Family { max_regulators: cap("max_regulators")?, max_terms: cap("max_terms")?, dual: Vec::new() };
+        if component.flag("constant")? {
+            builder.set_constant(id);
+        }
         match (component.flag("input")?, component.get("rule")) {
             (true, Some(rule)) => refuse!(&rule.place(), "an input keeps its level, so it cannot have a rule"),
             (true, None) => builder.set_input(id),

@@ -14,6 +14,7 @@ mod names;
 mod observation;
 mod remarks;
 mod series;
+mod start;
 mod table;
 mod time;
 mod titles;
@@ -31,7 +32,7 @@ use super::archive::Archive;
 use super::sheet::Sheet;
 use super::text;
 use crate::base::{Diagnostic, Place, Result, refuse};
-use crate::model::Network;
+use crate::model::{ComponentId, Network};
 use crate::question::{Constraint, Kind};
 
 /// How a table of measurements is to be taken.
@@ -42,6 +43,8 @@ pub struct TableOptions {
     pub steady_states: bool,
     /// Whether a table whose rows each have a name, and no time or kind, is taken as steady states and not refused.
     pub named_rows_are_steady: bool,
+    /// Whether a component that a series does not measure at time 0 may start at any level, unless the model gives it one.
+    pub open_start: bool,
     /// Whether each cell is a soft formula, which a fit may overrule.
     pub noisy: bool,
     /// Whether a Boolean component may have values between 0 and 1, as it may where `noisy` is set. Each is then the
@@ -85,6 +88,14 @@ pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableO
         let table = Table::new(sheet, &names, options, &mut remarks)?;
         let observations = table.records.iter().map(|record| Observation::new(record, &table, &names, takes_fractions));
         let mut observations: Vec<_> = observations.try_collect()?;
+        let is_blocked = |&id: &ComponentId| {
+            let is_withheld = |row: &Observation<'_>| row.fix.iter().flatten().any(|held| *held == (id, 0));
+            network.regulators(id).any(|regulator| regulator != id) && observations.iter().any(is_withheld)
+        };
+        for id in table.stimuli.iter().copied().filter(is_blocked) {
+            let remark = "these stimuli have regulators, and are held at 0 where they are not given";
+            remarks.gather(remark, &sheet.place, format!("`{}`", network.shown(id)));
+        }
         let has_fractions = observations.iter().flat_map(|each| &each.levels).any(|each| each.certainty < 1.0);
         if let Some(confidence) = &mut confidence {
             confidence.apply(&mut observations, &table)?;
@@ -97,6 +108,13 @@ pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableO
         constraints.extend(series::constraints(observations, &table, options, &mut measured, &mut remarks)?);
         layouts.push(table.layout.words());
     }
+    remarks.warnings.extend(start::settle(
+        &mut constraints,
+        network,
+        &measured,
+        options.open_start,
+        &Place::named(name),
+    ));
     let kinds = constraints.iter().map(|each| match each.kind {
         Kind::Steady(_) => ["steady state", "steady states"],
         Kind::Never(_) => ["`never`"; 2],

@@ -16,6 +16,7 @@ mod interactions;
 mod prn;
 mod sbml;
 mod sif;
+mod sketchbook;
 mod spelling;
 mod writing;
 
@@ -51,6 +52,8 @@ pub enum InputFormat {
     BooleanNet,
     /// BioModelAnalyzer
     Bma,
+    /// Biodivine Sketchbook
+    Sketchbook,
 }
 
 /// How a model file is to be read.

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
@@ -42,6 +42,17 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
 pub(crate) fn holds_solutions(path: &Path) -> bool {
     let mut start = [0; SAVED_MAGIC.len()];
     path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == SAVED_MAGIC
+}
+
+/// A name beside `path` that no file has: for `a.synth`, perhaps `a.old.synth`, or else `a.old-2.synth`.
+pub(crate) fn unused_path(path: &Path, tag: &str, extension: &str) -> PathBuf {
+    let mut unused = path.with_extension(format!("{tag}.{extension}"));
+    let mut number = 1;
+    while unused.symlink_metadata().is_ok() {
+        number += 1;
+        unused = path.with_extension(format!("{tag}-{number}.{extension}"));
+    }
+    unused
 }
 
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile<File>> {

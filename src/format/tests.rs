@@ -1,4 +1,5 @@
 mod fuzz;
+mod guessing;
 mod measurements;
 mod other_tools;
 mod readers;

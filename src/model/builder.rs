@@ -75,6 +75,7 @@ impl Builder {
             sketch: None,
             family: Family::default(),
             initial: Some(0),
+            is_constant: false,
             place: place.clone(),
         });
         Ok(id)
@@ -99,6 +100,11 @@ impl Builder {
     }
 
     /// Gives `id` a rule; one with unknown parts leaves it unknown, with a sketch.
+    pub fn set_constant(&mut self, id: ComponentId) {
+        self.network.components[id].is_constant = true;
+        self.network.components[id].initial = None;
+    }
+
     pub fn set_rule(&mut self, id: ComponentId, mut levels: Sketch, place: &Place) -> Result<()> {
         levels.iter().try_for_each(|(_, formula)| check_depth(formula, place))?;
         levels.sort_by_key(|(level, _)| *level);
@@ -163,6 +169,18 @@ impl Builder {
         }
         for id in self.ids() {
             self.declare_sketched(id);
+        }
+        let is_regulated = |id: ComponentId| {
+            self.written_rule(id).is_some()
+                || matches!(self[id].behaviour, Behaviour::Input)
+                || self.influences.iter().any(|each| each.to == id)
+        };
+        if let Some(id) = self.ids().find(|&id| self[id].is_constant && is_regulated(id)) {
+            refuse!(
+                &self[id].place,
+                "`{}` is `constant`, and so has no rule and no regulator, and is no `input`",
+                self[id].name
+            );
         }
         let warnings = self.contradicted_influences(|_| true, false);
         self.network.warnings.extend(warnings);

@@ -29,7 +29,10 @@ impl Network {
                     let cases = rule.iter().map(|(level, formula)| (level, network.print(formula)));
                     format!("{:?}", cases.filter(|(_, formula)| formula != "false").collect_vec())
                 }
-                None => matches!(network[id].behaviour, Behaviour::Input).to_string(),
+                None => {
+                    matches!(network[id].behaviour, Behaviour::Input).to_string()
+                        + if network[id].is_constant { " constant" } else { "" }
+                }
             }),
             ("set of influences", |network, id| {
                 let regulators = network.unknown(id).iter().flat_map(|each| &each.regulators).collect_vec();

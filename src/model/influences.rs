@@ -163,6 +163,18 @@ impl Network {
         self.check_families().map(|()| self)
     }
 
+    /// Gives each of the inputs `ids` one unknown level.
+    pub(crate) fn make_constant(&mut self, ids: &[ComponentId]) {
+        for &id in ids {
+            let component = &mut self.components[id];
+            component.behaviour = Behaviour::Unknown(Unknown::default());
+            component.is_constant = true;
+            component.initial = None;
+        }
+        self.influences.retain(|influence| !ids.contains(&influence.to));
+        self.gather_regulators();
+    }
+
     /// The model without some marks. Each is the position of an influence, and whether that loses its sign, or else
     /// its observability.
     pub(crate) fn relaxed(&self, marks: impl IntoIterator<Item = (usize, bool)>) -> Self {
@@ -185,6 +197,9 @@ impl Network {
         let mut network = Self { tables: OnceLock::new(), ..self.clone() };
         for (unknown, rule) in self.unknowns().zip(rules) {
             let component = &mut network.components[unknown.component];
+            if std::mem::take(&mut component.is_constant) {
+                component.initial = Some(rule.target(&[]));
+            }
             component.behaviour = Behaviour::Known(rule);
             component.sketch = None;
         }

@@ -127,7 +127,6 @@ fn contradictions_and_empty_constraints_get_warnings() {
     let expected = [
         "this influence is declared `+`, but by the rule `a` can lower `b`; the rule wins",
         "this influence is declared observable, but by the rule `a` never changes `c`; the rule wins",
-        "clash: `a` is fixed at 0, which overrides its start level",
         "constraint 2: no state has `(a | b) & !a & !b`",
         "constraint 3: no state has `a` under the fixed levels",
     ];

@@ -1,6 +1,8 @@
 //! Each analysis with its result rendered.
 
 use std::fmt;
+use std::panic::UnwindSafe;
+use std::sync::{Arc, LazyLock};
 
 use num_bigint::BigUint;
 use serde::Serialize;
@@ -28,14 +30,22 @@ use crate::study::{Answer, Selection, Study};
 #[derive(Clone, Debug)]
 pub struct Findings {
     text: String,
-    json: String,
+    json: Arc<Json>,
     stopped: Option<Stop>,
     pub(crate) verifications: Vec<Verification>,
 }
 
+/// JSON that is written when it is first asked for. The digits of a summary's counts can take far longer than its text.
+type Json = LazyLock<String, Box<dyn FnOnce() -> String + Send + UnwindSafe>>;
+
+fn when_asked(write: impl FnOnce() -> String + Send + UnwindSafe + 'static) -> Arc<Json> {
+    Arc::new(LazyLock::new(Box::new(write)))
+}
+
 impl Findings {
     fn new(analysis: &Analysis<'_>, Text(text): Text, value: &impl Serialize) -> Self {
-        Self { text, json: json::scoped(analysis.study, value), stopped: None, verifications: analysis.verifications() }
+        let json = json::scoped(analysis.study, value);
+        Self { text, json: when_asked(|| json), stopped: None, verifications: analysis.verifications() }
     }
 
     pub(crate) fn of_fit(analysis: &Analysis<'_>, fit: &Fit) -> Self {
@@ -65,7 +75,7 @@ impl Answer {
         let funnel = Funnel::new(self, options, budget)?;
         let Text(text) = text::funnel(self, &funnel, options.stages);
         let json = json::scoped(&self.study, &funnel);
-        Ok(Findings { text, json, stopped: funnel.stopped, verifications: funnel.verifications })
+        Ok(Findings { text, json: when_asked(|| json), stopped: funnel.stopped, verifications: funnel.verifications })
     }
 }
 
@@ -95,7 +105,11 @@ impl Study {
     pub fn summary(&self, options: &Options, budget: &Budget) -> Result<Findings> {
         let analysis = self.analyse(options, budget);
         let found = analysis.summary()?;
-        Ok(Findings { stopped: found.stopped, ..Findings::new(&analysis, text::summary(self, &found), &found) })
+        let Text(text) = text::summary(self, &found);
+        let stopped = found.stopped;
+        let scope = self.scope();
+        let json = when_asked(move || json::in_scope(scope, &found));
+        Ok(Findings { text, json, stopped, verifications: analysis.verifications() })
     }
 
     /// Why there is no solution: constraints that cannot hold together, and the single changes that would help.

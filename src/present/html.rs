@@ -156,8 +156,14 @@ fn bar(part: Option<&BigUint>, whole: Option<&BigUint>) -> String {
 }
 
 fn funnel(study: &Study, funnel: &Funnel) -> String {
-    let scope = study.scope().map(|scope| (format!("in {scope}"), &funnel.in_scope));
-    let parts = funnel.rows.iter().map(|row| (wording::part_line(&study.question, row.constraint, 400), &row.count));
+    // An optimum is not found constraint by constraint, so no row can be credited with any of it.
+    let optimum = wording::optimum(&study.question);
+    let scope = optimum.clone().or_else(|| Some(format!("in {}", study.scope()?))).map(|line| (line, &funnel.in_scope));
+    let parts = funnel
+        .rows
+        .iter()
+        .filter(|_| optimum.is_none())
+        .map(|row| (wording::part_line(&study.question, row.constraint, 400), &row.count));
     let mut rows = String::new();
     let mut before = None;
     for (line, left) in [("admissible".to_owned(), &funnel.admissible)].into_iter().chain(scope).chain(parts) {
@@ -170,7 +176,13 @@ fn funnel(study: &Study, funnel: &Funnel) -> String {
         before = left.as_deref();
     }
     let head = r#"<tr><th>Constraint</th><th class="number">Left</th><th colspan="2">Of the row above</th></tr>"#;
-    section("The question", format!(r#"<table class="rows">{head}{rows}</table>"#))
+    let asked = study.question.ids().map(|id| wording::part_line(&study.question, id, 400));
+    let asked = if optimum.is_some() {
+        headed_list("They are held against:", asked.collect(), MOST_UNFOLDED)
+    } else {
+        String::new()
+    };
+    section("The question", format!(r#"<table class="rows">{head}{rows}</table>{asked}"#))
 }
 
 /// The question where there are no counts.

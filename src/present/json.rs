@@ -25,7 +25,11 @@ pub(super) struct Scoped<'a, T> {
 }
 
 pub(super) fn scoped(study: &Study, value: &impl Serialize) -> String {
-    serde_json::to_string(&Scoped { value, scope: study.scope() }).unwrap_or_default()
+    in_scope(study.scope(), value)
+}
+
+pub(super) fn in_scope(scope: Option<String>, value: &impl Serialize) -> String {
+    serde_json::to_string(&Scoped { value, scope }).unwrap_or_default()
 }
 
 /// An object with one list in it that may be too long to hold: fields, then the list, then more fields.

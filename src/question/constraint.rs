@@ -7,12 +7,12 @@ use serde::{Serialize, Serializer};
 
 use super::kinds::Statement;
 use super::{
-    AttractorCount, CtlFrom, Cycle, Distinct, InAttractor, Property, Query, Reach, Require, Soft, Steady, Trap,
+    AttractorCount, CtlFrom, Cycle, Distinct, InAttractor, Property, Query, Reach, Require, Soft, Start, Steady, Trap,
     TrapSpace, Weight,
 };
 use crate::base::Place;
 use crate::logic::Formula;
-use crate::model::{Levels, Network};
+use crate::model::{Levels, Network, StateTest};
 
 /// Which constraint of a question is meant. A constraint gets its id when it joins a question, and keeps it when
 /// others are added or left out, whatever the order in which they are solved.
@@ -87,6 +87,16 @@ impl Constraint {
         }
     }
 
+    /// Its `from`, if it is of a kind that has one.
+    pub(super) fn start(&self) -> Option<&Start> {
+        match &self.kind {
+            Kind::Reach(reach) | Kind::Never(reach) => Some(&reach.from),
+            Kind::Cycle(cycle) | Kind::NoCycle(cycle) => Some(&cycle.from),
+            Kind::Ctl(ctl) => Some(&ctl.from),
+            _ => None,
+        }
+    }
+
     pub(super) fn statement(&self) -> &dyn Statement {
         match &self.kind {
             Kind::Reach(reach) | Kind::Never(reach) => reach,
@@ -112,6 +122,12 @@ impl Constraint {
         let mut query = self.statement().query(network, &self.fix);
         if let Property::Reach(series) = &mut query.property {
             series.soft = self.soft.clone();
+            // A trace has each constant input at its target from the start. A steady state has that anyway.
+            let constants = network.ids().filter(|&id| network[id].is_constant && !query.scenario.fixed[id]);
+            let unsettled = constants.map(|id| Formula::Atom(StateTest::Resting(id)).negated()).collect_vec();
+            if !unsettled.is_empty() && !matches!(self.kind, Kind::Steady(_) | Kind::NoSteady(_)) {
+                series.avoid = Formula::any(unsettled.into_iter().chain([series.avoid.clone()]));
+            }
         }
         for (id, _) in
             self.soft.iter().filter(|soft| soft.waypoint.is_none()).filter_map(|soft| soft.measurement(network))

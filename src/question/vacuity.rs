@@ -72,13 +72,6 @@ impl<'a> Inspection<'a> {
         };
         self.messages.push(format!("`avoid` holds {place}, so there is no such trace under any rules"));
     }
-
-    pub fn check_start(&mut self, start: &Start) {
-        let Start::Except(levels) = start else { return };
-        for &(id, level) in levels {
-            self.check_level(id, level, "which overrides its start level");
-        }
-    }
 }
 
 /// Whether `formula` holds in some state within `ranges`; `None` if finding out takes too long.

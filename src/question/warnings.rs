@@ -13,7 +13,8 @@ impl Question {
             let warn = |message| Diagnostic::new(&part.place, format!("{}: {message}", self.label(id)));
             inspection.messages.into_iter().map(warn).collect::<Vec<_>>()
         };
-        self.model.warnings.iter().chain(&self.warnings).cloned().chain(self.parts().flat_map(of_part)).collect()
+        let read = self.model.warnings.iter().chain(&self.warnings).cloned();
+        read.chain(self.warning_of_free_inputs()).chain(self.parts().flat_map(of_part)).collect()
     }
 
     /// Whether the goal holds in a start state, whatever the parameters.

@@ -13,8 +13,8 @@ use crate::reduction::CoverSets;
 use crate::semantics::Parametrisation;
 use crate::sets::{Solutions, TableProfile};
 use crate::space::{
-    CegarSpace, Enumeration, Fact, Objective, Optimum, Order, Origin, Progress, Share, Sink, Size, SolutionSpace,
-    SymbolicSpace, Synthesis, Verification, cost_mismatch,
+    CegarSpace, Enumeration, Fact, Objective, Optimum, Order, Origin, Progress, Share, Sink, Size, Solution,
+    SolutionSpace, SymbolicSpace, Synthesis, Verification, cost_mismatch,
 };
 
 /// The solutions of a study, from whichever space its plan and the course of the work lead to.
@@ -227,7 +227,7 @@ impl<'a> PlannedSpace<'a> {
             }
             Route::Sets(_) => match self.work_out_sets() {
                 Ok(()) => Source::Sets,
-                Err(Error::OutOfReach(reason)) if !matches!(self.plan.need, Need::Whole(..)) => {
+                Err(Error::OutOfReach(reason)) if self.plan.may_fall_back() => {
                     note_no_counts(reason, self.budget);
                     Source::Solver
                 }
@@ -275,7 +275,7 @@ impl<'a> PlannedSpace<'a> {
             Some(time) => within(budget, time, finish)?.ok_or_else(|| {
                 Error::OutOfReach(budget.worded(&message![
                     "counting the best fits takes long; ",
-                    Argument::Count,
+                    Argument::CountFits,
                     " waits for it"
                 ]))
             })?,
@@ -334,6 +334,14 @@ impl<'a> PlannedSpace<'a> {
             self.sets.limit_to(&budget).add_around(&solution)?;
         }
         Ok(())
+    }
+
+    /// The question as a partial answer, for where [`Self::answer`] has none, and the best fit so far if there is one.
+    pub fn unfinished(&mut self) -> Result<(Answer, Option<Solution>)> {
+        let best =
+            if self.plan.optimiser.is_some() { Stop::caught(self.minimise(Objective::Cost))?.ok() } else { None };
+        let stopped = self.stopped.or(Some(Stop::Interrupt));
+        Ok((Answer { stopped, ..self.study.paused() }, best.and_then(|optimum| optimum.best)))
     }
 
     /// What the solutions have in common on each table, if they are held as a set.

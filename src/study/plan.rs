@@ -249,6 +249,14 @@ fn foresee(network: &Network, extent: Extent) -> Result<Vec<ComponentId>> {
 }
 
 impl Plan {
+    /// Whether the solver answers if the sets turn out to be out of reach. A fit is worth having even if it cannot be saved.
+    pub fn may_fall_back(&self) -> bool {
+        match self.need {
+            Need::Whole(_, asked) => asked == Argument::Save && self.optimiser.is_some(),
+            _ => true,
+        }
+    }
+
     /// The plan and its reason, in a sentence.
     pub fn message(&self) -> Message {
         let route = match &self.route {

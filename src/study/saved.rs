@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::Answer;
-use crate::base::{Argument, Budget, Diagnostic, Error, Place, Result, Stop, refuse, stack};
+use crate::base::{Argument, Budget, Diagnostic, Error, Place, Result, Stop, Topic, refuse, stack};
 use crate::engine::{Effort, PartialSearch};
 use crate::format::{self, ModelFormat, SAVED_MAGIC as MAGIC, constraint_json};
 use crate::question::{Kind, Model, Question, Weight};
@@ -74,7 +74,8 @@ const STOPS: [(Stop, &str); 3] = [(Stop::Timeout, "timeout"), (Stop::Memory, "me
 
 impl Answer {
     /// Writes the solutions with their question to a file. It replaces other saved solutions, and nothing else;
-    /// but a partial answer leaves the complete one to the same question in place.
+    /// but a partial answer leaves the complete one to the same question in place, and keeps that to another question
+    /// beside it, as `NAME.old.synth`.
     ///
     /// ```
     /// use prn_synth::{Answer, Budget, Model, Options, Question};
@@ -87,13 +88,35 @@ impl Answer {
     /// # Ok::<(), prn_synth::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        check_target(path.as_ref())?;
+        self.save_with_notes(path, &Budget::unlimited())
+    }
+
+    /// As [`Self::save`], and the notes of `budget` tell what became of a complete answer in the file.
+    pub fn save_with_notes(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<()> {
+        let path = path.as_ref();
+        check_target(path)?;
         let bytes = self.to_bytes()?;
-        if self.stopped.is_some() && holds_complete_answer(path.as_ref(), &bytes) {
-            Ok(())
-        } else {
-            format::write_file(path.as_ref(), &bytes)
+        let old =
+            if self.stopped.is_some() && path.is_file() { std::fs::read(path).unwrap_or_default() } else { Vec::new() };
+        let header = |bytes: &[u8]| unseal("", bytes).ok().map(|(header, _)| header);
+        if let Some(complete) = header(&old).filter(|header| header.partial.is_none()) {
+            let question =
+                |it: Header| (it.model, it.parts, it.has_goal, it.shard, it.derived, it.slack, it.fewest_influences);
+            if Some(question(complete)) == header(&bytes).map(question) {
+                budget.note(
+                    Topic::OldFile,
+                    format!("{} has the complete answer already, and is left as it is", path.display()),
+                );
+                return Ok(());
+            }
+            let beside = format::unused_path(path, "old", "synth");
+            format::write_file(&beside, &old)?;
+            budget.note(
+                Topic::OldFile,
+                format!("the complete answer that was in {} is kept as {}", path.display(), beside.display()),
+            );
         }
+        format::write_file(path, &bytes)
     }
 
     /// The content of the file that [`Self::save`] writes.
@@ -123,14 +146,6 @@ pub(crate) fn check_target(path: &Path) -> Result<()> {
         refuse!(&place, "this file holds something else than saved solutions");
     }
     format::check_writable(path)
-}
-
-/// Whether the file at `path` holds a complete answer to the same question as `partial`, the bytes of a partial one.
-fn holds_complete_answer(path: &Path, partial: &[u8]) -> bool {
-    let header = |bytes: &[u8]| unseal("", bytes).ok().map(|(header, _)| header);
-    let question = |it: Header| (it.model, it.parts, it.has_goal, it.shard, it.derived);
-    let existing = path.is_file().then(|| header(&std::fs::read(path).ok()?)).flatten();
-    existing.filter(|it| it.partial.is_none()).is_some_and(|it| Some(question(it)) == header(partial).map(question))
 }
 
 fn encode(answer @ Answer { study, stopped, .. }: &Answer) -> Result<Vec<u8>> {

@@ -11,6 +11,7 @@ mod noisy;
 mod planning;
 mod run;
 mod saved;
+mod traps;
 mod tutorial;
 mod uncounted;
 mod unfold;

@@ -74,6 +74,16 @@ impl<'a> Json<'a> {
         matches!(self.value, Value::NullKeyword(_))
     }
 
+    pub fn is_true(self) -> bool {
+        matches!(self.value, Value::BooleanLit(flag) if flag.value)
+    }
+
+    /// The value of a key, whose letter case differs between the versions of other tools. `null` counts as none.
+    pub fn field(self, key: &str) -> Result<Option<Self>> {
+        let found = self.entries()?.into_iter().find(|(own, ..)| own.eq_ignore_ascii_case(key));
+        Ok(found.map(|(.., value)| value).filter(|value| !value.is_null()))
+    }
+
     pub fn is_star(self) -> bool {
         matches!(self.value, Value::StringLit(text) if text.value == "*")
     }

@@ -68,6 +68,7 @@ fn component(network: &Network, id: ComponentId) -> Value {
         ("label", network[id].label.as_ref().map(|label| json!(label))),
         ("max", (network[id].max > 1).then(|| json!(network[id].max))),
         ("input", matches!(network[id].behaviour, Behaviour::Input).then_some(json!(true))),
+        ("constant", network[id].is_constant.then_some(json!(true))),
         ("rule", network.written_rule(id).map(|written| rule(network, &written))),
         ("max_regulators", network[id].family.max_regulators.map(Value::from)),
         ("max_terms", network[id].family.max_terms.map(Value::from)),

@@ -70,15 +70,40 @@ pub(super) fn level(network: &Network, id: ComponentId, text: &str) -> Result<Le
     }
 }
 
-/// Reads a perturbation such as `a=0, b=1`, or a word for the wild type.
-pub(super) fn perturbation(names: &Names<'_>, text: &str) -> Result<Levels, String> {
+/// The gene of a knock-out or an over-expression in words, such as `Fgf4 KO`, and whether it is the latter.
+fn mutant(text: &str) -> Option<(&str, bool)> {
+    let is_high = |word: &str| match &*word.to_lowercase() {
+        "ko" | "kd" | "knockout" | "knockdown" | "null" => Some(false),
+        "oe" | "overexpression" => Some(true),
+        _ => None,
+    };
+    let marks = [' ', '-', '_'];
+    let after = text.rsplit_once(marks).and_then(|(name, word)| Some((name, is_high(word)?)));
+    let before = || text.split_once(marks).and_then(|(word, name)| Some((name, is_high(word)?)));
+    let deleted = || text.strip_suffix("-/-").or(text.strip_prefix('Δ')).or(text.strip_suffix('Δ'));
+    after.or_else(before).or_else(|| Some((deleted()?, false)))
+}
+
+/// Reads a perturbation such as `a=0, b=1` or `a KO`, or a word for the wild type. Where a title says that they are `held`
+/// high or low, names alone will do.
+pub(super) fn perturbation(names: &Names<'_>, text: &str, held: Option<bool>) -> Result<Levels, String> {
     let mut fix = Levels::new();
     let is_unperturbed = is_unmeasured(text) || UNPERTURBED.contains(&&*text.to_lowercase());
-    for part in text.split([',', ';', '&']).filter(|_| !is_unperturbed) {
-        let (name, value) = part.rsplit_once('=').ok_or("and a perturbation is like `a=0, b=1`, or WT")?;
+    let find = |name: &str| {
         let name = name.trim().trim_matches(['\'', '"']);
-        let id = names.plain(name).ok_or_else(|| format!("but the model has no component `{name}`"))?;
-        fix.push((id, level(names.network, id, value.trim())?));
+        names.plain(name).ok_or_else(|| format!("but the model has no component `{name}`"))
+    };
+    for part in text.split([',', ';', '&']).map(str::trim).filter(|_| !is_unperturbed) {
+        if let Some((name, value)) = part.rsplit_once('=') {
+            let id = find(name)?;
+            fix.push((id, level(names.network, id, value.trim())?));
+            continue;
+        }
+        let alone = held.map(|is_high| (part, is_high));
+        let worded = alone.filter(|_| find(part).is_ok()).or_else(|| mutant(part)).or(alone);
+        let (name, is_high) = worded.ok_or("and a perturbation is like `a=0, b=1`, `a KO`, or WT")?;
+        let id = find(name)?;
+        fix.push((id, if is_high { names.network[id].max } else { 0 }));
     }
     let fix = fix.into_iter().sorted().dedup().collect_vec();
     if fix.iter().map(|(id, _)| id).all_unique() { Ok(fix) } else { Err("which gives a component two levels".into()) }

@@ -13,6 +13,7 @@ use super::table::{Layout, Table};
 use super::time::Time;
 use super::titles::{Role, Title};
 use crate::base::{Diagnostic, Place, Result, refuse};
+use crate::format::sheet::Cell;
 use crate::logic::Formula;
 use crate::model::{Comparison, LevelTest, StateTest};
 use crate::question::{Constraint, Cycle, InAttractor, Kind, Reach, Soft, Start, Steady, Weight};
@@ -34,6 +35,21 @@ fn ordered<'a>(mut rows: Vec<Observation<'a>>, table: &Table<'_>, noisy: bool) -
             .sheet
             .fault(other, &why)
             .help("give all times of a series in the same unit, or each with a usual one")
+            .into());
+    }
+    // A clock that passes midnight, or noon, seems to go back.
+    let is_late = |time: &Time| (7.0..24.0).contains(&(time.value / 3600.0));
+    let is_clock = |cell: &Cell| cell.text.contains(':') && !cell.text.contains(char::is_alphabetic);
+    let goes_back = |[(one, earlier), (next, later)]: &[&(Time, &Cell); 2]| {
+        is_clock(earlier) && is_clock(later) && is_late(one) && next.value < one.value
+    };
+    if let Some([(_, earlier), (_, later)]) =
+        times.iter().tuple_windows().map(|(one, next)| [one, next]).find(goes_back)
+    {
+        let unclear =
+            table.sheet.fault(later, &format!("which follows `{}`, and may be of the next day", earlier.text));
+        return Err(unclear
+            .help("give the time since the start, such as `24:30` or `90 min`, and sort the rows by it")
             .into());
     }
     let order = |value: fn(&Time) -> f64| {

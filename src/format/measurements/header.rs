@@ -48,13 +48,20 @@ impl<'a> Header<'a> {
                     Role::Ignored
                 }
                 // A genome has genes such as `Hrs` and `Rep`.
-                role @ (Role::Time | Role::Group | Role::Sample | Role::Experiment | Role::Perturbation)
+                role @ (Role::Time
+                | Role::Group
+                | Role::Sample
+                | Role::Experiment
+                | Role::Perturbation
+                | Role::Held(_))
                     if !is_own(&cell.text) && (is_among_genes || role == Role::Time && has_own_time) =>
                 {
                     unknown_role(sheet, cell, cells, false, remarks)?
                 }
                 Role::Group
-                    if cells.iter().any(|cell| perturbation(names, &cell.text).is_ok_and(|fix| !fix.is_empty())) =>
+                    if cells
+                        .iter()
+                        .any(|cell| perturbation(names, &cell.text, None).is_ok_and(|fix| !fix.is_empty())) =>
                 {
                     Role::Perturbation
                 }
@@ -112,16 +119,23 @@ impl<'a> Header<'a> {
             let is_time =
                 |cell: &&Cell| Time::parse(&cell.text, None, false).is_some_and(|time| matches!(&*time.unit, "s" | ""));
             let is_index = numbers.is_some() && layout == Layout::ComponentsInColumns;
-            if is_index && title.text.is_empty() {
-                title.role = Role::Ignored;
-                if !counts_rows || needs_times {
-                    remarks.warn(&place, "the first column has no title, and is left out");
-                }
-            } else if needs_times && !is_index && !counts_rows && cells.len() > 1 && cells.iter().all(is_time) {
+            // Numbers that count from 0 or 1 are a data frame's own where they stand before its rows.
+            let may_be_times = !is_index || title.text.is_empty() && !counts_rows;
+            if needs_times && may_be_times && cells.len() > 1 && cells.iter().all(is_time) {
                 title.role = Role::Time;
                 title.text = "";
                 needs_times = false;
                 remarks.warn(&place, format!("`{}`, `{}` and so on are taken as times", cells[0].text, cells[1].text));
+            } else if is_index && title.text.is_empty() {
+                title.role = Role::Ignored;
+                if needs_times {
+                    remarks.warn(
+                        &place,
+                        "the first column has no title, and is left out; title it `time` if it has the times",
+                    );
+                } else if !counts_rows {
+                    remarks.warn(&place, "the first column has no title, and is left out");
+                }
             }
         }
     }
@@ -134,11 +148,9 @@ impl<'a> Header<'a> {
         names: &Names<'_>,
         remarks: &mut Remarks,
     ) {
-        if self
-            .0
-            .values()
-            .any(|title| matches!(title.role, Role::Perturbation | Role::Stimulus(_) | Role::Inhibitor(_)))
-        {
+        if self.0.values().any(|title| {
+            matches!(title.role, Role::Perturbation | Role::Held(_) | Role::Stimulus(_) | Role::Inhibitor(_))
+        }) {
             return;
         }
         let naming =
@@ -186,6 +198,16 @@ pub(super) fn title_role(
     let role = role(sheet.text(cell)?, names);
     match (role, &names.guesses(&cell.text).into_iter().filter(|id| !exact.contains(id)).collect_vec()[..]) {
         (Role::Level(id), _) if exact.contains(&id) && names.network.called(&cell.text).is_none() => Ok(Role::Other),
+        // In a table that spells its genes exactly, a short title in another case may be a count such as `n`.
+        (Role::Level(id), _)
+            if names.network.called(&cell.text).is_none()
+                && cell.text.chars().count() <= 2
+                && (!exact.is_empty() || cell.text == "n") =>
+        {
+            let remark = "read as components, though they differ in letter case";
+            remarks.gather(remark, &sheet.place_of(cell), format!("`{}` is `{}`", cell.text, names.network.shown(id)));
+            Ok(role)
+        }
         (Role::Other, &[id]) => {
             let remark = "read as names that a spreadsheet made into dates, or R into its own";
             remarks.gather(remark, &sheet.place_of(cell), format!("`{}` is `{}`", cell.text, names.network.shown(id)));

@@ -5,12 +5,12 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::cells::{is_number, is_value};
+use super::cells::{is_number, is_value, number};
 use super::header::Header;
 use super::names::Names;
 use super::remarks::Remarks;
 use super::table::{Layout, Record, Table};
-use super::titles::{Role, component, role};
+use super::titles::{Role, Title, component, is_summary, role};
 use super::{TableOptions, long, midas};
 use crate::base::{Diagnostic, Result, refuse};
 use crate::format::sheet::{Cell, Line, Sheet, TITLE_LINES, bare};
@@ -54,16 +54,13 @@ pub(super) fn has_levels(sheet: &Sheet, names: &Names<'_>) -> bool {
 impl<'a> Table<'a> {
     pub fn new(sheet: &'a Sheet, names: &Names<'_>, options: &TableOptions, remarks: &mut Remarks) -> Result<Self> {
         let mut rows = sheet.rows();
-        let is_long = |row: &Line<'_>| {
-            let roles = row.cells.iter().map(|(_, cell)| role(&cell.text, names)).collect_vec();
-            roles.iter().filter(|role| **role == Role::Value).count() == 1
-                && roles.len() > 1
-                && !roles.iter().any(|role| matches!(role, Role::Level(_)))
-        };
-        let mut this = Self { sheet, layout: Layout::Long, records: Vec::new() };
+        let mut this = Self { sheet, layout: Layout::Long, records: Vec::new(), stimuli: Vec::new() };
         let first_named = rows.iter().position(|row| recognised(row, names).0 > 0);
-        if let Some(header) = rows.iter().take(first_named.unwrap_or(0).min(TITLE_LINES)).position(is_long) {
-            this.records = long::records(sheet, &rows[header..], names, options, remarks)?;
+        let mut above_names = 0..first_named.unwrap_or(0).min(TITLE_LINES);
+        if let Some((header, values)) = above_names.find_map(|at| Some((at, long::values_at(&rows[at..], names)?))) {
+            this.note_above(&rows[..header], remarks);
+            this.records = long::records(sheet, &rows[header..], values, names, options, remarks)?;
+            this.drop_summaries(remarks);
             return Ok(this);
         }
         let columns = sheet.columns();
@@ -72,9 +69,10 @@ impl<'a> Table<'a> {
             return Err(no_component(sheet, &rows, &columns, names).into());
         };
         match best_row {
-            Some(header) if !this.has_components_in_rows(&rows[header], &columns[names_at], names)? => {
+            Some(header) if !this.has_components_in_rows(&rows[header], &columns[names_at], names, remarks)? => {
                 this.layout = Layout::ComponentsInColumns;
-                adopt_titles(&mut rows[..=header], names);
+                let adopted = usize::from(adopt_titles(&mut rows[..=header], names));
+                this.note_above(&rows[..header - adopted], remarks);
                 this.read_blocks(&rows[header..], names, options, remarks)?;
             }
             _ => {
@@ -89,6 +87,7 @@ impl<'a> Table<'a> {
                 }
             }
         }
+        this.drop_summaries(remarks);
         match this.records.last().map(|last| last.block + 1) {
             None => refuse!(&sheet.place, "the table has no observations below its header"),
             Some(blocks @ 2..) => {
@@ -103,30 +102,84 @@ impl<'a> Table<'a> {
         Ok(this)
     }
 
-    /// Decides between the row and the column that name the most components.
-    fn has_components_in_rows(&self, row: &Line<'_>, column: &Line<'_>, names: &Names<'_>) -> Result<bool> {
+    fn note_above(&self, rows: &[Line<'_>], remarks: &mut Remarks) {
+        for first in
+            rows.iter().map(Line::first).filter(|cell| !cell.text.starts_with('#') && !cell.text.starts_with("sep="))
+        {
+            remarks.gather(
+                "left out, as they stand above the header",
+                &self.sheet.place_of(first),
+                format!("row {}", first.row),
+            );
+        }
+    }
+
+    /// Leaves out the observations that are called `Total`, `Mean` or the like, unless all are.
+    fn drop_summaries(&mut self, remarks: &mut Remarks) {
+        let summary = |record: &Record<'a>| {
+            let is_name =
+                |role| matches!(role, Role::Sample | Role::Group | Role::Experiment | Role::Other | Role::Time);
+            record
+                .fields
+                .iter()
+                .find(|(title, cell)| is_name(title.role) && is_summary(&cell.text))
+                .map(|(_, cell)| *cell)
+        };
+        if self.records.iter().all(|record| summary(record).is_some()) {
+            return;
+        }
+        for cell in self.records.iter().filter_map(summary) {
+            remarks.gather(
+                "left out, as they sum up the others",
+                &self.sheet.place_of(cell),
+                format!("`{}`", cell.text),
+            );
+        }
+        self.records.retain(|record| summary(record).is_none());
+    }
+
+    /// Decides between the row and the column that name the most components. Where both name some, the title in their
+    /// corner decides, or else that just one of them explains the whole table.
+    fn has_components_in_rows(
+        &self,
+        row: &Line<'_>,
+        column: &Line<'_>,
+        names: &Names<'_>,
+        remarks: &mut Remarks,
+    ) -> Result<bool> {
         let corner = row.get(column.first().column);
-        if recognised(row, names).0 < 2 {
-            let is_named = corner.is_some_and(|corner| component(&corner.text, names).is_some());
-            let is_followed = |cell: &Cell| is_value(&cell.text) || cell.is_uncomputed;
-            let is_titled = corner.is_some_and(|corner| role(&corner.text, names) == Role::Component);
-            return Ok(is_titled
-                || is_named
-                    && (recognised(column, names).0 > 2 || row.cells.iter().any(|(_, cell)| is_followed(cell))));
+        let is_component = |cell: &Cell| component(&cell.text, names).is_some();
+        if corner.is_some_and(is_component) {
+            // The row is then either a header, or the first component with its levels.
+            let has_levels = row.cells.iter().any(|(_, cell)| is_value(&cell.text) || cell.is_uncomputed);
+            return Ok(recognised(row, names).0 < 2 && (has_levels || recognised(column, names).0 > 2));
         }
-        match corner {
-            _ if recognised(column, names).0 < 2 => Ok(false),
-            Some(corner) => Ok(role(&corner.text, names) == Role::Component),
-            None => {
-                let both = Diagnostic::new(
-                    &self.sheet.place_of(row.first()),
-                    "both the rows and the columns are named after components",
-                );
-                Err(both
-                    .help("title the first column `gene` if the rows are what was measured, or else `sample`")
-                    .into())
+        match corner.map(|corner| (role(&corner.text, names), bare(&corner.text))) {
+            Some((Role::Component, _)) => return Ok(true),
+            Some((Role::Sample, title)) if title.starts_with("sample") || title.starts_with("cell") => {
+                return Ok(false);
             }
+            Some((Role::Sample | Role::Other, _)) | None => {}
+            Some(_) => return Ok(false),
         }
+        let below = column.cells.iter().filter(|(at, _)| *at > row.first().row).map(|(_, cell)| *cell).collect_vec();
+        if !below.iter().any(|cell| is_component(cell)) {
+            return Ok(false);
+        }
+        let is_known = |cell: &Cell| is_component(cell) || role(&cell.text, names) != Role::Other;
+        let rows_explain = below.iter().all(|cell| is_known(cell));
+        let columns_explain = row.cells.iter().all(|(at, cell)| *at == column.first().column || is_known(cell));
+        let place = self.sheet.place_of(row.first());
+        let both = "both the rows and the columns are named after components";
+        if rows_explain == columns_explain {
+            let help = "title the first column `gene` if the rows are what was measured, or else `sample`";
+            return Err(Diagnostic::new(&place, both).help(help).into());
+        }
+        remarks.warn(
+            &place,
+            format!("{both}; the {} are taken as what was measured", if rows_explain { "rows" } else { "columns" }),
+        );
+        Ok(rows_explain)
     }
 
     /// Reads the lines below the first, which is a header. Another header may begin another table.
@@ -156,6 +209,8 @@ impl<'a> Table<'a> {
             let body = self.without_remarks(header, body, names, remarks);
             if !body.is_empty() {
                 let titles = Header::new(self, header, &body, names, options, remarks)?;
+                let stimulus = |title: &Title<'_>| if let Role::Stimulus(id) = title.role { Some(id) } else { None };
+                self.stimuli.extend(titles.0.values().filter_map(stimulus));
                 for line in body {
                     self.records.push(Record { anchor: line.first(), block, fields: titles.fields(self.sheet, line)? });
                 }
@@ -178,6 +233,13 @@ impl<'a> Table<'a> {
         let is_one_text =
             |line: &Line<'_>| line.cells.iter().map(|(_, cell)| &cell.text).all_equal() && !has_level(line);
         let footnotes = body.iter().rev().take_while(|line| is_one_text(line) && header.cells.len() > 1).count();
+        let highest = names.network.components.iter().map(|component| f64::from(component.max)).fold(0.0, f64::max);
+        let has_levels_alone = |line: &Line<'_>| {
+            let cells = || line.cells[1..].iter().map(|(_, cell)| cell.text.as_str());
+            cells().any(is_number)
+                && cells()
+                    .all(|text| is_value(text) && number(text).is_none_or(|level| (0.0..=highest).contains(&level)))
+        };
         let mut kept = Vec::new();
         for (at, line) in body.iter().enumerate() {
             let (position, first) = line.cells[0];
@@ -188,7 +250,10 @@ impl<'a> Table<'a> {
             let is_marked = first.text.starts_with('#') && !is_value(&first.text) && !first.text.ends_with(['!', '?']);
             let is_annotation = self.layout == Layout::ComponentsInRows
                 && match role(&first.text, names) {
-                    Role::Ignored => true,
+                    // A sample may be called `reference` or `start`, but a chromosome's number can look like a level too.
+                    Role::Ignored => {
+                        ["chr", "chromosome", "strand"].contains(&&*bare(&first.text)) || !has_levels_alone(line)
+                    }
                     Role::Component | Role::Sample => !has_level(line),
                     _ => false,
                 };
@@ -210,14 +275,16 @@ impl<'a> Table<'a> {
 }
 
 /// Gives the last of `rows`, which is a header, the titles above its gaps. A header of two rows with merged cells is
-/// saved as text in that way.
-fn adopt_titles(rows: &mut [Line<'_>], names: &Names<'_>) {
-    let [.., above, header] = rows else { return };
+/// saved as text in that way. Says whether there was any.
+fn adopt_titles(rows: &mut [Line<'_>], names: &Names<'_>) -> bool {
+    let [.., above, header] = rows else { return false };
     let is_adopted = |(at, cell): &&(usize, &Cell)| {
         header.get(*at).is_none() && !matches!(role(&cell.text, names), Role::Other | Role::Level(_))
     };
-    header.cells.extend(above.cells.iter().filter(is_adopted).copied().collect_vec());
+    let adopted = above.cells.iter().filter(is_adopted).copied().collect_vec();
+    header.cells.extend(&adopted);
     header.cells.sort_by_key(|(at, _)| *at);
+    !adopted.is_empty()
 }
 
 /// Splits rows of components, whose names are in the column `names_at`, where a second header begins.

@@ -15,15 +15,40 @@ use super::titles::{Role, Title, component, role};
 use crate::base::Result;
 use crate::format::sheet::{Cell, Line, Sheet, bare};
 
-/// `lines` begin with the header.
+/// If the first of `lines` is the header of a long table, the position of its values.
+pub(super) fn values_at(lines: &[Line<'_>], names: &Names<'_>) -> Option<usize> {
+    let [header, first, ..] = lines else { return None };
+    let roles = header.cells.iter().map(|(at, cell)| (*at, role(&cell.text, names))).collect_vec();
+    if roles.iter().any(|(_, role)| matches!(role, Role::Level(_))) {
+        return None;
+    }
+    if let Ok((at, _)) = roles.iter().filter(|(_, role)| *role == Role::Value).exactly_one() {
+        return (roles.len() > 1).then_some(*at);
+    }
+    // The `stack` of pandas titles the values `0`, after two or more columns that tell what they are of.
+    let (last, title) = *header.cells.last()?;
+    let is_sample = |&(at, role): &(usize, Role)| {
+        let is_level_of_index = header.get(at).is_some_and(|cell| is_numbered_index(&cell.text));
+        at < last && role == Role::Other && !is_level_of_index && first.get(at).is_some_and(|cell| is_value(&cell.text))
+    };
+    (title.text == "0" && last >= 2 && !roles.iter().any(is_sample)).then_some(last)
+}
+
+/// Whether pandas or R gave this title to a level of an index, as they give `level_0` and `Var1`.
+fn is_numbered_index(title: &str) -> bool {
+    ["level_", "Var"].iter().any(|start| title.strip_prefix(start).is_some_and(|number| number.parse::<u8>().is_ok()))
+}
+
+/// `lines` begin with the header, which has the title of the values at `values`.
 pub(super) fn records<'a>(
     sheet: &Sheet,
     lines: &[Line<'a>],
+    values: usize,
     names: &Names<'_>,
     options: &TableOptions,
     remarks: &mut Remarks,
 ) -> Result<Vec<Record<'a>>> {
-    let mut header = header(sheet, lines, names, remarks)?;
+    let mut header = header(sheet, lines, values, names, remarks)?;
     let below = lines[1..].iter().flat_map(|line| line.cells.iter().copied()).into_group_map().into_iter().collect();
     header.settle_samples(sheet, Layout::Long, &below, options, remarks);
     let mut records = Vec::<Record<'a>>::new();
@@ -65,14 +90,21 @@ pub(super) fn records<'a>(
     Ok(records)
 }
 
-fn header<'a>(sheet: &Sheet, lines: &[Line<'a>], names: &Names<'_>, remarks: &mut Remarks) -> Result<Header<'a>> {
+fn header<'a>(
+    sheet: &Sheet,
+    lines: &[Line<'a>],
+    values: usize,
+    names: &Names<'_>,
+    remarks: &mut Remarks,
+) -> Result<Header<'a>> {
     let below = |at: usize| lines[1..].iter().filter_map(move |line| line.get(at));
     let named = |at: usize| below(at).filter(|cell| component(&cell.text, names).is_some()).count();
-    let titles = lines[0]
-        .cells
-        .iter()
-        .map(|&(position, cell)| (Title { role: role(&cell.text, names), text: &cell.text, position }, cell))
-        .collect_vec();
+    let title = |position| match lines[0].get(position) {
+        Some(cell) if position == values => (Title { role: Role::Value, text: &cell.text, position }, cell),
+        Some(cell) => (Title { role: role(&cell.text, names), text: &cell.text, position }, cell),
+        None => (Title { role: Role::Other, text: "", position }, lines[0].first()),
+    };
+    let titles = (0..lines[0].cells[0].0).chain(lines[0].cells.iter().map(|(at, _)| *at)).map(title).collect_vec();
     let may_name = |title: &&Title<'_>| matches!(title.role, Role::Component | Role::Sample | Role::Other);
     let of_names = titles.iter().map(|(title, _)| title).filter(may_name).map(|title| (named(title.position), title));
     let of_names =
@@ -87,13 +119,19 @@ fn header<'a>(sheet: &Sheet, lines: &[Line<'a>], names: &Names<'_>, remarks: &mu
         let pairs = lines[1..].iter().filter_map(|line| Some((&line.get(names_at)?.text, &line.get(at)?.text)));
         !pairs.unique().map(|(name, _)| name).all_unique()
     };
-    // A data frame's row numbers stand before the first title.
-    let mut header: BTreeMap<_, _> = (0..lines[0].cells[0].0)
-        .map(|position| (position, Title { role: Role::Ignored, text: "", position }))
-        .collect();
+    let mut header = BTreeMap::<_, Title<'a>>::new();
     for (mut title, cell) in titles {
         title.role = match title.role {
             _ if title.position == names_at => Role::Component,
+            // A data frame's row numbers stand before the first title, and so does its index.
+            Role::Other
+                if title.text.is_empty()
+                    && below(title.position).map(|cell| &cell.text).all_unique()
+                    && below(title.position).count() + 1 == lines.len() =>
+            {
+                Role::Ignored
+            }
+            Role::Other if title.text.is_empty() || is_numbered_index(title.text) => Role::Sample,
             Role::Value if !below(title.position).any(|cell| is_value(&cell.text) || cell.is_uncomputed) => {
                 Role::Sample
             }

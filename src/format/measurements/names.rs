@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::base::listed;
+use crate::base::{listed, may_be_another_gene};
 use crate::format::sheet::bare;
 use crate::model::{ComponentId, Network};
 
@@ -116,7 +116,11 @@ impl<'a> Names<'a> {
             let of = |id| misspellings(self.network.shown(id)).into_iter().map(move |each| (each, id));
             self.network.ids().rev().flat_map(of).collect()
         });
-        let near = |title: &String| misspellings(title).iter().find_map(|each| by_misspelling.get(each)).copied();
+        let near = |title: &String| {
+            misspellings(title).iter().find_map(|each| {
+                by_misspelling.get(each).copied().filter(|&id| !may_be_another_gene(title, self.network.shown(id)))
+            })
+        };
         let nearest_first =
             titles.iter().unique().map(|title| (title, near(title))).sorted_by_key(|(_, near)| near.is_none());
         listed(nearest_first.map(|(title, near)| match near {

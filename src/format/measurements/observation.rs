@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cells::{self, RowKind, is_number, is_unmeasured};
+use super::midas::is_treatment;
 use super::names::Names;
-use super::table::{Record, Table};
+use super::table::{Layout, Record, Table};
 use super::time::Time;
 use super::titles::{Role, Title, unit};
 use crate::base::{Argument, Message, Place, Result, message};
@@ -43,6 +44,8 @@ pub(super) struct Observation<'a> {
     pub kind: Option<RowKind>,
     /// `None` if the cell is empty.
     pub fix: Option<Levels>,
+    /// In MIDAS, the positions of the titles of the stimuli and inhibitors that were given.
+    pub cues: Vec<usize>,
     pub bound: Option<u64>,
     /// Under synchronous update, the step at which it is met.
     pub step: Option<usize>,
@@ -54,18 +57,45 @@ impl<'a> Observation<'a> {
         let line = table.line_name(record.anchor);
         let place = table.place_of(record);
         let block = record.block;
-        let (levels, no_names, time, kind, fix, bound, weight) = Default::default();
-        let mut this = Self { line, place, block, levels, names: no_names, time, kind, fix, bound, step: None, weight };
+        let mut this = Self {
+            line,
+            place,
+            block,
+            levels: Vec::new(),
+            names: BTreeMap::new(),
+            time: None,
+            kind: None,
+            fix: None,
+            cues: Vec::new(),
+            bound: None,
+            step: None,
+            weight: None,
+        };
         let mut treatments = BTreeMap::new();
         for &(title, cell) in &record.fields {
             let text = table.sheet.text(cell)?;
             let wrong = |why: &str| table.sheet.fault(cell, why);
             let level = |id| cells::level(names.network, id, text).map_err(|why| wrong(&why));
+            let is_given = !is_unmeasured(text) && cells::number(text) != Some(0.0);
+            if is_given && matches!(title.role, Role::Stimulus(_) | Role::Inhibitor(_)) {
+                this.cues.push(title.position);
+            }
             match title.role {
+                // MIDAS marks a cell line with a 1 in its own column.
+                Role::Group if is_treatment(title.text) && !is_given => {}
                 Role::Experiment | Role::Group | Role::Sample | Role::Other => {
                     _ = this.names.insert(title.position, (title, cell))
                 }
-                Role::Perturbation => this.fix = Some(cells::perturbation(names, text).map_err(|why| wrong(&why))?),
+                Role::Perturbation | Role::Held(_) => {
+                    let held = if let Role::Held(is_high) = title.role { Some(is_high) } else { None };
+                    let fix = this.fix.get_or_insert_default();
+                    fix.extend(cells::perturbation(names, text, held).map_err(|why| wrong(&why))?);
+                    fix.sort_unstable();
+                    fix.dedup();
+                    if fix.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+                        return Err(wrong("which gives a component two levels").into());
+                    }
+                }
                 // An inhibitor wins over a stimulus of the same component.
                 Role::Stimulus(id) => {
                     _ = treatments.entry(id).or_insert(if is_unmeasured(text) { 0 } else { level(id)? })
@@ -129,7 +159,11 @@ impl<'a> Observation<'a> {
                 Role::Component | Role::Value | Role::TimeOf(_) | Role::Ignored => {}
             }
         }
-        if !treatments.is_empty() {
+        for &id in &table.stimuli {
+            treatments.entry(id).or_insert(0);
+        }
+        // Each row of MIDAS has all of its treatment, even if that is none.
+        if !treatments.is_empty() || table.layout == Layout::Midas {
             this.fix = Some(
                 this.fix.into_iter().flatten().chain(treatments).collect::<BTreeMap<_, _>>().into_iter().collect(),
             );

@@ -27,7 +27,9 @@ pub(super) fn constraints(
     remarks: &mut Remarks,
 ) -> Result<Vec<Constraint>> {
     let shared = shared_names(&rows);
-    continue_names(&mut rows, &shared);
+    if table.layout != Layout::Midas {
+        continue_names(&mut rows, &shared);
+    }
     if options.steady_states || options.named_rows_are_steady && rows.iter().all(stands_alone) {
         make_steady(&mut rows, table, remarks)?;
     }
@@ -66,14 +68,8 @@ pub(super) fn constraints(
         groups.resize_with(groups.len().max(at + 1), Vec::new);
         groups[at].push(row);
     }
-    // MIDAS often has one row at time 0, with no treatment, for all the others.
-    let is_baseline = |rows: &mut Vec<Observation<'_>>| {
-        table.layout == Layout::Midas
-            && !options.steady_states
-            && rows.iter().all(|row| row.time.as_ref().is_some_and(|(time, _)| time.value == 0.0))
-    };
-    for row in groups.extract_if(.., is_baseline).flatten() {
-        remarks.gather("left out, as no later row has their treatment", &row.place, row.line);
+    if table.layout == Layout::Midas && !options.steady_states {
+        share_baselines(&mut groups, remarks);
     }
     if groups.is_empty() {
         refuse!(&table.sheet.place, "the table has no observations below its header");
@@ -82,6 +78,32 @@ pub(super) fn constraints(
         .into_iter()
         .map(|rows| constraint(rows, table, |title| shared.contains(title), options.noisy, remarks))
         .collect()
+}
+
+/// MIDAS often has a row at time 0 for only some treatments. As in CellNOptR, a series with none starts from the row
+/// of its cell line that agrees with it in all cues that any row at time 0 has.
+fn share_baselines(groups: &mut Vec<Vec<Observation<'_>>>, remarks: &mut Remarks) {
+    let is_at_start = |row: &Observation<'_>| row.time.as_ref().is_some_and(|(time, _)| time.value == 0.0);
+    let baselines = groups.iter().flatten().filter(|row| is_at_start(row)).cloned().collect_vec();
+    let varied: FxHashSet<_> = baselines.iter().flat_map(|row| row.cues.clone()).collect();
+    let key = |row: &Observation<'_>| {
+        let cues = row.cues.iter().copied().filter(|cue| varied.contains(cue)).collect_vec();
+        (cues, row.names.iter().map(|(at, (_, cell))| (*at, folded(&cell.text))).collect_vec())
+    };
+    let baselines = baselines.into_iter().into_group_map_by(key);
+    let alone = groups.extract_if(.., |rows| rows.iter().all(is_at_start)).flatten().collect_vec();
+    let mut shared = FxHashSet::default();
+    for rows in groups.iter_mut().filter(|rows| !rows.iter().any(is_at_start)) {
+        let own = key(&rows[0]);
+        let fix = rows[0].fix.clone();
+        rows.extend(
+            baselines.get(&own).into_iter().flatten().map(|row| Observation { fix: fix.clone(), ..row.clone() }),
+        );
+        shared.insert(own);
+    }
+    for row in alone.into_iter().filter(|row| !shared.contains(&key(row))) {
+        remarks.gather("left out, as no later row has their treatment", &row.place, row.line);
+    }
 }
 
 /// Whether `row` has a name of its own, as a cell type does, and nothing that would make it part of a series.

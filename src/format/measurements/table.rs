@@ -3,6 +3,7 @@
 use super::titles::Title;
 use crate::base::Place;
 use crate::format::sheet::{Cell, Sheet};
+use crate::model::ComponentId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Layout {
@@ -26,6 +27,8 @@ pub(super) struct Table<'a> {
     pub sheet: &'a Sheet,
     pub layout: Layout,
     pub records: Vec<Record<'a>>,
+    /// In MIDAS, the components that some column stimulates. An empty cell there is a 0.
+    pub stimuli: Vec<ComponentId>,
 }
 
 impl Layout {

@@ -18,6 +18,8 @@ pub(super) enum Role {
     Time,
     Kind,
     Perturbation,
+    /// The components that are knocked out, or if this is true, held at their highest level.
+    Held(bool),
     Bound,
     /// Under synchronous update, the step at which a row is met.
     Step,
@@ -56,10 +58,12 @@ const OWN_TITLES: [(Role, &str); 7] = [
     (Role::Weight, "weight"),
     (Role::Ignored, "note notes comment comments"),
 ];
-const USUAL_TITLES: [(Role, &str); 8] = [
+const USUAL_TITLES: [(Role, &str); 10] = [
     (Role::Experiment, "experiments experimentid exp series"),
     (Role::Time, "times timepoint timepoints pseudotime hpi dpi hpf dpf"),
     (Role::Perturbation, "perturbations fix"),
+    (Role::Held(false), "knockout knockouts knockedout ko knockdown knockdowns deletion deleted"),
+    (Role::Held(true), "overexpression overexpressed oe"),
     (
         Role::Group,
         "replicate replicates rep repeat condition treatment genotype strain mutant celltype cellline tissue donor patient subject group batch cluster leiden louvain seuratclusters lineage mouse animal phenotype",
@@ -69,7 +73,7 @@ const USUAL_TITLES: [(Role, &str); 8] = [
         Role::Component,
         "gene genes genename geneid genesymbol symbol component protein node species marker variable feature readout",
     ),
-    (Role::Value, "value level expression state measurement activity"),
+    (Role::Value, "value level expression state measurement activity freq"),
     (
         Role::Ignored,
         "description remark remarks reference source date biotype chromosome chr start end strand length entrez entrezid ensembl",
@@ -126,6 +130,13 @@ fn is_about_time(title: &str) -> bool {
     // Short words are more likely genes than units, as `T` is.
     let is_unit = word.len() > 2 && seconds_in(word.trim_start_matches("time")).is_some();
     is_unit || lower.starts_with("time ") || word == "t" && title.starts_with('t')
+}
+
+/// Whether a name is that of a line which sums up the others.
+pub(super) fn is_summary(name: &str) -> bool {
+    const WORDS: &str =
+        "total totals grandtotal subtotal sum mean average avg median sd std stdev stddev sem variance min max";
+    WORDS.split(' ').any(|word| word == bare(name))
 }
 
 /// Whether a title has its role in the manual's own words, which no gene is likely to share.

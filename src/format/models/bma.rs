@@ -1,5 +1,5 @@
 //! The JSON of BioModelAnalyzer. A variable has a range of levels, and a formula that calculates its target from the
-//! levels of others, each scaled to that range.
+//! levels of others, each scaled to that range. All variables move at once.
 
 mod formula;
 
@@ -11,7 +11,7 @@ use super::edges::{Edge, Edges};
 use super::writing::unused;
 use crate::base::{Place, Result, refuse};
 use crate::format::json::value::{Json, parse};
-use crate::model::{Builder, ComponentId, Level, Network, Sign};
+use crate::model::{Builder, ComponentId, Level, Network, Sign, Update};
 
 struct Variable<'a> {
     /// Its `Id` in the file.
@@ -23,30 +23,26 @@ struct Variable<'a> {
 }
 
 pub(super) fn could_be(file: &Place) -> bool {
-    let has = |json: Json<'_>, key| field(json, key).ok().flatten().is_some();
-    ["\"Model\"", "\"model\""].iter().any(|key| file.text().contains(key))
-        && parse(file)
-            .is_ok_and(|tree| has(Json::new(&tree, file), "model") && !has(Json::new(&tree, file), "components"))
-}
-
-/// The value of a key, whose case differs between the versions of BMA. `null` counts as none.
-fn field<'a>(object: Json<'a>, key: &str) -> Result<Option<Json<'a>>> {
-    let found = object.entries()?.into_iter().find(|(own, ..)| own.eq_ignore_ascii_case(key));
-    Ok(found.map(|(.., value)| value).filter(|value| !value.is_null()))
+    let has = |json: Json<'_>, key: &str| json.field(key).ok().flatten().is_some();
+    ["\"Model\"", "\"model\"", "\"Variables\"", "\"variables\""].iter().any(|key| file.text().contains(key))
+        && parse(file).is_ok_and(|tree| {
+            let top = Json::new(&tree, file);
+            (has(top, "model") || has(top, "variables")) && !has(top, "components")
+        })
 }
 
 fn list<'a>(object: Option<Json<'a>>, key: &str) -> Result<Vec<Json<'a>>> {
-    object.map_or(Ok(None), |object| field(object, key))?.map_or(Ok(Vec::new()), Json::list)
+    object.map_or(Ok(None), |object| object.field(key))?.map_or(Ok(Vec::new()), Json::list)
 }
 
 fn text<'a>(object: Json<'a>, key: &str) -> Result<Option<(&'a str, Place)>> {
-    let Some(value) = field(object, key)? else { return Ok(None) };
+    let Some(value) = object.field(key)? else { return Ok(None) };
     Ok(Some((value.text()?, value.place())).filter(|(text, _)| !text.trim().is_empty()))
 }
 
 /// The number at the first of `keys` that is there. It may stand in quotes.
 fn number(object: Json<'_>, keys: &[&str]) -> Result<u64> {
-    let Some(value) = keys.iter().filter_map(|key| field(object, key).transpose()).next().transpose()? else {
+    let Some(value) = keys.iter().filter_map(|key| object.field(key).transpose()).next().transpose()? else {
         refuse!(&object.place().part(0..1), "this needs `{}`", keys[0])
     };
     value.text().ok().and_then(|text| text.trim().parse().ok()).map_or_else(|| value.number(), Ok)
@@ -54,8 +50,9 @@ fn number(object: Json<'_>, keys: &[&str]) -> Result<u64> {
 
 pub(super) fn read(file: &Place) -> Result<Network> {
     let tree = parse(file)?;
-    let model = field(Json::new(&tree, file), "Model")?;
-    let layout = field(Json::new(&tree, file), "Layout")?;
+    // Some tools save the model alone, with no layout around it.
+    let model = Json::new(&tree, file).field("Model")?.or(Some(Json::new(&tree, file)));
+    let layout = Json::new(&tree, file).field("Layout")?;
     let drawn = list(layout, "Variables")?.into_iter().map(|each| Ok((number(each, &["Id"])?, text(each, "Name")?)));
     let drawn = drawn.collect::<Result<FxHashMap<_, _>>>()?;
     let entries = list(model, "Variables")?;
@@ -99,7 +96,7 @@ pub(super) fn read(file: &Place) -> Result<Network> {
         };
         let from = end(["FromVariable", "FromVariableId"])?;
         let to = end(["ToVariable", "ToVariableId"])?;
-        let kind = field(entry, "Type")?.map(|kind| kind.place().text().to_lowercase());
+        let kind = entry.field("Type")?.map(|kind| kind.place().text().to_lowercase());
         let sign = match kind.as_deref() {
             Some("activator" | "0") => Sign::Positive,
             Some("inhibitor" | "1") => Sign::Negative,
@@ -124,6 +121,7 @@ pub(super) fn read(file: &Place) -> Result<Network> {
     }
     warn_of_surprises(&mut builder, &variables);
     let mut network = edges.build(builder)?;
+    network.update = Update::Synchronous;
     network.name = model.map_or(Ok(None), |model| text(model, "Name"))?.map(|(name, _)| name.to_owned());
     Ok(network)
 }

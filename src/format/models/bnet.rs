@@ -26,8 +26,9 @@ fn is_header(name: &str, rule: &str) -> bool {
         && is_among(&["factor", "function", "rule", "formula"], &second)
 }
 
+/// CaSQ keeps the marks of a map's names, as in `MEK1/2_complex` and `Ca2+_ion`.
 fn is_name(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_.-".contains(c))
+    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_.-/+:'*".contains(c))
 }
 
 pub(super) fn read(file: &Place) -> Result<Network> {
@@ -61,8 +62,10 @@ pub(super) fn read(file: &Place) -> Result<Network> {
         }
         rules.push((builder.add_component(name, 1, &file.around(name))?, rule));
     }
+    let names_operator = builder.component_names().any(expression::is_operator_word);
+    let parse = if names_operator { expression::parse } else { expression::parse_worded };
     for (id, text) in rules {
-        let formula = expression::parse(text, file, &mut |word, arguments, place| {
+        let formula = parse(text, file, &mut |word, arguments, place| {
             meaning(&mut builder, &mut undefined, word, arguments, place)
         })?;
         builder.set_rule(id, vec![(1, formula)], &file.around(text))?;
@@ -92,7 +95,10 @@ fn meaning(
                     _ => refuse!(place, "`{word}` is neither 0 nor 1, and probabilities cannot be read"),
                 }
             }
-            (None, None) if is_name(word) => spelling::undefined(builder, word, place, undefined)?,
+            // In a name that is not defined, these marks are more likely another format's operators.
+            (None, None) if is_name(word) && !word.contains(['+', '*', '\'', ':']) => {
+                spelling::undefined(builder, word, place, undefined)?
+            }
             (None, None) => refuse!(
                 place,
                 "`{word}` is not a name; time delays and other operators than `!`, `&` and `|` cannot be read"

@@ -1,4 +1,5 @@
-//! BooleanNet: rules such as `A* = B and not C`, and start levels such as `A = B = True`.
+//! BooleanNet: rules such as `A* = B and not C`, and start levels such as `A = B = True`. In a file with no
+//! `*`, as Cell Collective writes them, `A = B AND NOT C` is a rule.
 
 use itertools::Itertools;
 
@@ -9,7 +10,8 @@ use crate::logic::Formula;
 use crate::model::{Builder, Network};
 
 fn name(text: &str) -> Option<&str> {
-    Some(text.trim()).filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_+-.".contains(c)))
+    Some(text.trim())
+        .filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_+-./".contains(c)))
 }
 
 /// A rule's rank, if it has one, its component and its formula.
@@ -28,8 +30,22 @@ fn start(line: &str) -> Option<(Vec<&str>, &str)> {
     Some((names.split('=').map(name).collect::<Option<_>>()?, value.trim()))
 }
 
-pub(super) fn is_rule(line: &str) -> bool {
+/// A line such as `A = B AND C`, whose component and formula this gives.
+fn unstarred_rule(line: &str) -> Option<(&str, &str)> {
+    let (target, formula) = line.split_once('=')?;
+    Some((name(target)?, formula)).filter(|_| !formula.contains('='))
+}
+
+fn is_rule(line: &str) -> bool {
     rule(line).is_some()
+}
+
+/// A list of settings has names and `=` too, but neither a `*` nor an operator.
+pub(super) fn is_telling(line: &str) -> bool {
+    let has_operator = |formula: &str| {
+        formula.contains(['&', '|', '!']) || formula.split([' ', '(', ')']).any(expression::is_operator_word)
+    };
+    is_rule(line) || unstarred_rule(line).is_some_and(|(_, formula)| has_operator(formula))
 }
 
 pub(super) fn could_be(line: &str) -> bool {
@@ -40,8 +56,14 @@ pub(super) fn read(file: &Place) -> Result<Network> {
     let mut builder = Builder::new(file);
     let mut rules = Vec::new();
     let mut undefined = Vec::new();
+    let has_stars = content_lines(file).any(is_rule);
+    let unstarred = |line| {
+        let (target, formula) = unstarred_rule(line).filter(|_| !has_stars)?;
+        let is_start = expression::constant(formula.trim()).is_some() || formula.trim() == "Random";
+        (!is_start).then_some((None, target, formula))
+    };
     for line in content_lines(file) {
-        if let Some((rank, target, formula)) = rule(line) {
+        if let Some((rank, target, formula)) = rule(line).or_else(|| unstarred(line)) {
             rules.push((builder.component(target, &file.around(target))?, rank.unwrap_or(1), formula));
         } else if let Some((names, value)) = start(line) {
             let level = match expression::constant(value) {
@@ -65,6 +87,12 @@ pub(super) fn read(file: &Place) -> Result<Network> {
     }
     if let Some((_, _, formula)) = rules.iter().dedup_by(|one, other| one.1 == other.1).nth(1) {
         builder.warn(&file.around(formula), "the ranks of the rules are left out; any component may move first");
+    }
+    if !has_stars
+        && !rules.is_empty()
+        && let Some(line) = content_lines(file).find(|line| unstarred(line).is_none())
+    {
+        builder.warn(&file.around(line), "a line that gives a constant is read as a start level, and not as a rule");
     }
     // A component keeps its start value unless a rule follows.
     for id in builder.ids() {

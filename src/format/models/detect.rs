@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{InputFormat, ModelOptions, aeon, bma, bnet, booleannet, edge_list, foreign, ginml, prn, sbml, sif};
+use super::{
+    InputFormat, ModelOptions, aeon, bma, bnet, booleannet, edge_list, foreign, ginml, prn, sbml, sif, sketchbook,
+};
 use crate::base::{Argument, Diagnostic, Error, Place, Result, message, refuse};
 use crate::format::archive::Archive;
 use crate::format::{json, text, xml};
 use crate::model::Network;
 use crate::question::Model;
 
-const FORMATS: &str =
-    "the formats are JSON, SBML-qual, GINML, .bnet, .aeon, .sif, .prn, edge lists, BooleanNet and BMA; name one with ";
+const FORMATS: &str = "the formats are JSON, SBML-qual, GINML, .bnet, .aeon, .sif, .prn, edge lists, BooleanNet, BMA and Sketchbook; name one with ";
 
 /// A format with its extension, whether a line could be of it, and whether a line could be of no other kind of file.
 type LineFormat = (InputFormat, &'static str, fn(&str) -> bool, fn(&str) -> bool);
@@ -22,7 +23,7 @@ type LineFormat = (InputFormat, &'static str, fn(&str) -> bool, fn(&str) -> bool
 const LINE_FORMATS: [LineFormat; 5] = [
     (InputFormat::Prn, "prn", prn::could_be, prn::is_node),
     (InputFormat::Bnet, "bnet", bnet::could_be, bnet::is_telling),
-    (InputFormat::BooleanNet, "booleannet", booleannet::could_be, booleannet::is_rule),
+    (InputFormat::BooleanNet, "booleannet", booleannet::could_be, booleannet::is_telling),
     (InputFormat::Sif, "sif", sif::could_be, sif::is_telling),
     (InputFormat::Aeon, "aeon", aeon::could_be, aeon::could_be),
 ];
@@ -45,19 +46,24 @@ pub(in crate::format) fn read_model(name: &str, bytes: &[u8], options: &ModelOpt
     no_initial_states()?;
     let file = &text::decode(name, bytes)?;
     let (format, doubt) = options.format.map_or_else(|| detect(file), |format| Ok((format, None)))?;
-    let mut model = match format {
-        InputFormat::Json => json::read_model(file)?,
-        InputFormat::Prn => prn::read(file)?,
-        InputFormat::Sbml | InputFormat::Ginml => unconstrained(read_xml(file)?),
-        InputFormat::Bnet => unconstrained(bnet::read(file)?),
-        InputFormat::Aeon => unconstrained(aeon::read(file)?),
-        InputFormat::Sif => unconstrained(sif::read(file)?),
-        InputFormat::Edges => unconstrained(edge_list::read(file)?),
-        InputFormat::BooleanNet => unconstrained(booleannet::read(file)?),
-        InputFormat::Bma => unconstrained(bma::read(file)?),
-    };
+    let mut model = read_as(format, file)?;
     Arc::make_mut(&mut model.network).warnings.extend(doubt);
     Ok(model)
+}
+
+fn read_as(format: InputFormat, file: &Place) -> Result<Model> {
+    match format {
+        InputFormat::Json => json::read_model(file),
+        InputFormat::Prn => prn::read(file),
+        InputFormat::Sketchbook => sketchbook::read(file),
+        InputFormat::Sbml | InputFormat::Ginml => read_xml(file).map(unconstrained),
+        InputFormat::Bnet => bnet::read(file).map(unconstrained),
+        InputFormat::Aeon => aeon::read(file).map(unconstrained),
+        InputFormat::Sif => sif::read(file).map(unconstrained),
+        InputFormat::Edges => edge_list::read(file).map(unconstrained),
+        InputFormat::BooleanNet => booleannet::read(file).map(unconstrained),
+        InputFormat::Bma => bma::read(file).map(unconstrained),
+    }
 }
 
 fn read_xml(file: &Place) -> Result<Network> {
@@ -76,24 +82,42 @@ fn detect(file: &Place) -> Result<(InputFormat, Option<Diagnostic>)> {
     }
     foreign::refuse_known(file)?;
     if json::could_be(file) {
-        return Ok((if bma::could_be(file) { InputFormat::Bma } else { InputFormat::Json }, None));
+        let format = if sketchbook::could_be(file) {
+            InputFormat::Sketchbook
+        } else if bma::could_be(file) {
+            InputFormat::Bma
+        } else {
+            InputFormat::Json
+        };
+        return Ok((format, None));
     }
     let lines = text::content_lines(file).take(10_000).collect_vec();
     let extension = file.name().rsplit_once('.').map(|(_, ending)| ending.to_lowercase()).unwrap_or_default();
-    if edge_list::has_header(file) && !(extension == "sif" && lines.first().is_some_and(|line| sif::is_header(line))) {
-        return Ok((InputFormat::Edges, None));
-    }
     // Each line votes for the formats that it could be. Votes for the format of the file's name count double, so that a
     // mistake or two cannot change the format.
     let votes = LINE_FORMATS.map(|(format, own, could_be, is_telling)| {
         let votes = lines.iter().filter(|line| could_be(line)).count();
         let is_named = own == extension;
         let is_evident = 2 * votes > lines.len() && lines.iter().any(|line| could_be(line) && is_telling(line));
-        (is_named || is_evident).then_some((votes * if is_named { 2 } else { 1 }, is_named, format))
+        let is_ruled_out = format == InputFormat::Sif && lines.iter().any(|line| sif::rules_out(line));
+        (is_named || is_evident && !is_ruled_out).then_some((votes * if is_named { 2 } else { 1 }, is_named, format))
     });
-    let Some((most, is_named, format)) =
-        votes.into_iter().flatten().max_by_key(|&(votes, is_named, _)| (votes, is_named))
-    else {
+    let best = votes.into_iter().flatten().max_by_key(|&(votes, is_named, _)| (votes, is_named));
+    if let Some(comes_first) = edge_list::header_comes_first(file) {
+        // A line that looks like a header is outranked by a format that reads the whole file.
+        let outranks = |(_, is_named, format)| {
+            let has_claim = if format == InputFormat::Sif {
+                is_named && (!comes_first || lines.first().is_some_and(|line| sif::is_header(line)))
+            } else {
+                is_named || !comes_first && !["csv", "tsv"].contains(&&*extension)
+            };
+            has_claim && read_as(format, file).is_ok()
+        };
+        if !best.is_some_and(outranks) {
+            return Ok((InputFormat::Edges, None));
+        }
+    }
+    let Some((most, is_named, format)) = best else {
         return Err(unrecognised(file, &extension));
     };
     let is_also_sif =

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::interactions::{Interactions, sign};
+use super::interactions::{Interactions, is_passive, sign};
 use crate::base::{Argument, Diagnostic, Place, Result, listed, message, refuse};
 use crate::format::archive::Archive;
 use crate::format::sheet::{Line, Sheet, TITLE_LINES, bare};
@@ -19,6 +19,10 @@ const SURELY_SIGN: [&str; 2] = ["sign", "effect"];
 
 fn is_among(titles: &str, title: &str) -> bool {
     titles.split(' ').contains(&&*bare(title))
+}
+
+pub(super) fn is_title_of_sign(title: &str) -> bool {
+    is_among(SIGN, title)
 }
 
 pub(super) fn are_titles(source: &str, relation: &str, target: &str) -> bool {
@@ -46,14 +50,14 @@ fn sheet(file: &Place) -> Result<Sheet> {
     Sheet::from_text(file, |start| header(&start.rows()).map(|(at, ..)| std::cmp::Reverse(at)))
 }
 
-/// Whether the text has a header of titles alone, with nothing above it that is an edge or a rule.
-pub(super) fn has_header(file: &Place) -> bool {
+/// If the text has a header of titles alone, with nothing above it that is an edge or a rule: whether that comes first.
+pub(super) fn header_comes_first(file: &Place) -> Option<bool> {
     let is_table = [".csv", ".tsv"].iter().any(|ending| file.name().to_lowercase().ends_with(ending));
     let lines = file.text().split_inclusive('\n').take(TITLE_LINES).take_while(|line| {
         is_table || line.starts_with('#') || !["->", "-|", "-?", "&", "*"].iter().any(|mark| line.contains(mark))
     });
     let start = file.part(0..lines.map(str::len).sum());
-    sheet(&start).is_ok_and(|sheet| {
+    sheet(&start).ok().and_then(|sheet| {
         let rows = sheet.rows();
         // A comment is a header only if it has a word for each column.
         let is_prose = |at: usize| {
@@ -61,8 +65,58 @@ pub(super) fn has_header(file: &Place) -> bool {
                 && rows[at..].iter().any(|row| row.cells.len() != rows[at].cells.len())
         };
         let has_sign = |row: &Line<'_>| row.cells.iter().any(|(_, cell)| sign(&cell.text).is_some());
-        header(&rows).is_some_and(|(at, ..)| !is_prose(at) && !rows[..at].iter().any(has_sign))
+        let (at, ..) = header(&rows).filter(|&(at, ..)| !is_prose(at) && !rows[..at].iter().any(has_sign))?;
+        Some(rows[..at].iter().all(is_comment))
     })
+}
+
+fn is_comment(row: &Line<'_>) -> bool {
+    row.first().text.starts_with('#') || row.first().text.starts_with("sep=")
+}
+
+/// The rows of edges below the header at `at`. Warns of whatever else is left out.
+fn body<'a, 'b>(
+    sheet: &Sheet,
+    rows: &'b [Line<'a>],
+    at: usize,
+    graph: &mut Interactions<'_>,
+) -> Result<Vec<&'b Line<'a>>> {
+    let above = rows[..at].iter().filter(|row| !is_comment(row)).collect_vec();
+    if let Some(first) = above.first() {
+        let lines = listed(above.iter().map(|row| format!("row {}", row.first().row)));
+        graph
+            .builder
+            .warn(&sheet.place_of(first.first()), format!("left out, as they stand above the header: {lines}"));
+    }
+    let titles = |row: &Line<'_>| row.cells.iter().map(|(_, cell)| cell.text.to_lowercase()).collect_vec();
+    let own = titles(&rows[at]);
+    let mut body = Vec::new();
+    for row in rows[at + 1..].iter().filter(|row| !is_comment(row)) {
+        let place = || sheet.place_of(row.first());
+        // Genes such as SRC and DST are spelled like titles, but in capitals.
+        if header(std::slice::from_ref(row)).is_none() {
+            body.push(row);
+        } else if titles(row) == own {
+            graph.builder.warn(&place(), "this row repeats the header, and is left out");
+        } else if row.cells.iter().take(2).all(|(_, cell)| cell.text.starts_with(char::is_lowercase))
+            || titles(row).iter().all(|title| own.contains(title))
+        {
+            refuse!(
+                &place(),
+                "this second header has other titles, or has its columns in another order; make the two lists one"
+            );
+        } else {
+            graph.builder.warn(&place(), "this row resembles a header, and is read as an edge");
+            body.push(row);
+        }
+    }
+    let is_also_gene = |title: &str| body.iter().flat_map(|row| &row.cells).any(|(_, cell)| cell.text == title);
+    let cells = || rows[at].cells.iter().map(|(_, cell)| cell.text.as_str());
+    if cells().all(|text| !text.contains(char::is_lowercase)) && cells().any(is_also_gene) {
+        let unclear = Diagnostic::new(&sheet.place_of(rows[at].first()), "this row could be a header or an edge");
+        return Err(unclear.help("begin with a header such as `source,target`").into());
+    }
+    Ok(body)
 }
 
 /// Whether a table has levels or times in it, and not names.
@@ -113,23 +167,14 @@ fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network>
         };
         return Err(Diagnostic::new(&sheet.place, message).help(help).into());
     };
-    let mut body = Vec::new();
-    for row in rows[at + 1..].iter().filter(|row| !row.first().text.starts_with('#')) {
-        match header(std::slice::from_ref(row)) {
-            None => body.push(row),
-            Some((_, from, to)) if (from, to) == (source, target) => {}
-            Some(_) => refuse!(
-                &sheet.place_of(row.first()),
-                "this second header has its columns in another order; make the two lists one"
-            ),
-        }
-    }
+    let body = body(sheet, &rows, at, &mut graph)?;
     let header = &rows[at];
     let flags = titled(header, "isstimulation isinhibition");
     let has_signs = |&column: &usize| {
         let title = header.get(column).map(|cell| bare(&cell.text)).unwrap_or_default();
         let mut signs = body.iter().filter_map(|row| row.get(column)).map(|cell| sign(&cell.text).flatten());
         SURELY_SIGN.contains(&&*title)
+            || body.iter().filter_map(|row| row.get(column)).any(|cell| is_passive(&cell.text))
             || if title == "weight" {
                 signs.clone().all(|it| it.is_some()) && !signs.all_equal()
             } else {

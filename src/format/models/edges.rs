@@ -12,6 +12,8 @@ pub(super) struct Edge {
     pub sign: Option<Sign>,
     /// Whether the file says anything about the sign, even that there is none.
     pub stated: bool,
+    /// Whether it must act both ways.
+    pub is_dual: bool,
     pub observable: bool,
     pub thresholds: Vec<u64>,
     pub place: Place,
@@ -19,7 +21,7 @@ pub(super) struct Edge {
 
 impl Edge {
     pub fn new(sign: Option<Sign>, place: &Place) -> Self {
-        Self { sign, stated: true, observable: false, thresholds: Vec::new(), place: place.clone() }
+        Self { sign, stated: true, is_dual: false, observable: false, thresholds: Vec::new(), place: place.clone() }
     }
 
     /// An edge whose sign is given by one of the words that SBML and GINML use.
@@ -82,6 +84,9 @@ impl Edges {
                 let thresholds = Some(levels.sorted().dedup().collect_vec())
                     .filter(|levels| (1..max.into()).contains(&levels.len()));
                 let sign = first.sign.filter(|_| agreed);
+                if !known && edges.iter().all(|edge| edge.is_dual) {
+                    builder.family(to).dual.push(from);
+                }
                 let place = first.place.clone();
                 builder.add_influence(Influence { from, to, sign, observable: observed > 0, thresholds, place })?;
             }

@@ -29,6 +29,10 @@ pub(super) fn parse_worded(text: &str, file: &Place, meaning: &mut Meaning<'_>) 
     Parser { rest: text.trim_start(), file, meaning, depth: 0, has_words: true }.whole()
 }
 
+pub(super) fn is_operator_word(word: &str) -> bool {
+    ["not", "and", "or"].iter().any(|operator| word.eq_ignore_ascii_case(operator))
+}
+
 struct Parser<'a, 'b> {
     rest: &'a str,
     file: &'a Place,

@@ -33,7 +33,21 @@ pub(super) fn refuse_known(file: &Place) -> Result<()> {
         line.starts_with("directive ") && line.ends_with(';')
             || last.is_some_and(|word| ["positive", "negative"].contains(&word))
     };
-    let tool = if code().any(is_maboss) {
+    let is_pint = |line: &str| {
+        let is_transition = line.contains("->") && line.split_whitespace().any(|word| word == "when");
+        is_transition || line.starts_with("initial_context ") || line.starts_with("initial_state ")
+    };
+    let has_cnet = |key: &str| {
+        code().any(|line| {
+            line.strip_prefix(key).is_some_and(|rest| rest.trim().starts_with(|c: char| c.is_ascii_digit()))
+        })
+    };
+    let is_json = crate::format::json::could_be(file);
+    let tool = if !is_json && lines().filter(|line| !line.starts_with('#')).any(is_pint) && file.text().contains('[') {
+        "Pint"
+    } else if has_cnet(".v ") && has_cnet(".n ") {
+        "cnet"
+    } else if code().any(is_maboss) {
         "MaBoSS"
     } else if code().any(is_rein) {
         "RE:IN"

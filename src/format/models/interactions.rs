@@ -8,34 +8,62 @@ use super::edges::{Edge, Edges};
 use super::expression::{self, Expression};
 use super::spelling;
 use super::writing::unused;
-use crate::base::{Place, Result, listed, refuse};
+use crate::base::{Diagnostic, Place, Result, listed, refuse};
 use crate::logic::Formula;
 use crate::model::{Builder, Network, Sign, Term};
 
 /// The sign, if any, that a relation stands for; the outer `None` means that the relation is not known.
 pub(super) fn sign(relation: &str) -> Option<Option<Sign>> {
-    const RAISING: [&str; 7] = ["activat", "stim", "positive", "up-regul", "upregul", "induc", "promotes"];
-    const LOWERING: [&str; 7] = ["inh", "repress", "negative", "down-regul", "downregul", "suppress", "inactiv"];
-    let word = relation.to_lowercase().replace(['−', '–'], "-");
-    // Further words can turn the sign round, as in `promotes degradation`, but not those of SIGNOR's effects.
-    let mut rest = word.split([' ', '/', '_', ',']).skip(1).take_while(|word| *word != "by");
-    if rest.any(|word| {
-        word.contains(char::is_alphabetic) && !["activity", "quantity", "expression", "regulation"].contains(&word)
-    }) {
-        return None;
-    }
-    let begins = |stems: &[&str]| stems.iter().any(|stem| word.starts_with(stem));
-    let number = word.replace(',', ".").parse();
-    match &*word {
-        "?" | "-?" | "0" | "ukn" | "unspecified" | "unknown" | "dual" | "both" | "+-" | "+/-" | "na" => Some(None),
-        _ if matches!(&*word, "+" | "->" | "act" | "up") || begins(&RAISING) || number == Ok(1.0) => {
-            Some(Some(Sign::Positive))
+    let text = relation.to_lowercase().replace(['−', '–'], "-");
+    let number = text.replace(',', ".").parse();
+    match &*text {
+        "?" | "-?" | "0" | "ukn" | "unspecified" | "unknown" | "dual" | "both" | "+-" | "+/-" | "na" => {
+            return Some(None);
         }
-        _ if matches!(&*word, "-" | "-|" | "down") || begins(&LOWERING) || number == Ok(-1.0) => {
-            Some(Some(Sign::Negative))
-        }
-        _ => None,
+        _ if matches!(&*text, "+" | "->") || number == Ok(1.0) => return Some(Some(Sign::Positive)),
+        _ if matches!(&*text, "-" | "-|") || number == Ok(-1.0) => return Some(Some(Sign::Negative)),
+        _ if is_passive(relation) => return None,
+        _ => {}
     }
+    let text = ["up", "down"].iter().fold(text, |text, way| {
+        ['-', ' ', '_']
+            .iter()
+            .fold(text, |text, mark| text.replace(&format!("{way}{mark}regul"), &format!("{way}regul")))
+    });
+    // SIGNOR says how an effect comes about after `by`. Any other word can turn the sign round, as in `promotes degradation`.
+    let mut words =
+        text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).take_while(|word| *word != "by");
+    let first = sign_of_word(words.next()?)?;
+    let is_neutral =
+        |word: &&str| ["activity", "quantity", "expression", "regulation", "regulates", "and", "or"].contains(word);
+    let others: Vec<_> = words.filter(|word| !is_neutral(word)).map(sign_of_word).collect::<Option<_>>()?;
+    // A list such as `Activation;Repression` has both signs, but `inhibits activation` is one phrase.
+    let is_list = text.contains([';', ',', '/', '|', '&', '+']) || text.contains(" and ") || text.contains(" or ");
+    match (others.iter().all(|&other| other == first), is_list) {
+        _ if others.is_empty() => Some(Some(first)),
+        (is_agreed, true) => Some(is_agreed.then_some(first)),
+        (_, false) => None,
+    }
+}
+
+fn sign_of_word(word: &str) -> Option<Sign> {
+    const RAISING: [&str; 7] = ["activat", "stimulat", "upregulat", "induc", "induct", "positiv", "stim"];
+    const LOWERING: [&str; 8] =
+        ["inhibit", "repress", "suppress", "downregulat", "inactivat", "negativ", "inh", "inhib"];
+    const ENDINGS: [&str; 12] = ["", "e", "es", "ed", "s", "er", "or", "ory", "ion", "ing", "ive", "ely"];
+    let is_among =
+        |stems: &[&str]| stems.iter().any(|stem| word.strip_prefix(stem).is_some_and(|end| ENDINGS.contains(&end)));
+    if is_among(&RAISING) || ["act", "activ", "up", "promotes", "stimulus"].contains(&word) {
+        Some(Sign::Positive)
+    } else {
+        (is_among(&LOWERING) || word == "down").then_some(Sign::Negative)
+    }
+}
+
+/// Whether a relation says that what stands after it acts on what stands before it.
+pub(super) fn is_passive(relation: &str) -> bool {
+    let letters = relation.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
+    letters.ends_with("edby") || letters.ends_with("targetof") || ["<-", "<--", "|-", "|--"].contains(&relation)
 }
 
 /// Whether `name` is one of CellNOptR's AND gates: `and1`, `and2` and so on.
@@ -64,6 +92,13 @@ impl<'a> Interactions<'a> {
 
     pub fn add(&mut self, source: &'a str, relation: &'a str, target: &'a str, place: &Place) -> Result<()> {
         [source, target].into_iter().try_for_each(|name| self.add_node(name, &place.around(name)))?;
+        if is_passive(relation) {
+            let passive = Diagnostic::new(
+                &place.around(relation),
+                format!("`{relation}` points from the target to its regulator"),
+            );
+            return Err(passive.help("put the regulator first, as in `MEK activates ERK`").into());
+        }
         let sign = sign(relation);
         if sign.is_none() {
             self.unknown_relations.push((relation, place.around(relation)));
@@ -121,6 +156,18 @@ impl<'a> Interactions<'a> {
     }
 }
 
+/// Whether a spreadsheet may have made `name` from that of a gene, as it makes `2-Sep` or `2024-09-02` from `SEPT2`.
+fn is_date(name: &str) -> bool {
+    let is_number = |part: &str| part.parse::<u16>().is_ok();
+    let is_month = |part: &str| ["Jan", "Feb", "Mar", "Apr", "Sep", "Sept", "Oct", "Nov", "Dec"].contains(&part);
+    match name.trim_end_matches(" 00:00:00").split(['-', '/', '.']).collect_vec()[..] {
+        // `Oct-4` is how papers spell that gene, and a spreadsheet pads the number.
+        [one, other] => is_number(one) && is_month(other) || is_month(one) && other.len() > 1 && is_number(other),
+        [one, middle, last] => is_number(one) && (is_number(middle) || is_month(middle)) && is_number(last),
+        _ => false,
+    }
+}
+
 fn warn_of_odd_names(builder: &mut Builder) {
     type Test = fn(&Network, &str) -> bool;
     let oddities: [(Test, &str); 2] = [
@@ -135,10 +182,7 @@ fn warn_of_odd_names(builder: &mut Builder) {
         ),
         (
             |_, name| {
-                let is_date = name.split_once('-').is_some_and(|(day, month)| {
-                    day.parse::<u8>().is_ok() && ["Mar", "Sep", "Oct", "Dec"].contains(&month)
-                });
-                is_date
+                is_date(name)
                     || name.contains([',', ';'])
                     || name.split(' ').count() > 3
                     || ["NA", "NaN", "nan", "#N/A"].contains(&name)

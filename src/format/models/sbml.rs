@@ -45,7 +45,8 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
     for &transition in &transitions {
         let levels: Vec<_> =
             terms(transition).into_iter().map(|term| term.require_number("resultLevel")).try_collect()?;
-        for output in transition.below(&["listOfOutputs", "output"]) {
+        let is_unknown = levels.is_empty() || note(transition).is_some_and(|note| note.get("unknown").is_some());
+        for output in transition.below(&["listOfOutputs", "output"]).into_iter().filter(|_| !is_unknown) {
             let entry = highest.entry(output.require("qualitativeSpecies")?).or_default();
             *entry = levels.iter().copied().fold(*entry, u64::max);
         }
@@ -91,7 +92,13 @@ pub(super) fn read(root: Element<'_>, file: &Place) -> Result<Network> {
     for ((id, each), assignment) in builder.ids().zip(species).zip(assignments) {
         let has_default = assignment.default.is_some() && !assignment.has_empty_term;
         let has_rule = !assignment.unknown && (has_default || !assignment.terms.is_empty());
-        if each.flag("constant")? {
+        if each.number("maxLevel")? == Some(0) {
+            builder.set_rule(id, Vec::new(), &each.place())?;
+            builder.warn(
+                &each.place(),
+                format!("`{}` has the `maxLevel` 0, and so gets the rule that it is always 0", builder[id].name),
+            );
+        } else if each.flag("constant")? {
             builder.set_input(id);
             if has_rule {
                 builder.warn(&each.place(), "this species is constant, so the transition that assigns it is left out");
@@ -178,9 +185,10 @@ fn read_transition<'a>(
             marks.get("thresholds").map(|levels| levels.split_whitespace().filter_map(whole_number).collect_vec());
         for &to in &targets {
             let edge = Edge::described(input.get("sign"), &input.place());
+            let is_dual = input.get("sign").is_some_and(|sign| sign.trim().eq_ignore_ascii_case("dual"));
             let stated = edge.stated || marks.get("essential").is_some();
             let thresholds = listed.clone().unwrap_or(threshold.into_iter().collect());
-            edges.add(from, to, Edge { stated, observable: marks.flag("essential")?, thresholds, ..edge });
+            edges.add(from, to, Edge { stated, is_dual, observable: marks.flag("essential")?, thresholds, ..edge });
         }
     }
     for output in &outputs {

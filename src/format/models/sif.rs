@@ -17,6 +17,13 @@ pub(super) fn is_telling(line: &str) -> bool {
     matches!(fields(line)[..], [_, relation, target, ..] if !is_number(relation) || !is_number(target) && sign(target).is_none())
 }
 
+/// Whether a line has marks that no edge has, as those of many other formats do.
+pub(super) fn rules_out(line: &str) -> bool {
+    let fields = fields(line);
+    let mut names = fields.iter().enumerate().filter(|(at, _)| *at != 1);
+    names.any(|(at, name)| name.contains(['{', '}', '<', '>', '|', '&']) || at <= 2 && name.contains('='))
+}
+
 pub(super) fn is_header(line: &str) -> bool {
     matches!(fields(line)[..], [source, relation, target] if edge_list::are_titles(source, relation, target))
 }
@@ -85,7 +92,8 @@ pub(super) fn read(file: &Place) -> Result<Network> {
             }
             _ => false,
         };
-        if is_odd && !is_header(line) {
+        // Genes such as SRC and DST are spelled like titles.
+        if if is_header(line) { !edge_list::is_title_of_sign(titles[1]) } else { is_odd } {
             graph.builder.warn(&file.around(line), "this line is taken as a header, and left out");
         }
         if is_odd || is_header(line) {

@@ -12,6 +12,10 @@ use crate::question::Model;
 
 /// Words that some reader of these formats takes for something else.
 const RESERVED: [&str; 10] = ["true", "false", "targets", "all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis"];
+/// Other readers of `.bnet` take these as operators, in any letter case.
+const BNET_OPERATORS: [&str; 7] = ["and", "or", "not", "xor", "factors", "timegt", "timelt"];
+/// Several readers of `.bnet` evaluate a rule as Python.
+const PYTHON_KEYWORDS: &str = "None as assert async await break class continue def del elif else except finally for from global if import in is lambda nonlocal pass raise return try while with yield";
 
 /// Collects warnings on what a format cannot keep of a model.
 pub(super) struct Losses<'a> {
@@ -26,10 +30,13 @@ impl<'a> Losses<'a> {
         if !matches!(format, ModelFormat::Json | ModelFormat::Dot) && !model.constraints.is_empty() {
             this.lose("the model's constraints");
         }
-        let has_families = model.unknowns().any(|unknown| !unknown.family.has_every_rule());
+        let families = || model.unknowns().map(|unknown| &unknown.family);
+        let has_caps = families().any(|family| family.max_regulators.or(family.max_terms).is_some());
+        let loses_dual = format != ModelFormat::Sbml && families().any(|family| !family.dual.is_empty());
         for (what, is_there) in [
             ("synchronous update", model.update == Update::Synchronous),
-            ("`max_regulators`, `max_terms` and dual signs", has_families),
+            ("`max_regulators`, `max_terms` and dual signs", has_caps || loses_dual),
+            ("constant inputs, which become rules with no regulator", model.has_constant_inputs()),
         ] {
             if is_there && !matches!(format, ModelFormat::Json | ModelFormat::Dot) {
                 this.lose(what);
@@ -77,8 +84,12 @@ impl<'a> Losses<'a> {
 
     /// For each component a name of letters, digits and `_` that starts with no digit, its own if possible.
     pub fn identifiers(&mut self) -> Vec<String> {
+        let is_bnet = self.format == ModelFormat::Bnet.extension();
+        let is_keyword =
+            |name: &str| BNET_OPERATORS.contains(&&*name.to_lowercase()) || PYTHON_KEYWORDS.split(' ').contains(&name);
         let fits = |name: &str| {
-            name.chars().all(is_word_character)
+            !(is_bnet && is_keyword(name))
+                && name.chars().all(is_word_character)
                 && !name.starts_with(|c: char| c.is_ascii_digit())
                 && !RESERVED.contains(&&*name.to_lowercase())
         };

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Sheet, TITLE_LINES, cleaned, count_cells};
-use crate::base::{Place, Result, refuse};
+use crate::base::{Diagnostic, Place, Result, refuse};
 
 /// Where two serve equally well, the later one is taken.
 const SEPARATORS: [u8; 5] = [b' ', b'|', b'\t', b';', b','];
@@ -40,6 +40,16 @@ impl Sheet {
             let source = text.get(position.byte() as usize..reader.position().byte() as usize).unwrap_or_default();
             let line = source.trim_start_matches('\n');
             let row = position.line() as usize + source.len() - line.len();
+            // Under a separator that is only tried, a quote can seem to be open.
+            if most == usize::MAX
+                && let Some(quote) = open_quote(line, separator)
+            {
+                let open = Diagnostic::new(
+                    &file.around(quote),
+                    "this quote is not closed, and would swallow the rows after it",
+                );
+                return Err(open.help("close it at the end of its cell, or remove it").into());
+            }
             // A run of spaces is one separator, and the `#` that numpy puts before a header is no cell.
             let is_padding =
                 |(at, field): &(usize, &str)| separator == b' ' && (field.is_empty() || (*at, *field) == (0, "#"));
@@ -54,6 +64,7 @@ impl Sheet {
                 rows.push((fields.len(), cells));
             }
         }
+        split_numpy_header(&mut rows);
         let is_quoted = |(_, cells): &(_, Vec<Cell>)| sources[&cells[0].row].text().starts_with('"');
         if has_untitled_row_names(&rows, rows.iter().all(is_quoted)) {
             for title in &mut rows[0].1 {
@@ -62,6 +73,48 @@ impl Sheet {
         }
         let cells = rows.into_iter().flat_map(|(_, cells)| cells).collect();
         Ok(Self { place, cells, groups_by_points: separator != b',', sources })
+    }
+}
+
+/// A quote that begins a cell of the record `source`, and does not end where a cell does.
+fn open_quote(source: &str, separator: u8) -> Option<&str> {
+    let separator = char::from(separator);
+    let mut rest = source;
+    loop {
+        if let Some(inside) = rest.strip_prefix('"') {
+            // Inside a cell, a quote is doubled.
+            let mut quotes = inside.match_indices('"').map(|(at, _)| at);
+            let end = loop {
+                let Some(at) = quotes.next() else { return Some(&rest[..1]) };
+                if !inside[at + 1..].starts_with('"') {
+                    break at;
+                }
+                quotes.next();
+            };
+            let after = inside[end + 1..].split([separator, '\n']).next().unwrap_or_default();
+            if inside[..end].contains('\n') && !after.trim().is_empty() {
+                return Some(&rest[..1]);
+            }
+            rest = &inside[end + 1..];
+        }
+        rest = rest.split_once(separator)?.1;
+    }
+}
+
+/// numpy writes its header as one comment, whatever separates the numbers below it.
+fn split_numpy_header(rows: &mut [(usize, Vec<Cell>)]) {
+    let Some(first) = rows.iter().position(|(_, cells)| !cells[0].text.starts_with('#')).filter(|&at| at > 0) else {
+        return;
+    };
+    let (width, numbers) = &rows[first];
+    let ([comment], true) = (&rows[first - 1].1[..], numbers.iter().all(|cell| cell.text.parse::<f64>().is_ok()))
+    else {
+        return;
+    };
+    let titles = comment.text[1..].split([' ', ',', ';', '\t']).filter(|title| !title.is_empty()).enumerate();
+    let titles = titles.map(|(column, text)| Cell { column, text: text.into(), ..comment.clone() }).collect_vec();
+    if titles.len() == *width {
+        rows[first - 1] = (titles.len(), titles);
     }
 }
 

@@ -113,6 +113,13 @@ fn each_layout_gives_the_same_series() {
         ("time;a;b\n0;0;0\n0,5;1;0\n1,25;2;1", ""),
         ("time,0,10,20\na,0,1,2\nb,0,0,1", ""),
         ("My data\n\n,x,y,z\ntime,0,10,20\na,0,1,2\nb,0,0,1", ""),
+        ("My data\ntime,a,b\n0,0,0\n5,1,0\n9,2,1", "as they stand above the header: row 1"),
+        ("gene,0,1,2\na,0,1,2\nb,0,0,1", "`0`, `1` and so on are taken as times"),
+        (",a,b\n0,0,0\n20,2,1\n10,1,0", "`0`, `20` and so on are taken as times"),
+        ("# time a b\n0,0,0\n5,1,0\n9,2,1", ""),
+        ("time,,0\n0,a,0\n0,b,0\n5,a,1\n5,b,0\n9,a,2\n9,b,1", ""),
+        (",,0\n0,a,0\n0,b,0\n5,a,1\n5,b,0\n9,a,2\n9,b,1", "taken as times"),
+        ("time,a,b\n0,0,0\n5,1,0\n9,2,1\nMean,1,0", "as they sum up the others: `Mean`"),
         ("gene,0h,2h,10h\na,0,1,2\nb,0,0,1", "`0h`, `2h` and so on are taken as times"),
         ("id,symbol,description,D0,D1,D2\nE1,a,kinase,0,1,2\nE2,b,ligand,0,0,1", "taken as times"),
         ("gene,0h,2h,9h\na,0,1,2\nT,2,1,0\nHrs,2,1,0\nb,0,0,1\n#cro,1,1,1\n,1,1,1", "match no component: `T`, `Hrs`"),
@@ -157,7 +164,19 @@ fn what_tells_series_apart_and_what_carries_on_down() {
         ("time,a,b\n1,1,0\n\ntime,b,a\n1,1,0", "reach a=1 & b=0; reach a=0 & b=1"),
         ("time,1,2\na,1,2\n\ntime,5,3\nb,1,0", "reach a=1, then a=2; reach b=0, then b=1"),
         ("kind,perturbation,time,a\nnever,b=1,0,1\n,,1,0", "never a=0, from a=1, with b=1 fixed"),
-        ("TR:b,DA:all,DV:a\n0,0,1\n1,10,0", "reach a=0, with b=1 fixed"),
+        ("TR:b,DA:all,DV:a\n0,0,1\n1,10,0", "reach a=0, from a=1, with b=1 fixed"),
+        (
+            "TR:b,TR:cro,DA:ALL,DV:a\n0,0,0,1\n1,0,0,2\n1,1,10,0\n,1,10,0",
+            "reach a=0, from a=2, with b=1, cro=1 fixed; reach a=0, from a=1, with b=0, cro=1 fixed",
+        ),
+        (
+            "TR:x:CellLine,TR:y:CellLine,DA:ALL,DV:a\n1,,0,0\n,1,0,1\n1,0,9,1\n,1,9,2",
+            "reach a=1, from a=0; reach a=2, from a=1",
+        ),
+        ("TR:bi,DA:ALL,DV:a\n0,0,0\n1,0,1\n0,9,1\n1,9,2", "reach a=1, from a=0; reach a=2, from a=1, with b=0 fixed"),
+        ("KO,OE,time,cro\nb,,1,1\nWT,a,1,0", "reach cro=1, with b=0 fixed; reach cro=0, with a=2 fixed"),
+        ("perturbation,a\n\"b KO, cro-/-\",1\nOE b,2", "reach a=1, with b=0, cro=0 fixed; reach a=2, with b=1 fixed"),
+        ("genotype,time,a\ncro KO,1,1", "reach a=1, with cro=0 fixed"),
         ("treatment,time,a\nb=0,1,1\nWT,1,2", "reach a=1, with b=0 fixed; reach a=2"),
         ("experiment,a\ncro,1\nb,2", "reach a=1; reach a=2"),
         ("time,a,A\n1,1,0", "reach a=1"),
@@ -167,7 +186,9 @@ fn what_tells_series_apart_and_what_carries_on_down() {
         assert_eq!(meaning(table).0, expected, "{table}");
     }
     assert!(meaning("time,2-Sep\n1,1").1.contains("`2-Sep` is `SEPT2`"));
-    assert!(meaning("genotype,time,a\ncro KO,1,1").1.contains("only a column `perturbation` holds components fixed"));
+    assert!(
+        meaning("genotype,time,a\ncro mutant,1,1").1.contains("only a column `perturbation` holds components fixed")
+    );
 }
 
 #[test]
@@ -178,6 +199,11 @@ fn steady_states_come_from_rows_columns_or_the_latest_time_of_midas() {
         "red white\na 2 NA\nb 0 1",
         "gene,red\na,2\nb,0\n\ngene,white\nb,1",
         "red,white,gene\n2,,a\n0,1,b",
+        "Var1,Var2,Freq\na,red,2\nb,red,0\nb,white,1",
+        "level_0,level_1,0\nred,a,2\nred,b,0\nwhite,b,1",
+        ",,0\nred,a,2\nred,b,0\nwhite,b,1",
+        "sample,a,b\nred,2,0\nwhite,,1\nTotal,2,1",
+        "gene,red,white,mean\na,2,,2\nb,0,1,0.5",
         "Var1,Var2,value\na,red,2\nb,red,0\nb,white,1",
         "sample,gene,value\nred,a,2\nred,b,0\nwhite,b,1",
     ] {
@@ -191,6 +217,18 @@ fn steady_states_come_from_rows_columns_or_the_latest_time_of_midas() {
     let midas = "TR:x:CellLine,TR:b,TR:croi,DA:ALL,DV:a\n1,1,0,0,0\n1,0,1,0,0\n1,1,0,30,2\n1,0,1,30,1";
     assert_eq!(named(midas, true), ["row 4: steady a=2, with b=1 fixed", "row 5: steady a=1, with b=0, cro=0 fixed"]);
     assert_eq!(meaning(midas).0, "reach a=2, from a=0, with b=1 fixed; reach a=1, from a=0, with b=0, cro=0 fixed");
+}
+
+#[test]
+fn a_sample_may_be_named_like_a_gene_or_a_note() {
+    assert_eq!(named(",b,mock\nb,1,0\na,2,0", true), ["b: steady a=2 & b=1", "mock: steady a=0 & b=0"]);
+    assert_eq!(named(",a,b\ncro,2,0\nWT,0,1", true), ["cro: steady a=2 & b=0", "WT: steady a=0 & b=1"]);
+    assert_eq!(
+        named("gene,reference,hot\nb,1,0\na,2,0", true),
+        ["reference: steady a=2 & b=1", "hot: steady a=0 & b=0"]
+    );
+    assert!(meaning("time,B,cro\n1,1,0").1.contains("though they differ in letter case: `B` is `b`"));
+    assert!(!meaning("time,SEPT3,cro\n1,1,0").1.contains("did you mean"));
 }
 
 #[test]
@@ -242,6 +280,11 @@ fn a_mistake_names_its_cell() {
         ("TR:EGF,DA:a,DV:a\n1,5,1", "`TR:EGF`, a treatment that matches no component"),
         (",a,b\na,1,0\nb,0,1", "both the rows and the columns are named after components"),
         ("time,a\n0,1", "no later row"),
+        (",a,x\ncro,1,0\ny,0,1", "both the rows and the columns are named after components"),
+        ("time,a\n23:00,1\n00:30,0", "`00:30`, which follows `23:00`, and may be of the next day"),
+        ("note,a\n\"odd,1\nplain,0", "d.csv:2:1: this quote is not closed"),
+        ("note,a\n\"odd,1\n\"other,0", "d.csv:2:1: this quote is not closed"),
+        ("KO,perturbation,a\nb,b=1,0", "gives a component two levels"),
         ("a,b", "no observations"),
     ] {
         let error = asked(table.as_bytes(), false).map(|question| described(&question)).unwrap_err();

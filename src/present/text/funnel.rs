@@ -18,7 +18,7 @@ pub(crate) fn funnel(answer: &Answer, funnel: &Funnel, stages: Stages) -> Text {
         writeln!(out, "Not solved again: {} from earlier work.", counted(saved, "row"));
     }
     if !funnel.engines.is_empty() {
-        let reduction = funnel.changes.map_or(String::new(), |Tally { all, paper, both }| {
+        let reduction = funnel.changes_of_traces.map_or(String::new(), |Tally { all, paper, both }| {
             let removed = all - if stages == Stages::Paper { paper } else { both };
             format!(" The reduction removed {removed} of {all} changes of level.")
         });

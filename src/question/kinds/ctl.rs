@@ -2,7 +2,7 @@
 
 use super::Statement;
 use crate::model::{Ctl, Levels, Network};
-use crate::question::vacuity::Inspection;
+
 use crate::question::{Property, Query, Start};
 
 #[derive(Clone, Debug)]
@@ -26,9 +26,5 @@ impl Statement for CtlFrom {
         network.print(&self.formula)
             + &self.from.describe(network)
             + if self.in_some_start { ", in some start state" } else { "" }
-    }
-
-    fn inspect(&self, inspection: &mut Inspection<'_>) {
-        inspection.check_start(&self.from);
     }
 }

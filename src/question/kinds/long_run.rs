@@ -69,7 +69,6 @@ impl Statement for Cycle {
     }
 
     fn inspect(&self, inspection: &mut Inspection<'_>) {
-        inspection.check_start(&self.from);
         for formula in &self.formulas {
             inspection.check_formula(formula);
         }

@@ -51,7 +51,6 @@ impl Statement for Reach {
         if self.steps.iter().array_combinations().any(|[earlier, later]| later.1 < earlier.0) {
             inspection.messages.push("the formulas are met in order, so their `steps` cannot fall".into());
         }
-        inspection.check_start(&self.from);
         for formula in self.waypoints.iter().chain(&self.avoid) {
             inspection.check_formula(formula);
         }

@@ -40,7 +40,8 @@ pub(in crate::format::models) fn write(network: &Network, losses: &mut Losses<'_
         if rule.is_none() {
             transitions.push(format!("        {}", annotation(r#" unknown="true""#)));
         }
-        let inputs = incoming.get(&id).into_iter().flatten().map(|influence| input(influence, &names)).collect_vec();
+        let inputs =
+            incoming.get(&id).into_iter().flatten().map(|influence| input(network, influence, &names)).collect_vec();
         transitions.extend(list_of("        ", "listOfInputs", inputs));
         let output = format!(r#"qual:qualitativeSpecies="{}" qual:transitionEffect="assignmentLevel""#, names[id]);
         transitions.push(format!("        <qual:listOfOutputs><qual:output {output}/></qual:listOfOutputs>"));
@@ -93,8 +94,9 @@ fn species(network: &Network, id: ComponentId, identifier: &str, compartment: &s
     format!(r#"      <qual:qualitativeSpecies qual:id="{identifier}" qual:name="{label}" {fixed}{initial}{ending}"#)
 }
 
-fn input(influence: &Influence, names: &[String]) -> String {
-    let sign = influence.sign.map_or("unknown", |sign| if sign == Sign::Positive { "positive" } else { "negative" });
+fn input(network: &Network, influence: &Influence, names: &[String]) -> String {
+    let unsigned = if network.is_dual(influence) { "dual" } else { "unknown" };
+    let sign = influence.sign.map_or(unsigned, |sign| if sign == Sign::Positive { "positive" } else { "negative" });
     let thresholds =
         influence.thresholds.iter().map(|levels| format!(r#" thresholds="{}""#, levels.iter().join(" "))).join("");
     let note = annotation(&format!(r#" essential="{}"{thresholds}"#, influence.observable));
