@@ -182,7 +182,7 @@ fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut
     budget.tell_notes_to(|note| messages::note(&format!("note: {note}")));
     let own = (args.clone(), budget.clone());
     let read = move || tracing::info_span!("reading").in_scope(|| own.0.study(&own.1));
-    let study = stack::unless_stopped(&budget.with_grace(options.tuning.grace), read)?;
+    let study = stack::unless_stopped(&budget, options.tuning.grace, read)?;
     supervised(budget, |budget, out| command(Asked { study: &study, options: &options, budget }, out))
 }
 

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Format: TypeAlias = Literal["json", "sbml", "bnet", "aeon", "dot"]
-InputFormat: TypeAlias = Literal["json", "sbml", "ginml", "bnet", "aeon", "sif", "prn", "edges", "booleannet", "bma", "sketchbook"]
+InputFormat: TypeAlias = Literal[
+    "json", "sbml", "ginml", "bnet", "aeon", "sif", "prn", "edges", "booleannet", "bma", "sketchbook"
+]
 Rule: TypeAlias = str | Mapping[int, str]
 _GRAPH_KEYS = ("name", "description", "update", "states", "constraints")
 _EDGE_COLUMNS = ["source", "target", "sign", "observable", "thresholds"]
@@ -107,7 +109,11 @@ class Model:
 
         def component(node: object, data: Mapping[str, Any]) -> dict[str, Any]:
             label = {key: str(text) for key, text in chosen(data, "label").items()}
-            return {"name": str(node), **label, **chosen(data, "max", "input", "constant", "rule", "max_regulators", "max_terms")}
+            return {
+                "name": str(node),
+                **label,
+                **chosen(data, "max", "input", "constant", "rule", "max_regulators", "max_terms"),
+            }
 
         def influence(source: object, target: object, data: Mapping[str, Any]) -> dict[str, Any]:
             return {"from": str(source), "to": str(target), **chosen(data, "sign", "observable", "thresholds")}

@@ -55,7 +55,9 @@ class Question:
         if not isinstance(model, Model):
             raise TypeError("model: expected a Model, such as Model.read(path) gives")
         blank = _native.Question(model._core, True)
-        self._core = _native.Study(stated(blank, goal, bound, start, fix, constraints, require, clauses, constant_inputs))
+        self._core = _native.Study(
+            stated(blank, goal, bound, start, fix, constraints, require, clauses, constant_inputs)
+        )
         _warn(self._core.warnings())
 
     @classmethod

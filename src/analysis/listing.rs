@@ -206,7 +206,8 @@ impl Analysis<'_> {
             request.keep(fit.best.set(), space)?;
             let count = match fit.count {
                 Some(count) => count.0,
-                None => u8::from(space.size()?.has_solutions()).into(),
+                // Until the cost is proved, nothing is known to be a best fit.
+                None => u8::from(fit.cost.is_some() && fit.cost == fit.cost_at_least).into(),
             };
             Ok(Counted { count, stopped: fit.stopped, verifications: space.verifications().to_vec() })
         })

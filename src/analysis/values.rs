@@ -1,9 +1,11 @@
 //! The small values that several analyses share, and their form in JSON.
 
+use std::cell::RefCell;
 use std::ops::Deref;
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
 
 use crate::base::{Error, Result, Stop};
@@ -43,7 +45,20 @@ impl Deref for Count {
 
 impl Serialize for Count {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.0)
+        // The rules that no constraint touches repeat a few counts, whose digits take long to work out if they are
+        // many.
+        const BITS_WORTH_KEEPING: u64 = 2048;
+        const MOST_KEPT: usize = 64;
+        thread_local!(static DIGITS: RefCell<FxHashMap<BigUint, String>> = RefCell::default());
+        if self.bits() < BITS_WORTH_KEEPING {
+            return serializer.collect_str(&self.0);
+        }
+        DIGITS.with_borrow_mut(|digits| {
+            if digits.len() > MOST_KEPT {
+                digits.clear();
+            }
+            serializer.serialize_str(digits.entry(self.0.clone()).or_insert_with(|| self.0.to_string()))
+        })
     }
 }
 

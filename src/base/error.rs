@@ -118,8 +118,8 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
     }
 }
 
-/// Whether `word` is more likely a gene of its own than a misspelling of `name`, as `GATA3` is beside `GATA2`, and `JAK`
-/// beside `JNK`. Following such advice would give a wrong answer with no further sign.
+/// Whether `word` is more likely a gene of its own than a misspelling of `name`, as `GATA3` is beside `GATA2`, and
+/// `JAK` beside `JNK`. Following such advice would give a wrong answer with no further sign.
 pub(crate) fn may_be_another_gene(word: &str, name: &str) -> bool {
     const LONGEST_DENSE_NAME: usize = 5;
     let characters = |text: &str| text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect::<Vec<_>>();

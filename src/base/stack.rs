@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use super::{Budget, Error, Result};
+use super::{Budget, Error, Result, Stop};
 
 /// A large stack is cheap, since only the pages that are touched take memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -29,12 +29,15 @@ pub(crate) fn deep<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T
     thread::scope(|scope| join(spawn(scope, work)?))
 }
 
-/// Runs `work`, which looks at no budget itself, on a deep stack. If `budget` ends first, it is left to end by itself.
+/// Runs `work`, which looks at no budget itself, on a deep stack. If `budget` ends first, it is left to end by itself:
+/// after the `grace`, or at once if memory is short.
 pub(crate) fn unless_stopped<T: Send + 'static>(
     budget: &Budget,
+    grace: Duration,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
     const BETWEEN_CHECKS: Duration = Duration::from_millis(20);
+    let graced = budget.with_grace(grace);
     let (sender, results) = mpsc::channel();
     let log = tracing::dispatcher::get_default(Clone::clone);
     let work = move || sender.send(tracing::dispatcher::with_default(&log, work)).is_ok();
@@ -42,7 +45,8 @@ pub(crate) fn unless_stopped<T: Send + 'static>(
     loop {
         match results.recv_timeout(BETWEEN_CHECKS) {
             Ok(result) => return result,
-            Err(RecvTimeoutError::Timeout) => budget.check()?,
+            Err(RecvTimeoutError::Timeout) if budget.check() == Err(Stop::Memory) => return Err(Stop::Memory.into()),
+            Err(RecvTimeoutError::Timeout) => graced.check()?,
             Err(RecvTimeoutError::Disconnected) => {
                 std::panic::resume_unwind(handle.join().expect_err("only a panic ends the thread with no result"))
             }

@@ -19,8 +19,8 @@ use crate::study::{Answer, Study};
 
 #[derive(Args, Clone)]
 pub(super) struct ModelArgs {
-    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif, .prn, an edge list, BooleanNet, BMA, Sketchbook, or saved
-    /// solutions; - is standard input
+    /// The model: JSON, SBML-qual, GINsim, .bnet, .aeon, .sif, .prn, an edge list, BooleanNet, BMA, Sketchbook, or
+    /// saved solutions; - is standard input
     #[arg(required = true)]
     model: Option<PathBuf>,
     /// Make components that have a rule unknown: names with commas between, or all

@@ -43,7 +43,8 @@ pub struct TableOptions {
     pub steady_states: bool,
     /// Whether a table whose rows each have a name, and no time or kind, is taken as steady states and not refused.
     pub named_rows_are_steady: bool,
-    /// Whether a component that a series does not measure at time 0 may start at any level, unless the model gives it one.
+    /// Whether a component that a series does not measure at time 0 may start at any level, unless the model gives it
+    /// one.
     pub open_start: bool,
     /// Whether each cell is a soft formula, which a fit may overrule.
     pub noisy: bool,

@@ -205,10 +205,9 @@ impl Builder {
                 });
             } else if let Some(declared) =
                 self.network.influences.iter_mut().find(|each| (each.from, each.to) == (from, to))
+                && let Some(own) = &mut declared.thresholds
             {
-                if let Some(own) = &mut declared.thresholds {
-                    *own = own.iter().chain(needed.iter().flatten()).copied().sorted().dedup().collect();
-                }
+                *own = own.iter().chain(needed.iter().flatten()).copied().sorted().dedup().collect();
             }
         }
     }

@@ -249,7 +249,8 @@ fn foresee(network: &Network, extent: Extent) -> Result<Vec<ComponentId>> {
 }
 
 impl Plan {
-    /// Whether the solver answers if the sets turn out to be out of reach. A fit is worth having even if it cannot be saved.
+    /// Whether the solver answers if the sets turn out to be out of reach. A fit is worth having even if it cannot be
+    /// saved.
     pub fn may_fall_back(&self) -> bool {
         match self.need {
             Need::Whole(_, asked) => asked == Argument::Save && self.optimiser.is_some(),

@@ -38,7 +38,9 @@ fn the_output_never_replaces_an_input() {
         &["report", model, "--steady-states", table, "-o", table],
         &["encode", model, "--constraints", table, "-o", table],
     ];
-    commands.iter().for_each(|words| assert_has(&refusal(words), &["the output would replace it"]));
+    for words in &commands {
+        assert_has(&refusal(words), &["the output would replace it"]);
+    }
     assert_eq!([model, table].map(|path| std::fs::read_to_string(path).unwrap()), ["a 1 b", "b\n0"]);
 }
 

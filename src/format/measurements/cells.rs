@@ -84,8 +84,8 @@ fn mutant(text: &str) -> Option<(&str, bool)> {
     after.or_else(before).or_else(|| Some((deleted()?, false)))
 }
 
-/// Reads a perturbation such as `a=0, b=1` or `a KO`, or a word for the wild type. Where a title says that they are `held`
-/// high or low, names alone will do.
+/// Reads a perturbation such as `a=0, b=1` or `a KO`, or a word for the wild type. Where a title says that they are
+/// `held` high or low, names alone will do.
 pub(super) fn perturbation(names: &Names<'_>, text: &str, held: Option<bool>) -> Result<Levels, String> {
     let mut fix = Levels::new();
     let is_unperturbed = is_unmeasured(text) || UNPERTURBED.contains(&&*text.to_lowercase());

@@ -237,7 +237,7 @@ fn unknown_role(sheet: &Sheet, title: &Cell, cells: &[&Cell], is_first: bool, re
     if 2 * given.iter().filter(|cell| is_value(&cell.text) || cell.is_uncomputed).count() < given.len() {
         return Ok(Role::Other);
     }
-    if !cells.is_empty() && !title.text.starts_with("DA:") {
+    if !cells.is_empty() && !midas::is_time(&title.text) {
         remarks.strangers.push(title.text.clone());
     }
     Ok(Role::Ignored)

@@ -250,7 +250,8 @@ impl<'a> Table<'a> {
             let is_marked = first.text.starts_with('#') && !is_value(&first.text) && !first.text.ends_with(['!', '?']);
             let is_annotation = self.layout == Layout::ComponentsInRows
                 && match role(&first.text, names) {
-                    // A sample may be called `reference` or `start`, but a chromosome's number can look like a level too.
+                    // A sample may be called `reference` or `start`, but a chromosome's number can look like a level
+                    // too.
                     Role::Ignored => {
                         ["chr", "chromosome", "strand"].contains(&&*bare(&first.text)) || !has_levels_alone(line)
                     }

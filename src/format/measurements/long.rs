@@ -104,7 +104,7 @@ fn header<'a>(
         Some(cell) => (Title { role: role(&cell.text, names), text: &cell.text, position }, cell),
         None => (Title { role: Role::Other, text: "", position }, lines[0].first()),
     };
-    let titles = (0..lines[0].cells[0].0).chain(lines[0].cells.iter().map(|(at, _)| *at)).map(title).collect_vec();
+    let titles = (0..=lines[0].cells[lines[0].cells.len() - 1].0).map(title).collect_vec();
     let may_name = |title: &&Title<'_>| matches!(title.role, Role::Component | Role::Sample | Role::Other);
     let of_names = titles.iter().map(|(title, _)| title).filter(may_name).map(|title| (named(title.position), title));
     let of_names =

@@ -5,12 +5,20 @@ use itertools::Itertools;
 use super::table::Record;
 use super::titles::{Role, Title};
 
+fn has_prefix(title: &str, prefix: &str) -> bool {
+    title.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+}
+
+pub(super) fn is_time(title: &str) -> bool {
+    has_prefix(title, "DA:")
+}
+
 pub(super) fn is_title(title: &str) -> bool {
-    title.starts_with("DV:")
+    has_prefix(title, "DV:")
 }
 
 pub(super) fn is_treatment(title: &str) -> bool {
-    title.starts_with("TR:")
+    has_prefix(title, "TR:")
 }
 
 /// A row as a record for each time at which it measured something.

@@ -6,8 +6,8 @@ use crate::base::{Argument, Diagnostic, Place, listed, message};
 use crate::model::{ComponentId, Network};
 use crate::question::{Constraint, Cycle, Kind, Reach, Start};
 
-/// Lets those that the model gives no level start at any level, if `opens`. Otherwise they start at 0, and this warns of
-/// those that are `measured` at other times or that regulate another.
+/// Lets those that the model gives no level start at any level, if `opens`. Otherwise they start at 0, and this warns
+/// of those that are `measured` at other times or that regulate another.
 pub(super) fn settle(
     constraints: &mut [Constraint],
     network: &Network,

@@ -108,10 +108,10 @@ fn midas_role(title: &str, names: &Names<'_>) -> Option<Role> {
     let prefix = parts.next()?;
     let name = parts.next()?;
     let class = parts.next().unwrap_or_default().to_lowercase();
-    let inhibited = || name.strip_suffix('i').and_then(|name| names.plain(name));
+    let inhibited = || name.strip_suffix(['i', 'I']).and_then(|name| names.plain(name));
     // A read-out may be named after its phosphorylated form.
     let read_out = || names.plain(name).or_else(|| names.plain(name.strip_prefix("p-")?));
-    match (prefix, &*class) {
+    match (&*prefix.to_uppercase(), &*class) {
         ("ID", _) => Some(Role::Ignored),
         ("TR", "cellline" | "celltype") => Some(Role::Group),
         ("TR", _) if name.starts_with("NOCYTO") || name.starts_with("NOINHIB") => Some(Role::Ignored),

@@ -94,17 +94,14 @@ fn body<'a, 'b>(
     for row in rows[at + 1..].iter().filter(|row| !is_comment(row)) {
         let place = || sheet.place_of(row.first());
         // Genes such as SRC and DST are spelled like titles, but in capitals.
-        if header(std::slice::from_ref(row)).is_none() {
+        let is_in_words = row.cells.iter().take(2).all(|(_, cell)| cell.text.starts_with(char::is_lowercase));
+        let ends = header(std::slice::from_ref(row));
+        if ends.is_none() {
             body.push(row);
-        } else if titles(row) == own {
+        } else if titles(row) == own || is_in_words && ends == header(&rows[at..=at]) {
             graph.builder.warn(&place(), "this row repeats the header, and is left out");
-        } else if row.cells.iter().take(2).all(|(_, cell)| cell.text.starts_with(char::is_lowercase))
-            || titles(row).iter().all(|title| own.contains(title))
-        {
-            refuse!(
-                &place(),
-                "this second header has other titles, or has its columns in another order; make the two lists one"
-            );
+        } else if is_in_words || titles(row).iter().all(|title| own.contains(title)) {
+            refuse!(&place(), "this second header has its columns in another order; make the two lists one");
         } else {
             graph.builder.warn(&place(), "this row resembles a header, and is read as an edge");
             body.push(row);

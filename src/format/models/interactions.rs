@@ -30,7 +30,8 @@ pub(super) fn sign(relation: &str) -> Option<Option<Sign>> {
             .iter()
             .fold(text, |text, mark| text.replace(&format!("{way}{mark}regul"), &format!("{way}regul")))
     });
-    // SIGNOR says how an effect comes about after `by`. Any other word can turn the sign round, as in `promotes degradation`.
+    // SIGNOR says how an effect comes about after `by`. Any other word can turn the sign round, as in
+    // `promotes degradation`.
     let mut words =
         text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).take_while(|word| *word != "by");
     let first = sign_of_word(words.next()?)?;

@@ -88,10 +88,8 @@ impl<'a> Losses<'a> {
         let is_keyword =
             |name: &str| BNET_OPERATORS.contains(&&*name.to_lowercase()) || PYTHON_KEYWORDS.split(' ').contains(&name);
         let fits = |name: &str| {
-            !(is_bnet && is_keyword(name))
-                && name.chars().all(is_word_character)
-                && !name.starts_with(|c: char| c.is_ascii_digit())
-                && !RESERVED.contains(&&*name.to_lowercase())
+            let is_reserved = RESERVED.contains(&&*name.to_lowercase()) || is_bnet && is_keyword(name);
+            name.chars().all(is_word_character) && !name.starts_with(|c: char| c.is_ascii_digit()) && !is_reserved
         };
         let mut taken: FxHashSet<String> =
             self.network.component_names().filter(|name| fits(name)).map(str::to_owned).collect();

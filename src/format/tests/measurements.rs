@@ -116,6 +116,7 @@ fn each_layout_gives_the_same_series() {
         ("My data\ntime,a,b\n0,0,0\n5,1,0\n9,2,1", "as they stand above the header: row 1"),
         ("gene,0,1,2\na,0,1,2\nb,0,0,1", "`0`, `1` and so on are taken as times"),
         (",a,b\n0,0,0\n20,2,1\n10,1,0", "`0`, `20` and so on are taken as times"),
+        ("tr:x:cellline,da:all,dv:a,dv:b\n1,0,0,0\n1,5,1,0\n1,9,2,1", ""),
         ("# time a b\n0,0,0\n5,1,0\n9,2,1", ""),
         ("time,,0\n0,a,0\n0,b,0\n5,a,1\n5,b,0\n9,a,2\n9,b,1", ""),
         (",,0\n0,a,0\n0,b,0\n5,a,1\n5,b,0\n9,a,2\n9,b,1", "taken as times"),

@@ -21,7 +21,11 @@ fn assert_refused(name: &str, text: &str, expected: &str) {
 fn edges_keep_their_direction_and_their_sign_in_every_layout() {
     for (name, text, warning) in [
         ("m.csv", "source,target,sign\np,q,1\nq,r,-1", ""),
-        ("m.txt", "Exported in May\n\nTarget;Effect;Regulator\nq;activation;p\nr;Inhibits;q", ""),
+        (
+            "m.txt",
+            "Exported in May\n\nTarget;Effect;Regulator\nq;activation;p\nr;Inhibits;q",
+            "above the header: row 1",
+        ),
         ("m.csv", ",tf,target,weight\n0,p,q,1.0\n1,q,r,-1.0", ""),
         ("m.tsv", OMNIPATH, "these columns are left out: `source`, `target`, `type`"),
         ("m.sif", "source\ttarget\tsign\np\tq\t1\nq\tr\t-1", ""),
