@@ -35,7 +35,7 @@ def test_a_model_is_built_and_edited():
 def test_a_failed_edit_changes_nothing(phage):
     before = phage.to_dict()
     for edit, message in [
-        (lambda: phage.add_influence("cr0", "N"), r'in {"from": "cr0".*did you mean `cro`'),
+        (lambda: phage.add_influence("cor", "N"), r'in {"from": "cor".*did you mean `cro`'),
         (lambda: phage.add_component("N"), "already a component"),
         (lambda: phage.set_rule("N", "cI &"), "expected"),
         (lambda: phage.set_rule("M", "cI"), "no component `M`"),
