@@ -32,6 +32,8 @@ const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const PARTIAL: u8 = 3;
 
+const SMALL_FILE_BYTES: u64 = 256 << 10;
+
 /// How a command ended: with `Some`, what it printed is partial.
 type Outcome = anyhow::Result<Option<Stop>>;
 
@@ -46,10 +48,12 @@ struct Asked<'a> {
 /// Runs the `synth` command with these arguments, the program's name first, and returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
-    if let Some(unknown) = arguments.get(1).and_then(|word| unknown_command(word.to_str()?)) {
+    let parsed = Cli::try_parse_from(&arguments);
+    let has_command = parsed.as_ref().is_ok_and(|cli| cli.command.is_some());
+    if !has_command && let Some(unknown) = arguments.get(1).and_then(|word| unknown_command(word.to_str()?)) {
         return exit_status(Err(Error::from(unknown).into()));
     }
-    let status = match Cli::try_parse_from(&arguments) {
+    let status = match parsed {
         Ok(mut cli) => {
             if let Some(Command::Fit(args)) = &mut cli.command {
                 args.solve.question.is_fit = true;
@@ -182,7 +186,11 @@ fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut
     budget.tell_notes_to(|note| messages::note(&format!("note: {note}")));
     let own = (args.clone(), budget.clone());
     let read = move || tracing::info_span!("reading").in_scope(|| own.0.study(&own.1));
-    let study = stack::unless_stopped(&budget, options.tuning.grace, read)?;
+    // Small files are read within any grace, and a thread of their own would add a twentieth to a quick count.
+    let is_small =
+        |path: &std::path::PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE_BYTES);
+    let study =
+        if args.files().all(is_small) { read() } else { stack::unless_stopped(&budget, options.tuning.grace, read) }?;
     supervised(budget, |budget, out| command(Asked { study: &study, options: &options, budget }, out))
 }
 
