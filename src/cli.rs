@@ -184,8 +184,9 @@ fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut
     let options = args.options();
     options.check()?;
     budget.tell_notes_to(|note| messages::note(&format!("note: {note}")));
-    let own = (args.clone(), budget.clone());
-    let read = move || tracing::info_span!("reading").in_scope(|| own.0.study(&own.1));
+    let own_args = args.clone();
+    let own_budget = budget.clone();
+    let read = move || tracing::info_span!("reading").in_scope(|| own_args.study(&own_budget));
     // Small files are read within any grace, and a thread of their own would add a twentieth to a quick count.
     let is_small =
         |path: &std::path::PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE_BYTES);

@@ -13,10 +13,7 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Result<ScopedJoinHandle<'scope, T>> {
-    // The new thread logs to wherever this one does.
-    let log = tracing::dispatcher::get_default(Clone::clone);
-    let work = move || tracing::dispatcher::with_default(&log, work);
-    let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+    let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, with_this_log(work));
     spawned.map_err(no_thread)
 }
 
@@ -39,8 +36,7 @@ pub(crate) fn unless_stopped<T: Send + 'static>(
     const BETWEEN_CHECKS: Duration = Duration::from_millis(20);
     let graced = budget.with_grace(grace);
     let (sender, results) = mpsc::channel();
-    let log = tracing::dispatcher::get_default(Clone::clone);
-    let work = move || sender.send(tracing::dispatcher::with_default(&log, work)).is_ok();
+    let work = with_this_log(move || sender.send(work()).is_ok());
     let handle = thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map_err(no_thread)?;
     loop {
         match results.recv_timeout(BETWEEN_CHECKS) {
@@ -52,6 +48,12 @@ pub(crate) fn unless_stopped<T: Send + 'static>(
             }
         }
     }
+}
+
+/// Has `work` log to wherever the calling thread does, on whichever thread it runs.
+fn with_this_log<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let log = tracing::dispatcher::get_default(Clone::clone);
+    move || tracing::dispatcher::with_default(&log, work)
 }
 
 fn no_thread(error: std::io::Error) -> Error {

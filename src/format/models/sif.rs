@@ -93,7 +93,8 @@ pub(super) fn read(file: &Place) -> Result<Network> {
             _ => false,
         };
         // Genes such as SRC and DST are spelled like titles.
-        if if is_header(line) { !edge_list::is_title_of_sign(titles[1]) } else { is_odd } {
+        let is_doubtful = if is_header(line) { !edge_list::is_title_of_sign(titles[1]) } else { is_odd };
+        if is_doubtful {
             graph.builder.warn(&file.around(line), "this line is taken as a header, and left out");
         }
         if is_odd || is_header(line) {
