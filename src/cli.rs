@@ -95,7 +95,15 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
         Command::Reduce(args) => analyse(args, Study::reduce),
         Command::Traces(args) => ask(&args.plain.question, |asked, out| traces(args, asked, out)),
         Command::Unfold(args) => ask(&args.plain.question, |asked, out| files::unfold(args, asked, out)),
-        Command::Summary(args) => analyse(args, Study::summary),
+        Command::Summary(args) => analyse(args, |study, options, budget| {
+            let findings = study.summary(options, budget)?;
+            if args.format == PlainFormat::Json && findings.stopped().is_none() {
+                // The digits of a large summary can take longer than its counts did.
+                let own = findings.clone();
+                stack::unless_stopped(budget, options.tuning.grace, move || Ok(own.json().len()))?;
+            }
+            Ok(findings)
+        }),
         Command::Explain(args) => analyse(args, Study::explain),
         Command::Fit(args) => ask(&args.solve.question, |asked, out| solve::run_fit(args, asked, out)),
         Command::Predict(args) => analyse(&args.plain, |study, options, budget| {

@@ -21,6 +21,7 @@ import_exception!(prn_synth.errors, CrossCheckError);
 import_exception!(prn_synth.errors, OutputError);
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+const WAIT_AFTER_INTERRUPT: Duration = Duration::from_millis(800);
 /// As deep as the library's own threads; only the pages that are touched take memory.
 const STACK_BYTES: usize = 256 << 20;
 
@@ -46,10 +47,9 @@ pub fn within<T: Send + 'static>(
     let (sender, results) = mpsc::channel();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work(&own)).is_ok())?;
     py.detach(move || {
-        let mut interrupt = None;
         loop {
             match results.recv_timeout(SIGNAL_INTERVAL) {
-                Ok(result) => return interrupt.map_or_else(|| result.map_err(raised), Err),
+                Ok(result) => return result.map_err(raised),
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(PyRuntimeError::new_err("synth has failed; please report this"));
                 }
@@ -58,10 +58,9 @@ pub fn within<T: Send + 'static>(
             // There is no interpreter to ask while it shuts down.
             if let Some(Err(signal)) = Python::try_attach(|py| py.check_signals()) {
                 budget.interrupt();
-                // clingo cannot be stopped while it grounds. A second Ctrl-C leaves it to end by itself.
-                if let Some(first) = interrupt.replace(signal) {
-                    return Err(first);
-                }
+                // Reading and clingo's grounding look at no budget, and are left to end by themselves.
+                let _ = results.recv_timeout(WAIT_AFTER_INTERRUPT);
+                return Err(signal);
             }
         }
     })

@@ -1,7 +1,7 @@
 //! Tables of measurements, as constraints.
 //!
-//! Each layout that people use is first made into *records*, one for each observation (`layout`). A record's cells
-//! are read (`observation`), and the observations are grouped into constraints (`series`).
+//! The one layout that explains a sheet is chosen (`layout`), and gives a *record* for each observation (`table`). A
+//! record's cells are read (`observation`), and the observations are grouped into constraints (`series`).
 
 mod cells;
 mod confidence;
@@ -14,10 +14,12 @@ mod names;
 mod observation;
 mod remarks;
 mod series;
+mod sheets;
 mod start;
 mod table;
 mod time;
 mod titles;
+mod wide;
 
 use std::path::Path;
 
@@ -28,10 +30,8 @@ use self::names::Names;
 use self::observation::Observation;
 use self::remarks::Remarks;
 use self::table::Table;
-use super::archive::Archive;
-use super::sheet::Sheet;
 use super::text;
-use crate::base::{Diagnostic, Place, Result, refuse};
+use crate::base::{Diagnostic, Place, Result};
 use crate::model::{ComponentId, Network};
 use crate::question::{Constraint, Kind};
 
@@ -78,7 +78,7 @@ pub(super) struct Measurements {
 pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableOptions) -> Result<Measurements> {
     let names = Names::new(network);
     let mut remarks = Remarks::default();
-    let sheets = sheets(&names, name, bytes, &mut remarks)?;
+    let sheets = sheets::read(&names, name, bytes, &mut remarks)?;
     let mut constraints = Vec::new();
     let mut measured = vec![false; network.components.len()];
     let mut layouts = Vec::new();
@@ -131,24 +131,4 @@ pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableO
     let understood =
         format!("{name} is read as {kinds}, with {measured} ({}){soft}", layouts.iter().unique().join("; "));
     Ok(Measurements { constraints, warnings: remarks.into_warnings(&names, &Place::named(name)), understood })
-}
-
-/// The table of a text, or those sheets of a workbook that hold measurements.
-fn sheets(names: &Names<'_>, name: &str, bytes: &[u8], remarks: &mut Remarks) -> Result<Vec<Sheet>> {
-    let Some(mut archive) = Archive::open(name, bytes)? else {
-        return Ok(vec![Sheet::from_text(&text::decode(name, bytes)?, |start| layout::score(start, names))?]);
-    };
-    let sheets = Sheet::from_workbook(&mut archive, &mut remarks.warnings)?;
-    let (tables, mut others): (Vec<_>, Vec<_>) = sheets.into_iter().partition(|sheet| layout::has_levels(sheet, names));
-    if tables.is_empty() {
-        // Reading the likeliest sheet tells what is wrong with it.
-        let Some(likeliest) = others.iter().position_max_by_key(|sheet| layout::score(sheet, names)) else {
-            refuse!(&archive.place, "the workbook is empty")
-        };
-        return Ok(vec![others.swap_remove(likeliest)]);
-    }
-    for sheet in &others {
-        remarks.warn(&sheet.place, "this sheet has no measurements, and is left out");
-    }
-    Ok(tables)
 }

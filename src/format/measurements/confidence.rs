@@ -39,7 +39,7 @@ impl Confidence {
         // Whatever there is to remark on is remarked on for the measurements.
         let mut weights = FxHashMap::<_, VecDeque<_>>::default();
         let remarks = &mut Remarks::default();
-        for sheet in &sheets(names, name, bytes, remarks)? {
+        for sheet in &sheets::read(names, name, bytes, remarks)? {
             for record in Table::new(sheet, names, options, remarks)?.records {
                 let mut own = FxHashMap::default();
                 for (title, cell) in record.fields.iter().filter(|(_, cell)| !is_unmeasured(&cell.text)) {

@@ -34,6 +34,20 @@ pub(super) fn values_at(lines: &[Line<'_>], names: &Names<'_>) -> Option<usize> 
     (title.text == "0" && last >= 2 && !roles.iter().any(is_sample)).then_some(last)
 }
 
+/// The title of a further column of levels, if the table has each component once and so could be a wide one too.
+pub(super) fn other_sample<'a>(lines: &[Line<'a>], values: usize, names: &Names<'_>) -> Option<&'a Cell> {
+    let (header, body) = lines.split_first()?;
+    let mut named = body.iter().filter_map(|line| line.cells.iter().find_map(|(_, cell)| component(&cell.text, names)));
+    let is_sample = |&&(at, title): &&(usize, &Cell)| {
+        let is_level = |line: &Line<'_>| line.get(at).is_some_and(|cell| matches!(&*cell.text, "0" | "1"));
+        at != values
+            && role(&title.text, names) == Role::Other
+            && !is_numbered_index(&title.text)
+            && body.iter().all(is_level)
+    };
+    header.cells.iter().find(is_sample).filter(|_| named.all_unique()).map(|(_, title)| *title)
+}
+
 /// Whether pandas or R gave this title to a level of an index, as they give `level_0` and `Var1`.
 fn is_numbered_index(title: &str) -> bool {
     ["level_", "Var"].iter().any(|start| title.strip_prefix(start).is_some_and(|number| number.parse::<u8>().is_ok()))

@@ -1,9 +1,11 @@
 //! What the title of a column says of its cells.
 
+use itertools::Itertools;
+
 use super::cells::is_number;
 use super::names::Names;
 use super::time::seconds_in;
-use crate::format::sheet::bare;
+use crate::format::sheet::{Line, bare};
 use crate::model::ComponentId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -160,4 +162,17 @@ pub(super) fn component(title: &str, names: &Names<'_>) -> Option<ComponentId> {
             _ => None,
         }
     }
+}
+
+/// How many different components a line names, and how many other titles it has.
+pub(super) fn recognised(line: &Line<'_>, names: &Names<'_>) -> (usize, usize) {
+    let texts = line.cells.iter().map(|(_, cell)| cell.text.as_str());
+    let (components, others): (Vec<_>, Vec<_>) =
+        texts.map(|text| component(text, names).ok_or(text)).partition_result();
+    let titles = others
+        .into_iter()
+        .filter(|text| !is_number(text))
+        .map(|text| role(text, names))
+        .filter(|role| *role != Role::Other);
+    (components.into_iter().unique().count(), titles.unique().count())
 }

@@ -233,6 +233,13 @@ fn a_sample_may_be_named_like_a_gene_or_a_note() {
 }
 
 #[test]
+fn a_table_that_two_layouts_explain_is_asked_about() {
+    assert!(asked(b"gene,control,activity\na,0,1\nb,1,1", true).unwrap_err().contains("could be a sample"));
+    assert!(asked(b",a,b\ncro,0,1\nERK,1,1", true).unwrap_err().contains("both the rows and the columns"));
+    assert_eq!(described(&asked(b"gene,p,activity\na,0.03,1\nb,0.2,1", true).unwrap()), ["steady a=1 & b=1"]);
+}
+
+#[test]
 fn a_workbook_is_read_as_it_is_seen() {
     let data = "kind,perturbation,a\nsteady,b=1,1\n,,2";
     let merged = r#"<mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="B2:B3"/></mergeCells>"#;
