@@ -135,6 +135,8 @@ pub(crate) struct Influence {
     pub observable: bool,
     /// Rising; `None` makes each level a context value of its own.
     pub thresholds: Option<Vec<Level>>,
+    /// From 0 to 1: how likely a plausible rule is to use it. It changes no count.
+    pub confidence: Option<f64>,
     pub place: Place,
 }
 
@@ -171,11 +173,11 @@ impl Network {
         self.components.iter().map(|component| component.name.as_str())
     }
 
-    /// The model's name, or else that of its file.
     pub(crate) fn has_constant_inputs(&self) -> bool {
         self.components.iter().any(|component| component.is_constant)
     }
 
+    /// The model's name, or else that of its file.
     pub(crate) fn title(&self) -> &str {
         self.name.as_deref().unwrap_or(self.place.name())
     }

@@ -54,20 +54,38 @@ pub(crate) fn start_states(network: &Network, scenario: &Scenario, limit: usize)
     (count <= limit).then(|| ranges.multi_cartesian_product().collect())
 }
 
-/// The targets of the unknown components, in either of two forms.
+/// Unknown rules that can be asked for a target without being written out.
+pub(crate) trait Targets {
+    fn target(&self, id: ComponentId, state: &[Level]) -> Level;
+
+    fn rule(&self, id: ComponentId) -> &Rule;
+}
+
+/// The targets of the unknown components, in any of their forms.
 #[derive(Clone, Copy)]
 pub(crate) enum Parametrisation<'a> {
     Tables(&'a [Level]),
     /// For each component its rule, if it is unknown.
     Rules(&'a [Option<Rule>]),
+    Drawn(&'a dyn Targets),
 }
 
-impl Parametrisation<'_> {
+impl<'a> Parametrisation<'a> {
+    /// The rule of the unknown component `id`, unless there are only tables.
+    fn rule(self, id: ComponentId) -> Option<&'a Rule> {
+        match self {
+            Self::Tables(_) => None,
+            Self::Rules(rules) => rules[id].as_ref(),
+            Self::Drawn(targets) => Some(targets.rule(id)),
+        }
+    }
+
     /// The target of the unknown component `id` in `state`.
     pub fn target(self, network: &Network, id: ComponentId, state: &[Level]) -> Level {
         let target = match self {
             Self::Tables(parameters) => network.table(id).map(|table| parameters[table.parameter_in(state)]),
             Self::Rules(rules) => rules[id].as_ref().map(|rule| rule.target(state)),
+            Self::Drawn(targets) => Some(targets.target(id, state)),
         };
         target.unwrap_or(0)
     }
@@ -91,7 +109,9 @@ impl Parametrisation<'_> {
     pub fn rules(self, network: &Network) -> Vec<Rule> {
         match self {
             Self::Tables(parameters) => network.tables().map(|table| table.rule(parameters)).collect(),
-            Self::Rules(rules) => rules.iter().flatten().cloned().collect(),
+            Self::Rules(_) | Self::Drawn(_) => {
+                network.unknowns().filter_map(|it| self.rule(it.component)).cloned().collect()
+            }
         }
     }
 }
@@ -187,6 +207,7 @@ pub(crate) fn is_admissible(table: &Table, parameters: &[Level]) -> bool {
                 && (raises || lowers || !regulator.observable)
                 && (raises && lowers || !family.dual.contains(&regulator.component))
         })
+        && family.min_regulators.is_none_or(|fewest| depended_on >= fewest)
         && family.max_regulators.is_none_or(|most| depended_on <= most)
         && family.max_terms.is_none_or(|most| {
             is_covered(targets, &(0..targets.len()).filter(|&at| targets[at] == 1).collect::<Vec<_>>(), most)
@@ -212,9 +233,9 @@ fn meets(network: &Network, formula: &Formula<ParameterTest>, parameters: Parame
         Parametrisation::Tables(targets) => {
             Some(test.parameters(network).iter().all(|&at| test.comparison.holds(targets[at], test.level)))
         }
-        Parametrisation::Rules(rules) => {
+        Parametrisation::Rules(_) | Parametrisation::Drawn(_) => {
             let unknown = network.unknown(test.component)?;
-            let rule = rules[test.component].as_ref()?;
+            let rule = parameters.rule(test.component)?;
             Some(Probe { network, unknown, rule, budget: &Budget::unlimited() }.breach(test).ok()?.is_none())
         }
     };

@@ -112,15 +112,16 @@ class Model:
             return {
                 "name": str(node),
                 **label,
-                **chosen(data, "max", "input", "constant", "rule", "max_regulators", "max_terms"),
+                **chosen(data, "max", "input", "constant", "rule", "min_regulators", "max_regulators", "max_terms"),
             }
 
         def influence(source: object, target: object, data: Mapping[str, Any]) -> dict[str, Any]:
-            return {"from": str(source), "to": str(target), **chosen(data, "sign", "observable", "thresholds")}
+            return {"from": str(source), "to": str(target), **chosen(data, *_EDGE_COLUMNS[2:], "confidence")}
 
         present = {str(key) for *_, data in graph.edges(data=True) for key in data}
         if present and "sign" not in present:
-            _warn([f"no edge has a `sign`; of {', '.join(sorted(present))}, only observable and thresholds are read"])
+            read = "observable, thresholds and confidence"
+            _warn([f"no edge has a `sign`; of {', '.join(sorted(present))}, only {read} are read"])
         nodes = graph.nodes(data=True)
         return cls(
             [component(node, data) for node, data in nodes],
@@ -142,7 +143,14 @@ class Model:
         for source, target, sign, observable, thresholds in self._core.influences():
             levels = None if thresholds is None else list(thresholds)
             graph.add_edge(source, target, **_given({"sign": sign, "observable": observable, "thresholds": levels}))
+        for (source, target), confidence in self._confidences().items():
+            if graph.has_edge(source, target):
+                graph[source][target]["confidence"] = confidence
         return graph
+
+    def _confidences(self) -> dict[tuple[str, str], float]:
+        declared = self.to_dict().get("influences", [])
+        return {(each["from"], each["to"]): each["confidence"] for each in declared if "confidence" in each}
 
     @classmethod
     def from_pandas(cls, edges: "DataFrame") -> Self:
@@ -152,12 +160,13 @@ class Model:
         """
         if not set(_EDGE_COLUMNS) <= set(edges.columns):
             return cls.parse(edges.to_csv(index=False), "DataFrame", "edges")
-        known = edges[_EDGE_COLUMNS].astype(object)
+        columns = [*_EDGE_COLUMNS, *({"confidence"} & set(edges.columns))]
+        known = edges[columns].astype(object)
         rows = known.where(known.notna(), None).to_numpy().tolist()
         file = dict(edges.attrs.get("model", {}))
         if file and (original := cls(**file))._edge_rows() == rows:
             return original
-        keys = ["from", "to", *_EDGE_COLUMNS[2:]]
+        keys = ["from", "to", *columns[2:]]
         influences = [_given(dict(zip(keys, row, strict=True))) for row in rows]
         for each in influences:
             # A frame that has been through a CSV file has its lists as text.
@@ -175,12 +184,16 @@ class Model:
 
     def to_pandas(self) -> "DataFrame":
         """A row for each influence, with those that rules imply. The frame's `attrs` keep the rest of the model."""
-        frame = Table(_EDGE_COLUMNS, self._edge_rows()).frame()
+        columns = [*_EDGE_COLUMNS, "confidence"] if self._confidences() else _EDGE_COLUMNS
+        frame = Table(columns, self._edge_rows()).frame()
         frame.attrs["model"] = self.to_dict()
         return frame
 
     def _edge_rows(self) -> list[list[Any]]:
-        return [[*fields, None if levels is None else list(levels)] for *fields, levels in self._core.influences()]
+        influences = self._core.influences()
+        rows: list[list[Any]] = [[*fields, None if levels is None else list(levels)] for *fields, levels in influences]
+        confidences = self._confidences()
+        return [[*row, confidences.get((row[0], row[1]))] for row in rows] if confidences else rows
 
     def to_aeon(self) -> Any:
         """A `biodivine_aeon.BooleanNetwork`. The model must be Boolean, and its rules may be unknown."""
@@ -236,9 +249,11 @@ class Model:
         *,
         observable: bool = False,
         thresholds: Sequence[int] | None = None,
+        confidence: float | None = None,
     ) -> None:
-        """Declares that `source` influences `target`."""
-        entry = _given({"from": source, "to": target, "sign": sign, "observable": observable, "thresholds": thresholds})
+        """Declares that `source` influences `target`. A plausible rule uses it with the chance `confidence`."""
+        marks = {"sign": sign, "observable": observable, "thresholds": thresholds, "confidence": confidence}
+        entry = _given({"from": source, "to": target, **marks})
         self._edit(lambda file: file.setdefault("influences", []).append(entry))
 
     def remove_influence(self, source: str, target: str) -> None:
@@ -271,9 +286,11 @@ class Model:
         """Says whether a step moves one component, or all at once."""
         self._edit(lambda file: file.update(update=update))
 
-    def cap_rules(self, *, max_regulators: int | None = None, max_terms: int | None = None) -> None:
+    def cap_rules(self, *, min_regulators: int | None = None, max_regulators: int | None = None, max_terms: int | None = None) -> None:
         """Sets these caps on each unknown component that has none, and can take it."""
         self._core = self._core.capped(whole("max_regulators", max_regulators), whole("max_terms", max_terms))
+        if fewest := whole("min_regulators", min_regulators):
+            self._core = self._core.min_regulators(fewest)
 
     def forget(self, *names: Names) -> None:
         """Makes components that have a rule unknown, with the influences that the rule implies."""

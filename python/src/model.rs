@@ -72,6 +72,10 @@ impl Model {
         prn_synth::Model::clone(&self.0).capped(max_regulators, max_terms).into()
     }
 
+    fn min_regulators(&self, fewest: usize) -> Self {
+        prn_synth::Model::clone(&self.0).min_regulators(fewest).into()
+    }
+
     fn influences(&self, py: Python<'_>) -> PyResult<Vec<Influence>> {
         let model = self.0.clone();
         let edges = call(py, move |_| model.edges())?;

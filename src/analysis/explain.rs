@@ -57,7 +57,7 @@ pub enum Remedy {
         /// Its target.
         to: String,
     },
-    /// A component loses its `max_regulators` and its `max_terms`.
+    /// A component loses its `min_regulators`, `max_regulators` and `max_terms`.
     Uncap {
         /// The component.
         uncap: String,
@@ -196,7 +196,7 @@ impl Analysis<'_> {
                 has_sign.then_some(Mark::Sign).into_iter().chain(influence.observable.then_some(Mark::Observable));
             marks.map(move |mark| Restriction::Mark(position, mark))
         });
-        let is_capped = |unknown: &&Unknown| unknown.family.max_regulators.or(unknown.family.max_terms).is_some();
+        let is_capped = |unknown: &&Unknown| unknown.family.has_caps();
         let caps = network.unknowns().filter(is_capped).map(|unknown| Restriction::Caps(unknown.component));
         self.try_dropping(&marks.chain(caps).collect_vec(), found)
     }

@@ -59,6 +59,7 @@ arguments! {
         CountFits = "count_fits",
         Diverse = "diverse",
         Engine = "engine",
+        Estimate = "estimate",
         Export = "export",
         FewestInfluences = "fewest_influences",
         Fix = "fix",
@@ -82,6 +83,7 @@ arguments! {
         SteadyStates = "steady_states",
         Update = "update",
         Verify = "verify",
+        Weights = "weights",
     }
 }
 

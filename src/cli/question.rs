@@ -35,6 +35,9 @@ pub(super) struct ModelArgs {
     /// Whether a step moves one component, or all at once [default: as the model says, else asynchronous]
     #[arg(long, value_enum, help_heading = "Question")]
     update: Option<Update>,
+    /// The fewest regulators on which an unknown rule depends, where it has so many; 1 forbids constant rules
+    #[arg(long, value_name = "N", help_heading = "Question")]
+    min_regulators: Option<usize>,
     /// The most regulators on which an unknown rule depends, where the model gives no such cap
     #[arg(long, value_name = "N", help_heading = "Question")]
     max_regulators: Option<usize>,
@@ -65,7 +68,7 @@ impl ModelArgs {
                 "--forget or --initial-state makes another model, of which these solutions say nothing"
             );
         }
-        if self.update.is_some() || self.max_regulators.or(self.max_terms).is_some() {
+        if self.update.is_some() || self.min_regulators.or(self.max_regulators).or(self.max_terms).is_some() {
             refuse!(
                 &Place::named(name),
                 "these solutions keep the update and the caps that they were found with; leave out those flags"
@@ -87,11 +90,13 @@ impl ModelArgs {
         if let Some(update) = self.update {
             model = model.under(update);
         }
-        Ok(if self.max_regulators.or(self.max_terms).is_some() {
-            model.capped(self.max_regulators, self.max_terms)
-        } else {
-            model
-        })
+        if self.max_regulators.or(self.max_terms).is_some() {
+            model = model.capped(self.max_regulators, self.max_terms);
+        }
+        if let Some(fewest) = self.min_regulators {
+            model = model.min_regulators(fewest);
+        }
+        Ok(model)
     }
 }
 

@@ -168,7 +168,7 @@ impl<'a> Complete<'a> {
         }
         let (Setting { network, budget, .. }, bounds) = match self.parameters {
             Parametrisation::Tables(parameters) => (self.setting, &Bounds::exactly(parameters)),
-            Parametrisation::Rules(_) => (self.completed(), &Bounds::exactly(&[])),
+            Parametrisation::Rules(_) | Parametrisation::Drawn(_) => (self.completed(), &Bounds::exactly(&[])),
         };
         let searches = [Setting { network, ..self.setting }.reduce(search, bounds)];
         let mut finder =

@@ -40,15 +40,19 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
     for entry in top.require("components")?.list()? {
         let component = entry.object(
             "a component",
-            &["name", "label", "max", "input", "constant", "rule", "max_regulators", "max_terms"],
+            &["name", "label", "max", "input", "constant", "rule", "min_regulators", "max_regulators", "max_terms"],
         )?;
         let name = component.require("name")?;
         let max = component.get("max").map_or(Ok(1), |max| max.number())?;
         let id = builder.add_component(name.text()?, max, &name.place())?;
         builder.set_label(id, component.get("label").map_or(Ok(""), Json::text)?);
         let cap = |key| component.get(key).map(|most| most.number().map(|most| most as usize)).transpose();
-        *builder.family(id) =
-            Family { max_regulators: cap("max_regulators")?, max_terms: cap("max_terms")?, dual: Vec::new() };
+        *builder.family(id) = Family {
+            min_regulators: cap("min_regulators")?,
+            max_regulators: cap("max_regulators")?,
+            max_terms: cap("max_terms")?,
+            dual: Vec::new(),
+        };
         if component.flag("constant")? {
             builder.set_constant(id);
         }
@@ -129,7 +133,7 @@ fn read_rule(network: &Network, id: ComponentId, rule: Json<'_>) -> Result<Sketc
 
 /// The influence, and whether it is dual.
 fn read_influence(network: &Network, entry: Json<'_>) -> Result<(Influence, bool)> {
-    let influence = entry.object("an influence", &["from", "to", "sign", "observable", "thresholds"])?;
+    let influence = entry.object("an influence", &["from", "to", "sign", "observable", "thresholds", "confidence"])?;
     let component = |key| influence.require(key).and_then(|name| network.find(name.text()?, &name.place()));
     let from = component("from")?;
     let to = component("to")?;
@@ -146,7 +150,11 @@ fn read_influence(network: &Network, entry: Json<'_>) -> Result<(Influence, bool
     let thresholds: Option<Vec<_>> = influence.get("thresholds").map(levels).transpose()?;
     let thresholds = thresholds.filter(|levels| !levels.is_empty());
     let observable = influence.flag("observable")?;
-    Ok((Influence { from, to, sign, observable, thresholds, place: entry.place() }, is_dual))
+    let confidence = influence.get("confidence").map(Json::decimal).transpose()?;
+    if confidence.is_some_and(|confidence| !(0.0..=1.0).contains(&confidence)) {
+        refuse!(&influence.require("confidence")?.place(), "a confidence is a number from 0 to 1");
+    }
+    Ok((Influence { from, to, sign, observable, thresholds, confidence, place: entry.place() }, is_dual))
 }
 
 fn level(network: &Network, id: ComponentId, value: Json<'_>) -> Result<Level> {

@@ -201,6 +201,7 @@ impl Builder {
                     sign: None,
                     observable: false,
                     thresholds: needed,
+                    confidence: None,
                     place,
                 });
             } else if let Some(declared) =

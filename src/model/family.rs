@@ -39,10 +39,25 @@ impl Network {
         self
     }
 
+    /// The network in which each unknown rule depends on at least so many regulators, where it has no such floor and
+    /// can take this one.
+    pub(crate) fn with_min_regulators(mut self, fewest: usize) -> Self {
+        for id in self.ids() {
+            let Some(regulators) = self.unknown(id).map(|unknown| unknown.regulators.len()) else { continue };
+            let family = &mut self.components[id].family;
+            if fewest <= family.max_regulators.map_or(regulators, |most| most.min(regulators)) {
+                family.min_regulators.get_or_insert(fewest);
+            }
+        }
+        self.gather_regulators();
+        self
+    }
+
     /// The network with no caps on `components`.
     pub(crate) fn uncapped(mut self, components: impl Iterator<Item = ComponentId>) -> Self {
         for id in components {
             let family = &mut self.components[id].family;
+            family.min_regulators = None;
             family.max_regulators = None;
             family.max_terms = None;
         }

@@ -102,7 +102,15 @@ impl Network {
                     effects.get(&from).map(|effect| (effect.sign(), effect.thresholds.clone())).unwrap_or_default();
                 let observable = !thresholds.is_empty();
                 let thresholds = Some(thresholds).filter(|some| observable && some.len() < self[from].max.into());
-                implied.push(Influence { from, to, sign, observable, thresholds, place: place.clone() });
+                implied.push(Influence {
+                    from,
+                    to,
+                    sign,
+                    observable,
+                    thresholds,
+                    confidence: None,
+                    place: place.clone(),
+                });
             }
         }
         Ok(implied)
@@ -187,6 +195,19 @@ impl Network {
             } else {
                 network.influences[position].observable = false
             }
+        }
+        network.gather_regulators();
+        network
+    }
+
+    /// The network in which only the `kept` components, which are sorted, are still unknown. The others are inputs.
+    pub(crate) fn with_unknowns(&self, kept: &[ComponentId]) -> Self {
+        let mut network = self.clone();
+        for id in self.unknowns().map(|unknown| unknown.component).filter(|id| kept.binary_search(id).is_err()) {
+            let component = &mut network.components[id];
+            component.behaviour = Behaviour::Input;
+            component.sketch = None;
+            component.is_constant = false;
         }
         network.gather_regulators();
         network

@@ -59,22 +59,14 @@ impl Tables {
     fn new(network: &Network) -> Self {
         let mut tables = Self { by_component: vec![None; network.components.len()], ..Self::default() };
         let mut variables = 0usize;
-        for &Unknown { component, max, ref regulators, ref family } in network.unknowns() {
-            let mut dimensions = Vec::new();
-            let mut contexts = 1usize;
-            for regulator in regulators.iter().rev() {
-                dimensions.push(Dimension { regulator: regulator.clone(), stride: contexts });
-                contexts = contexts.saturating_mul(regulator.value_count());
-            }
-            dimensions.reverse();
-            variables = variables.saturating_add(contexts.saturating_mul(max.into()));
+        for unknown in network.unknowns() {
+            let table = Table::new(unknown, tables.parameter_count);
+            variables = variables.saturating_add(table.context_count().saturating_mul(unknown.max.into()));
             if variables > MAX_PARAMETER_VARIABLES {
                 return Self { too_large: true, ..Self::default() };
             }
-            let parameters = tables.parameter_count..tables.parameter_count + contexts;
-            tables.parameter_count += contexts;
-            tables.by_component[component] =
-                Some(Table { component, max, regulators: dimensions, family: family.clone(), parameters });
+            tables.parameter_count += table.context_count();
+            tables.by_component[unknown.component] = Some(table);
         }
         tables
     }
@@ -139,6 +131,19 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// The table of `unknown`, whose parameters are numbered from `first`.
+    pub fn new(unknown: &Unknown, first: usize) -> Self {
+        let mut regulators = Vec::new();
+        let mut contexts = 1usize;
+        for regulator in unknown.regulators.iter().rev() {
+            regulators.push(Dimension { regulator: regulator.clone(), stride: contexts });
+            contexts = contexts.saturating_mul(regulator.value_count());
+        }
+        regulators.reverse();
+        let parameters = first..first.saturating_add(contexts);
+        Self { component: unknown.component, max: unknown.max, regulators, family: unknown.family.clone(), parameters }
+    }
+
     pub fn context_count(&self) -> usize {
         self.parameters.len()
     }

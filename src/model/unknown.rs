@@ -16,6 +16,7 @@ pub(crate) struct Regulator {
     /// The levels at which the context value goes up by one.
     pub thresholds: Vec<Level>,
     pub max: Level,
+    pub confidence: Option<f64>,
 }
 
 impl Regulator {
@@ -49,6 +50,8 @@ impl Regulator {
 /// The rules that a component may have, beyond what its influences say.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Family {
+    /// The fewest regulators on which the rule depends.
+    pub min_regulators: Option<usize>,
     /// The most regulators on which the rule depends.
     pub max_regulators: Option<usize>,
     /// The rule is an OR of at most so many ANDs.
@@ -62,10 +65,16 @@ impl Family {
         *self == Self::default()
     }
 
-    /// The family without the caps that no rule with so many regulators can pass.
-    fn binding(&self, regulators: usize) -> Self {
+    /// Whether it says how many regulators or terms a rule may have.
+    pub fn has_caps(&self) -> bool {
+        self.min_regulators.or(self.max_regulators).or(self.max_terms).is_some()
+    }
+
+    /// The family without the caps that no rule can pass if it has so many regulators, and must use so many.
+    fn binding(&self, regulators: usize, observable: usize) -> Self {
         let most_terms = 1 << regulators.saturating_sub(1).min(30);
         Self {
+            min_regulators: self.min_regulators.filter(|&fewest| fewest > observable),
             max_regulators: self.max_regulators.filter(|&most| most < regulators),
             max_terms: self.max_terms.filter(|&most| most < most_terms),
             dual: itertools::sorted(self.dual.clone()).collect(),
@@ -115,13 +124,14 @@ impl Network {
             if self.unknown(id).is_none() {
                 continue;
             }
-            let regulator = |&Influence { from, sign, observable, ref thresholds, .. }| {
+            let regulator = |&Influence { from, sign, observable, ref thresholds, confidence, .. }| {
                 let max = self[from].max;
                 let thresholds = thresholds.clone().unwrap_or_else(|| (1..=max).collect());
-                Regulator { component: from, sign, observable, thresholds, max }
+                Regulator { component: from, sign, observable, thresholds, max, confidence }
             };
             let influences = incoming.remove(&id).unwrap_or_default().into_iter().sorted_by_key(|each| each.from);
-            let family = self[id].family.binding(influences.len());
+            let observable = influences.as_slice().iter().filter(|each| each.observable).count();
+            let family = self[id].family.binding(influences.len(), observable);
             let unknown =
                 Unknown { component: id, max: self[id].max, regulators: influences.map(regulator).collect(), family };
             self.components[id].behaviour = Behaviour::Unknown(unknown);

@@ -169,7 +169,9 @@ pub(crate) fn explanation(question: &Question, explanation: &Explanation) -> Vec
                 parts.iter().map(|&part| without_controls(&question.label(part))).join(", ")
             )
         }
-        Remedy::Uncap { uncap } => format!("no `max_regulators` and no `max_terms` on {}", model.show(uncap)),
+        Remedy::Uncap { uncap } => {
+            format!("no `min_regulators`, `max_regulators` or `max_terms` on {}", model.show(uncap))
+        }
         Remedy::Drop { drop, from, to } => {
             let declared =
                 model.influences.iter().filter(|each| model[each.from].name == *from && model[each.to].name == *to);

@@ -90,6 +90,12 @@ impl Model {
         Self::new(Arc::unwrap_or_clone(self.network).capped(max_regulators, max_terms), self.constraints)
     }
 
+    /// The model in which each unknown rule depends on at least `fewest` regulators, unless its component has a floor of
+    /// its own, or may not have so many. At 1 this forbids constant rules.
+    pub fn min_regulators(self, fewest: usize) -> Self {
+        Self::new(Arc::unwrap_or_clone(self.network).with_min_regulators(fewest), self.constraints)
+    }
+
     pub(crate) fn changed(mut self, change: impl FnOnce(&mut Network)) -> Self {
         change(Arc::make_mut(&mut self.network));
         self

@@ -9,6 +9,19 @@ impl Dynamics<'_> {
     /// by its position and with the level that it has in place of a measured one. There is `None` if the run does not
     /// meet the waypoints.
     pub fn overruled(&self, states: &[State], series: &Series) -> Option<Vec<(usize, Option<Level>)>> {
+        let times = self.meeting_times(states, series)?;
+        let mut overruled = Vec::new();
+        for (at, soft) in series.soft.iter().enumerate() {
+            let state = &states[soft.waypoint.map_or(0, |waypoint| times[waypoint])];
+            if !self.holds(&soft.formula, state) {
+                overruled.push((at, soft.measurement(self.network).map(|(id, _)| state[id])));
+            }
+        }
+        Some(overruled)
+    }
+
+    /// For each waypoint of `series`, the position among `states` at which it is met if that is to cost least.
+    pub fn meeting_times(&self, states: &[State], series: &Series) -> Option<Vec<usize>> {
         let mut by_waypoint = vec![Vec::new(); series.waypoints.len()];
         for soft in series.soft.iter() {
             if let Some(waypoint) = soft.waypoint {
@@ -35,12 +48,7 @@ impl Dynamics<'_> {
         for waypoint in (0..series.waypoints.len()).rev() {
             times[waypoint] = best[waypoint + 1][times[waypoint + 1]]?.1;
         }
-        let placed = series
-            .soft
-            .iter()
-            .enumerate()
-            .map(|(at, soft)| (at, soft, &states[soft.waypoint.map_or(0, |waypoint| times[waypoint])]));
-        let overruled = placed.filter(|(_, soft, state)| !self.holds(&soft.formula, state));
-        Some(overruled.map(|(at, soft, state)| (at, soft.measurement(self.network).map(|(id, _)| state[id]))).collect())
+        times.pop();
+        Some(times)
     }
 }

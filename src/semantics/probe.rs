@@ -51,8 +51,10 @@ impl Probe<'_> {
         for &each in read.iter().filter(|_| !family.has_every_rule()) {
             acting.extend(self.change(each)?.map(|_| (each.0, each.2)));
         }
+        let used = acting.iter().unique_by(|(id, _)| id).count();
         Ok(family.dual.iter().all(|&id| acting.contains(&(id, true)) && acting.contains(&(id, false)))
-            && family.max_regulators.is_none_or(|most| acting.iter().unique_by(|(id, _)| id).count() <= most)
+            && family.min_regulators.is_none_or(|fewest| used >= fewest)
+            && family.max_regulators.is_none_or(|most| used <= most)
             && family.max_terms.is_none_or(|most| term_count(&self.reaches(1, true, &[])) <= most))
     }
 

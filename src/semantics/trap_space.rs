@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Dynamics, Parametrisation, Step};
+use super::{Dynamics, Step};
 use crate::logic::Formula;
 use crate::model::{Behaviour, ComponentId, LevelRange, LevelTest, Levels};
 
@@ -33,7 +33,7 @@ impl Dynamics<'_> {
         let levels = match (&self.network[id].behaviour, self.parameters) {
             _ if self.scenario.fixed[id] || ranges[id] == (0, self.network[id].max) => return true,
             (Behaviour::Known(rule), _) => rule.levels(),
-            (_, Parametrisation::Rules(rules)) if let Some(rule) = &rules[id] => rule.levels(),
+            (Behaviour::Unknown(_), parameters) if let Some(rule) = parameters.rule(id) => rule.levels(),
             _ => return false,
         };
         let may_be = |formula: &Formula<LevelTest>, value, edge| {

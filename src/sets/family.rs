@@ -68,6 +68,17 @@ impl FamilyTables<'_> {
         Ok(tables)
     }
 
+    /// Those of `tables` that depend on enough regulators. Any other ignores all but one fewer than that.
+    pub fn with_enough_regulators(&self, mut tables: Bdd) -> Result<Bdd, Stop> {
+        let Some(too_few) = self.table.family.min_regulators.and_then(|fewest| fewest.checked_sub(1)) else {
+            return Ok(tables);
+        };
+        for kept in self.table.regulators.iter().combinations(too_few.min(self.table.regulators.len())) {
+            tables = tables.minus(&self.depending_on(&kept)?)?;
+        }
+        Ok(tables)
+    }
+
     /// Those of `tables` in which each dual regulator acts both ways.
     pub fn with_duals(&self, mut tables: Bdd) -> Result<Bdd, Stop> {
         let duals =

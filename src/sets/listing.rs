@@ -127,12 +127,19 @@ impl Sampler {
         Ok(Self { set: set.clone(), blocks: weighted, counts, total, rng: ChaCha8Rng::seed_from_u64(seed) })
     }
 
-    /// Picks a random position in the order of the members, and works out the member there from the counts.
     pub fn draw(&mut self) -> Option<TableValues> {
+        let mut rng = self.rng.clone();
+        let member = self.draw_with(&mut rng);
+        self.rng = rng;
+        member
+    }
+
+    /// Picks a random position in the order of the members, and works out the member there from the counts.
+    pub fn draw_with(&self, rng: &mut ChaCha8Rng) -> Option<TableValues> {
         if self.set.is_empty() {
             return None;
         }
-        let mut index = self.rng.random_biguint_below(&self.total);
+        let mut index = rng.random_biguint_below(&self.total);
         let space = &self.set.space;
         let diagram = &*self.set.diagram;
         let rank = self.set.ranks();

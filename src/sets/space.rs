@@ -72,7 +72,7 @@ impl Space {
                     let tied = space.tied_tables(&[(table, sketch)], manager)?;
                     tables = tables.and(&manager.import(&tied, |var| var - first, &manager.constant(true))?)?;
                 }
-                family.with_duals(shape.narrow(tables, manager)?)
+                family.with_duals(family.with_enough_regulators(shape.narrow(tables, manager)?)?)
             });
             budget.check()?;
             let tables =

@@ -42,7 +42,7 @@ impl Synthesis<'_> {
         if let Some(unknown) = network.unknowns().find(|unknown| !unknown.family.has_every_rule()) {
             refuse!(
                 &network[unknown.component].place,
-                "`max_regulators`, `max_terms` and dual signs cannot be encoded"
+                "`min_regulators`, `max_regulators`, `max_terms` and dual signs cannot be encoded"
             );
         }
         for ((id, part), query) in self.question.parts().zip(self.queries.values()) {

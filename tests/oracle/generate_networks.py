@@ -153,4 +153,6 @@ def families(draw: DrawFn) -> Json:
         capped["max_terms"] = draw(st.sampled_from([2, 3, 1]))
     if one_in(draw, 3):
         capped["max_regulators"] = draw(st.sampled_from([2, 1, 3]))
+    if one_in(draw, 3):
+        capped["min_regulators"] = draw(st.sampled_from([1, 2, 3]))
     return model

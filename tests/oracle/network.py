@@ -20,9 +20,8 @@ def read_unknown(model: Json, component: Json) -> Unknown:
             thresholds = tuple(influence.get("thresholds", range(1, source.get("max", 1) + 1)))
             observable = influence.get("observable", False)
             regulators.append(Regulator(source["name"], thresholds, influence.get("sign"), observable))
-    return Unknown(
-        component.get("max", 1), tuple(regulators), component.get("max_regulators"), component.get("max_terms")
-    )
+    caps = (component.get("min_regulators", 0), component.get("max_regulators"), component.get("max_terms"))
+    return Unknown(component.get("max", 1), tuple(regulators), *caps)
 
 
 class Network:

@@ -30,6 +30,7 @@ class Regulator:
 class Unknown:
     max: int
     regulators: tuple[Regulator, ...]
+    min_regulators: int
     max_regulators: int | None
     max_terms: int | None
 
@@ -72,6 +73,8 @@ def is_or_of_ands(unknown: Unknown, table: Table, most: int) -> bool:
 
 def is_admissible(unknown: Unknown, table: Table) -> bool:
     if not all(map(Regulator.allows, unknown.regulators, effects(unknown, table))):
+        return False
+    if influences_used(unknown, table) < unknown.min_regulators:
         return False
     if unknown.max_regulators is not None and influences_used(unknown, table) > unknown.max_regulators:
         return False

@@ -13,7 +13,7 @@ use super::CegarSolver;
 use crate::base::Result;
 use crate::check::Shown;
 use crate::logic::{Cnf, FALSE, Lit, TRUE, limit_weight};
-use crate::model::{ComponentId, Network};
+use crate::model::{ComponentId, Network, Unknown};
 use crate::rules::{Action, Completion};
 
 pub(super) struct Influences {
@@ -104,12 +104,28 @@ impl CegarSolver<'_> {
                     self.cnf.add(&[shows]);
                 }
             }
+            if let Some(fewest) = unknown.family.min_regulators {
+                self.require_regulators(unknown, fewest);
+            }
             limit_weight(
                 used.into_iter(),
                 unknown.family.max_regulators.map_or(u64::MAX, |most| most as u64),
                 &mut self.cnf,
             );
         }
+    }
+
+    fn require_regulators(&mut self, unknown: &Unknown, fewest: usize) {
+        let Some(spare) = unknown.regulators.len().checked_sub(fewest) else { return self.cnf.add(&[]) };
+        let mut idle = Vec::new();
+        for regulator in 0..unknown.regulators.len() {
+            let [raises, lowers] =
+                [true, false].map(|raises| self.shows(Action { target: unknown.component, regulator, raises }));
+            let may_be_idle = self.cnf.fresh();
+            self.cnf.add(&[may_be_idle, raises, lowers]);
+            idle.push((may_be_idle, 1));
+        }
+        limit_weight(idle.into_iter(), spare as u64, &mut self.cnf);
     }
 
     fn give_to_solver(&mut self, action: Action) {

@@ -70,6 +70,7 @@ fn component(network: &Network, id: ComponentId) -> Value {
         ("input", matches!(network[id].behaviour, Behaviour::Input).then_some(json!(true))),
         ("constant", network[id].is_constant.then_some(json!(true))),
         ("rule", network.written_rule(id).map(|written| rule(network, &written))),
+        ("min_regulators", network[id].family.min_regulators.map(Value::from)),
         ("max_regulators", network[id].family.max_regulators.map(Value::from)),
         ("max_terms", network[id].family.max_terms.map(Value::from)),
     ])
@@ -83,6 +84,7 @@ fn influence(network: &Network, influence: &Influence) -> Value {
         ("sign", influence.sign.map(|sign| json!(if sign == Sign::Positive { "+" } else { "-" })).or(dual)),
         ("observable", influence.observable.then_some(json!(true))),
         ("thresholds", influence.thresholds.as_ref().map(|levels| json!(levels))),
+        ("confidence", influence.confidence.map(Value::from)),
     ])
 }
 

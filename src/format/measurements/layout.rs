@@ -106,7 +106,9 @@ fn explains(corner: Option<&Cell>, others: &[&Cell], names: &Names<'_>) -> Expla
     // A component in the corner begins both lines: one of them has its levels, and the other the titles.
     if !has_components && (has_levels || !corner.is_some_and(is_component)) {
         Explains::Nothing
-    } else if !others.is_empty() && others.iter().all(|cell| is_component(cell) || role(&cell.text, names) != Role::Other) {
+    } else if !others.is_empty()
+        && others.iter().all(|cell| is_component(cell) || role(&cell.text, names) != Role::Other)
+    {
         Explains::Whole
     } else {
         Explains::Part

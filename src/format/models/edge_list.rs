@@ -147,6 +147,30 @@ pub(super) fn read_workbook(mut archive: Archive<'_>) -> Result<Network> {
     Ok(network)
 }
 
+fn confidence(text: &str) -> Option<f64> {
+    text.replace(',', ".").parse().ok().filter(|number| (0.0..=1.0).contains(number))
+}
+
+/// The column `confidence`, if it has numbers from 0 to 1. Some databases have grades or counts of papers there.
+fn column_of_confidence(
+    sheet: &Sheet,
+    header: &Line<'_>,
+    body: &[&Line<'_>],
+    graph: &mut Interactions<'_>,
+) -> Option<usize> {
+    let column = *titled(header, "confidence").first()?;
+    let mut given =
+        body.iter().filter_map(|row| row.get(column)).filter(|cell| !["na", "nan"].contains(&&*bare(&cell.text)));
+    let Some(other) = given.find(|cell| confidence(&cell.text).is_none()) else { return Some(column) };
+    let why = format!(
+        "a confidence is a number from 0 to 1, and cell {} holds `{}`, so no edge has one",
+        other.name(),
+        other.text
+    );
+    graph.builder.warn(&sheet.place_of(other), why);
+    None
+}
+
 fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network> {
     let rows = sheet.rows();
     let mut graph = Interactions::new(file);
@@ -180,6 +204,7 @@ fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network>
     };
     let signs =
         if flags.len() == 2 { flags } else { titled(header, SIGN).into_iter().filter(has_signs).take(1).collect() };
+    let confidences = column_of_confidence(sheet, header, &body, &mut graph);
     for row in body {
         let place = sheet.place_of(row.first());
         let text = |column| row.get(column).map(|cell| sheet.text(cell)).transpose();
@@ -205,13 +230,19 @@ fn read_sheet(sheet: &Sheet, file: &Place, is_measured: bool) -> Result<Network>
             _ => "?",
         };
         match (text(source)?, text(target)?) {
-            (Some(source), Some(target)) => graph.add(source, relation, target, &place)?,
+            (Some(source), Some(target)) => {
+                let confidence = confidences.and_then(|column| confidence(&row.get(column)?.text));
+                graph.add(source, relation, target, confidence, &place)?
+            }
             (Some(node), None) if row.cells.len() == 1 => graph.add_node(node, &place)?,
             _ => refuse!(&place, "this edge lacks its source or its target"),
         }
     }
-    let unread =
-        header.cells.iter().filter(|(at, _)| ![source, target].contains(at) && !signs.contains(at)).collect_vec();
+    let unread = header
+        .cells
+        .iter()
+        .filter(|(at, _)| ![source, target].contains(at) && !signs.contains(at) && confidences != Some(*at))
+        .collect_vec();
     if !unread.is_empty() {
         let titles = listed(unread.iter().map(|(_, cell)| format!("`{}`", cell.text)));
         let unsigned = if signs.is_empty() { ", so no edge has a sign" } else { "" };

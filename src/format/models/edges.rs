@@ -16,12 +16,21 @@ pub(super) struct Edge {
     pub is_dual: bool,
     pub observable: bool,
     pub thresholds: Vec<u64>,
+    pub confidence: Option<f64>,
     pub place: Place,
 }
 
 impl Edge {
     pub fn new(sign: Option<Sign>, place: &Place) -> Self {
-        Self { sign, stated: true, is_dual: false, observable: false, thresholds: Vec::new(), place: place.clone() }
+        Self {
+            sign,
+            stated: true,
+            is_dual: false,
+            observable: false,
+            thresholds: Vec::new(),
+            confidence: None,
+            place: place.clone(),
+        }
     }
 
     /// An edge whose sign is given by one of the words that SBML and GINML use.
@@ -88,7 +97,16 @@ impl Edges {
                     builder.family(to).dual.push(from);
                 }
                 let place = first.place.clone();
-                builder.add_influence(Influence { from, to, sign, observable: observed > 0, thresholds, place })?;
+                let confidence = edges.iter().filter_map(|edge| edge.confidence).reduce(f64::max);
+                builder.add_influence(Influence {
+                    from,
+                    to,
+                    sign,
+                    observable: observed > 0,
+                    thresholds,
+                    confidence,
+                    place,
+                })?;
             }
         }
         if let Some((_, place)) = joined.first() {

@@ -72,8 +72,8 @@ fn is_gate(name: &str) -> bool {
     name.to_lowercase().strip_prefix("and").is_some_and(|number| number.parse::<u32>().is_ok())
 }
 
-/// The name of a regulator, with the sign and the place of its edge.
-type Source<'a> = (&'a str, Option<Sign>, Place);
+/// The name of a regulator, with the sign, the confidence and the place of its edge.
+type Source<'a> = (&'a str, Option<Sign>, Option<f64>, Place);
 
 pub(super) struct Interactions<'a> {
     pub builder: Builder,
@@ -91,7 +91,14 @@ impl<'a> Interactions<'a> {
         if is_gate(name) { Ok(()) } else { self.builder.component(name, place).map(drop) }
     }
 
-    pub fn add(&mut self, source: &'a str, relation: &'a str, target: &'a str, place: &Place) -> Result<()> {
+    pub fn add(
+        &mut self,
+        source: &'a str,
+        relation: &'a str,
+        target: &'a str,
+        confidence: Option<f64>,
+        place: &Place,
+    ) -> Result<()> {
         [source, target].into_iter().try_for_each(|name| self.add_node(name, &place.around(name)))?;
         if is_passive(relation) {
             let passive = Diagnostic::new(
@@ -104,7 +111,7 @@ impl<'a> Interactions<'a> {
         if sign.is_none() {
             self.unknown_relations.push((relation, place.around(relation)));
         }
-        self.incoming.entry(target).or_default().push((source, sign.flatten(), place.clone()));
+        self.incoming.entry(target).or_default().push((source, sign.flatten(), confidence, place.clone()));
         Ok(())
     }
 
@@ -126,23 +133,17 @@ impl<'a> Interactions<'a> {
             // A gate does not become a component. Its target gets an unknown function of the gates and the other
             // sources.
             let mut arguments = Vec::<Expression>::new();
-            for (source, outer, place) in sources {
-                let alone = vec![(*source, Some(Sign::Positive), place.clone())];
+            for (source, outer, confidence, place) in sources {
+                let alone = vec![(*source, Some(Sign::Positive), None, place.clone())];
                 let mut conjuncts = Vec::new();
-                for (name, inner, place) in
+                for (name, inner, _, place) in
                     if is_gate(source) { incoming.get(source).unwrap_or(&alone) } else { &alone }
                 {
                     let (Some(from), Some(inner)) = (builder.id_of(name), *inner) else {
                         refuse!(place, "an `and` gate needs signed inputs that are not gates themselves");
                     };
-                    edges.add(
-                        from,
-                        to,
-                        Edge::new(
-                            outer.map(|outer| if outer == inner { Sign::Positive } else { Sign::Negative }),
-                            place,
-                        ),
-                    );
+                    let sign = outer.map(|outer| Sign::of(outer == inner));
+                    edges.add(from, to, Edge { confidence: *confidence, ..Edge::new(sign, place) });
                     let active = expression::active(&builder, from);
                     conjuncts.push(if inner == Sign::Positive { active } else { active.negated() });
                 }
@@ -150,7 +151,7 @@ impl<'a> Interactions<'a> {
             }
             if sources.iter().any(|(source, ..)| is_gate(source)) {
                 let call = Term::Call(unused(format!("f{}", to.index()), &mut taken), arguments);
-                builder.set_rule(to, vec![(1, Formula::Atom(call))], &sources[0].2)?;
+                builder.set_rule(to, vec![(1, Formula::Atom(call))], &sources[0].3)?;
             }
         }
         edges.build(builder)

@@ -115,7 +115,7 @@ pub(super) fn read(file: &Place) -> Result<Network> {
         match fields[..] {
             [node] => graph.add_node(node, &place)?,
             [source, relation, target, ref others @ ..] => {
-                graph.add(source, relation, target, &place)?;
+                graph.add(source, relation, target, None, &place)?;
                 for &other in others {
                     // Where the genes are numbers, so are further targets.
                     let is_source = other.contains([':', '=']) && !target.contains([':', '=']);
@@ -123,7 +123,7 @@ pub(super) fn read(file: &Place) -> Result<Network> {
                         scores.push(other);
                     } else {
                         further.push(other);
-                        graph.add(source, relation, other, &place)?;
+                        graph.add(source, relation, other, None, &place)?;
                     }
                 }
             }

@@ -31,11 +31,12 @@ impl<'a> Losses<'a> {
             this.lose("the model's constraints");
         }
         let families = || model.unknowns().map(|unknown| &unknown.family);
-        let has_caps = families().any(|family| family.max_regulators.or(family.max_terms).is_some());
+        let has_caps = families().any(|family| family.has_caps());
         let loses_dual = format != ModelFormat::Sbml && families().any(|family| !family.dual.is_empty());
         for (what, is_there) in [
             ("synchronous update", model.update == Update::Synchronous),
-            ("`max_regulators`, `max_terms` and dual signs", has_caps || loses_dual),
+            ("`min_regulators`, `max_regulators`, `max_terms` and dual signs", has_caps || loses_dual),
+            ("the influences' confidence", model.influences.iter().any(|each| each.confidence.is_some())),
             ("constant inputs, which become rules with no regulator", model.has_constant_inputs()),
         ] {
             if is_there && !matches!(format, ModelFormat::Json | ModelFormat::Dot) {

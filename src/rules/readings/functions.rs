@@ -68,7 +68,14 @@ fn open_rule(network: &Network, calls: &[Call<'_>]) -> OpenRule {
     let readers = calls[0].arguments.iter().map(sole_reader).collect_vec();
     let input = |(position, reader): (usize, &Option<(Option<Sign>, Action)>)| {
         let sign = reader.and_then(|(sign, action)| Some(Sign::of((sign? == Sign::Positive) == action.raises)));
-        Regulator { component: ComponentId::new(position), sign, observable: false, thresholds: vec![1], max: 1 }
+        Regulator {
+            component: ComponentId::new(position),
+            sign,
+            observable: false,
+            thresholds: vec![1],
+            max: 1,
+            confidence: None,
+        }
     };
     let action =
         |input: usize, high| readers[input].map(|(_, action)| Action { raises: action.raises == high, ..action });
