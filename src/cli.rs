@@ -15,10 +15,10 @@ use std::io::{self, Write};
 
 use clap::{CommandFactory, Parser};
 
-use self::args::{Cli, Command, PlainArgs, PlainFormat, TracesArgs};
+use self::args::{Cli, Command, PlainArgs, PlainFormat, TableFormat, TracesArgs};
 use self::messages::Spinner;
 use self::question::QuestionArgs;
-use crate::base::{Budget, Diagnostic, Error, Place, Stop, stack};
+use crate::base::{Argument, Budget, Diagnostic, Error, Place, Stop, refuse, stack};
 use crate::engine::Options;
 use crate::format::{Example, TableOptions};
 use crate::present::{Findings, TracePage, verification_line};
@@ -90,7 +90,7 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
     let Some(command) = &cli.command else {
         return ask(&cli.solve.question, |asked, out| solve::run(&cli.solve, asked, out));
     };
-    files::protect_inputs(command)?;
+    files::protect_inputs(command).and(require_shares(command))?;
     match command {
         Command::Reduce(args) => analyse(args, Study::reduce),
         Command::Traces(args) => ask(&args.plain.question, |asked, out| traces(args, asked, out)),
@@ -106,12 +106,12 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
         }),
         Command::Explain(args) => analyse(args, Study::explain),
         Command::Fit(args) => ask(&args.solve.question, |asked, out| solve::run_fit(args, asked, out)),
-        Command::Predict(args) => analyse(&args.plain, |study, options, budget| {
+        Command::Predict(args) => ask(&args.question, |Asked { study, options, budget }, out| {
             let further = args.ask.iter().try_fold(study.question().only(&[]), |asked, path| {
                 asked.read_measurements(path, &TableOptions::for_predictions())
             })?;
             messages::tell_of(&further, further.model().warnings().len());
-            study.predict(&further, options, budget)
+            show_table(&study.predict(&further, options, budget)?, args.format, out)
         }),
         Command::Suggest(args) => ask_with_free_bound(&args.plain.question, |asked, out| {
             let design = args.design.design(&args.plain.question);
@@ -155,6 +155,32 @@ fn show(findings: &Findings, format: PlainFormat, out: &mut dyn Write) -> Outcom
         PlainFormat::Json => writeln!(out, "{}", findings.json())?,
     }
     conclude(findings.stopped(), &findings.verifications)
+}
+
+fn show_table(findings: &Findings, format: TableFormat, out: &mut dyn Write) -> Outcome {
+    match format {
+        TableFormat::Text => show(findings, PlainFormat::Text, out),
+        TableFormat::Json => show(findings, PlainFormat::Json, out),
+        TableFormat::Csv => {
+            out.write_all(findings.csv().unwrap_or_default().as_bytes())?;
+            conclude(findings.stopped(), &findings.verifications)
+        }
+    }
+}
+
+/// Refuses an estimate for a command that has no share to give.
+fn require_shares(command: &Command) -> crate::Result<()> {
+    let question = match command {
+        Command::Reduce(args) | Command::Explain(args) | Command::Info(args) => &args.question,
+        Command::Traces(args) => &args.plain.question,
+        Command::Unfold(args) => &args.plain.question,
+        Command::Encode(args) => &args.question,
+        _ => return Ok(()),
+    };
+    if question.options().asks_for_estimate() {
+        refuse!(&Place::of(Argument::Estimate), "this command has no share to estimate");
+    }
+    Ok(())
 }
 
 /// As [`outcome`], after a line on each check.

@@ -10,6 +10,7 @@ pub(crate) mod finder;
 pub(crate) mod ic3;
 
 mod options;
+pub(crate) mod sampling;
 pub(crate) mod sat;
 pub(crate) mod schedule;
 mod shorten;
@@ -24,11 +25,11 @@ use serde::Serialize;
 pub(crate) use self::allsat::all_boxes;
 pub(crate) use self::anneal::Annealer;
 pub(crate) use self::complete::Complete;
-pub use self::options::{Engine, Options};
+pub use self::options::{Engine, Options, Weights};
 pub(crate) use self::shorten::shorten;
 pub(crate) use self::trace_cube::TraceCube;
 pub(crate) use self::tuning::Tuning;
-use crate::base::{Budget, Result, Stop};
+use crate::base::{Argument, Budget, Place, Result, Stop, refuse};
 use crate::model::Network;
 use crate::question::Search;
 use crate::reduction::{CoverSets, Subject, Transitions};
@@ -45,8 +46,11 @@ pub(crate) struct Setting<'a> {
 }
 
 impl Options {
-    /// Refuses an engine that this build lacks.
+    /// Refuses an engine that this build lacks, and too many draws.
     pub(crate) fn check(&self) -> Result<()> {
+        if self.estimate.is_some_and(|draws| draws > Self::MOST_DRAWS) {
+            refuse!(&Place::of(Argument::Estimate), "an estimate has at most {} draws", Self::MOST_DRAWS);
+        }
         if self.engine == Engine::Asp { asp::Asp::available() } else { Ok(()) }
     }
 }

@@ -58,14 +58,14 @@ struct Guide;
 pub use num_bigint::BigUint;
 
 pub use self::analysis::{
-    Analysis, Attractor, Attractors, Best, BrokenSet, ByName, ComponentInfo, ComponentKind, Count, Design, Effect,
-    Event, Explanation, Fit, Funnel, FunnelRow, Holds, InfluenceRole, Info, Mark, MinimalTrace, NamedStep, Outcome,
-    Overruled, Prediction, Predictions, Reduction, Remedy, SharedReading, Suggestion, Suggestions, Summary, Traces,
-    Unfold, Unfolding,
+    Analysis, Attractor, Attractors, Best, BrokenSet, ByName, CommonRule, ComponentInfo, ComponentKind, Count, Design,
+    Effect, Event, Explanation, Fit, Funnel, FunnelRow, Holds, InfluenceRole, Info, Mark, MinimalTrace, NamedStep,
+    Outcome, Overruled, Prediction, Predictions, Reduction, Remedy, SharedReading, SolutionShare, Suggestion,
+    Suggestions, Summary, Traces, Unfold, Unfolding,
 };
 pub use self::base::{Argument, Budget, Diagnostic, Error, Result, Stop, Vocabulary};
 pub use self::cli::run_command_line;
-pub use self::engine::{Effort, Engine, Options};
+pub use self::engine::{Effort, Engine, Options, Weights};
 pub use self::format::{Example, Exporter, InputFormat, ModelFormat, ModelOptions, TableOptions, Written};
 pub use self::logic::Solver;
 pub use self::model::{Edge, Level};
@@ -73,5 +73,5 @@ pub use self::present::{Findings, Report};
 pub use self::question::{ConstraintId, Model, Question, Weight};
 pub use self::reduction::{Limits, Stages, Tally};
 pub use self::sets::Solutions;
-pub use self::space::{Shard, Solution, Verification};
+pub use self::space::{Estimate, Proportion, Shard, Solution, Verification};
 pub use self::study::{Answer, Encoding, Selection, SolutionIter, Study};

@@ -9,6 +9,7 @@ mod json;
 mod layout;
 mod listing;
 mod numbers;
+mod shares;
 mod text;
 mod ways;
 mod wording;

@@ -209,9 +209,12 @@ pub(crate) fn is_admissible(table: &Table, parameters: &[Level]) -> bool {
         })
         && family.min_regulators.is_none_or(|fewest| depended_on >= fewest)
         && family.max_regulators.is_none_or(|most| depended_on <= most)
-        && family.max_terms.is_none_or(|most| {
-            is_covered(targets, &(0..targets.len()).filter(|&at| targets[at] == 1).collect::<Vec<_>>(), most)
-        })
+        && family.max_terms.is_none_or(|most| has_terms(targets, most))
+}
+
+/// Whether a Boolean table is an OR of at most so many ANDs.
+fn has_terms(targets: &[Level], most: usize) -> bool {
+    is_covered(targets, &targets.iter().positions(|&target| target == 1).collect_vec(), most)
 }
 
 /// Whether so many ANDs, none of which holds where a Boolean table is 0, cover the contexts `left`. Each regulator is

@@ -4,6 +4,7 @@
 //! admissible values goes with every member. Free tables are counted and listed apart. That keeps the diagram small,
 //! and allows a count even where a component has too many tables for any diagram.
 
+mod chances;
 mod family;
 mod listing;
 mod operations;
@@ -20,6 +21,8 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+pub(crate) use self::chances::{LEAST_COMMON, MOST_COMMON};
+pub(crate) use self::family::MOST_CONTEXTS_IN_FAMILY;
 pub(crate) use self::listing::{Listing, Sampler};
 pub(crate) use self::packed::Packed;
 #[cfg(test)]

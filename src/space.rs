@@ -1,17 +1,20 @@
 //! The solutions of a question, behind one interface. Above it the analyses know [`SolutionSpace`] and no engine.
 //!
 //! `symbolic` holds them all as a set, and so can count. `cegar` holds them as the models of a solver, and so needs no
-//! table. Every solution that either hands out has been through `checker`.
+//! table. `sampled` holds some random draws of them, and so can estimate. Every solution that any of these hands out has
+//! been through `checker`.
 
 mod best_fits;
 mod cegar;
 mod checker;
 mod correction;
-mod ensemble;
 mod fitted;
+mod margin;
 mod members;
 mod optimise;
 mod progress;
+mod proportion;
+mod sampled;
 mod shard;
 mod solution;
 mod symbolic;
@@ -23,10 +26,12 @@ use num_bigint::BigUint;
 
 pub(crate) use self::cegar::{CegarSpace, Enumeration, cost_mismatch};
 pub(crate) use self::checker::Checker;
-pub(crate) use self::ensemble::shares_among;
 pub(crate) use self::fitted::Fitted;
+pub(crate) use self::margin::least_cost_with;
 pub(crate) use self::members::Members;
 pub(crate) use self::progress::{Origin, Progress, Row, Scope};
+pub use self::proportion::{Estimate, Proportion};
+pub(crate) use self::sampled::{Batch, SampledSpace, Starts, matters, share_of_solutions};
 pub(crate) use self::shard::Cut;
 pub use self::shard::Shard;
 pub use self::solution::Solution;
@@ -101,7 +106,7 @@ pub(crate) enum Order {
     Any,
     /// Each once, and chosen by chance with this seed to differ from those before. That is no uniform sample.
     Diverse(u64),
-    /// Endless draws with this seed, each uniform over all solutions.
+    /// Endless draws with this seed. Those from a set are uniform.
     Uniform(u64),
 }
 
@@ -153,19 +158,45 @@ pub(crate) enum Role {
     BothWays,
 }
 
+impl Role {
+    /// Whether raising the regulator raises the target somewhere, and whether it lowers it somewhere.
+    fn effects(self) -> [bool; 2] {
+        [matches!(self, Self::Activates | Self::BothWays), matches!(self, Self::Represses | Self::BothWays)]
+    }
+}
+
 /// What is known of the solutions in which a fact is so.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Share {
     pub count: Option<BigUint>,
     /// Whether there is one.
     pub can_hold: Option<bool>,
     /// Whether there is another solution. Without a count this is sought only for [`Fact::Holds`].
     pub can_fail: Option<bool>,
+    pub proportion: Option<Proportion>,
+    /// If that is an estimate, the draws in which the fact is so.
+    pub draws: Option<usize>,
 }
 
 impl Share {
-    fn counted(count: BigUint, total: &BigUint) -> Self {
-        Self { can_hold: Some(count != BigUint::ZERO), can_fail: Some(count != *total), count: Some(count) }
+    pub fn counted(count: BigUint, total: &BigUint) -> Self {
+        Self {
+            can_hold: Some(count != BigUint::ZERO),
+            can_fail: Some(count != *total),
+            proportion: Proportion::counted(&count, total),
+            count: Some(count),
+            draws: None,
+        }
+    }
+
+    /// Adds what the draws say, where nothing better is known.
+    pub fn add(&mut self, drawn: Self) {
+        self.can_hold = self.can_hold.or(drawn.can_hold);
+        self.can_fail = self.can_fail.or(drawn.can_fail);
+        if self.proportion.is_none() {
+            self.proportion = drawn.proportion;
+            self.draws = drawn.draws;
+        }
     }
 
     pub fn is_open(&self, fact: &Fact<'_>) -> bool {

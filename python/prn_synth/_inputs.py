@@ -39,8 +39,8 @@ class Measurements:
     """Whether what a series does not measure at time 0 may start at any level, and not at 0 alone."""
 
 
-class Options(TypedDict, total=False):
-    """How to answer, as on the command line. None of it changes a complete answer."""
+class Method(TypedDict, total=False):
+    """All `Options` but the seed, for a call that has one of its own."""
 
     engine: Literal["auto", "sat", "asp", "exact"]
     solver: Literal["cadical", "varisat"]
@@ -50,6 +50,14 @@ class Options(TypedDict, total=False):
     threads: int
     timeout: float | None
     memory: int | str | None
+    estimate: bool | int | None
+    weights: Literal["equal", "plausible"] | None
+
+
+class Options(Method, total=False):
+    """How to answer, as on the command line. None of it changes what the solutions are."""
+
+    seed: int
 
 
 def _plain(other: Any) -> object:

@@ -35,6 +35,11 @@ def _counted(entries: list[Json], key: str = "count") -> list[Any]:
     return [{**entry, key: _known(entry[key])} for entry in entries]
 
 
+def _with_ends(entries: list[Any]) -> list[Json]:
+    """Each entry with the two ends of its interval, as `low` and `high`."""
+    return [{**each, **dict(zip(["low", "high"], each["interval"] or [None, None], strict=True))} for each in entries]
+
+
 class Findings:
     """What every result has."""
 
@@ -132,6 +137,16 @@ class Funnel(_Tabular):
         return Table(["constraint", "count"], rows)
 
 
+class Share(Findings):
+    """The share of the admissible parametrisations that are solutions. It is exact if `estimate` is `None`."""
+
+    def __init__(self, found: Found) -> None:
+        super().__init__(found)
+        self.share: float | None = self.json["share"]
+        self.interval: list[float] | None = self.json["interval"]
+        self.estimate: records.Estimate | None = self.json["estimate"]
+
+
 class Summary(_Tabular):
     """What the solutions share, and where they differ.
 
@@ -143,6 +158,8 @@ class Summary(_Tabular):
         self.count: int | None = _known(self.json["count"])
         self.rules: dict[str, int] = {name: _number(left) for name, left in (self.json["rules"] or {}).items()}
         self.influences: list[records.Influence] = self.json["influences"]
+        self.commonest_rules: dict[str, list[records.CommonRule]] = self.json["commonest_rules"] or {}
+        self.estimate: records.Estimate | None = self.json["estimate"]
         self.shared: list[records.SharedReading] = self.json.get("shared", [])
         self.parameters: dict[str, list[list[int]]] = {
             name: [list(map(_number, levels)) for levels in table]
@@ -163,17 +180,17 @@ class Summary(_Tabular):
         return Table(["component", "parameter", "level", "count", "share"], rows)
 
     def to_networkx(self) -> "DiGraph[str]":
-        """An edge for each influence on an unknown component, with whether it is `needed` and its `signs`."""
+        """An edge for each influence on an unknown component, with whether it is `needed`, its `signs` and `share`."""
         from networkx import DiGraph
 
         graph: DiGraph[str] = DiGraph()
         for each in self.influences:
-            graph.add_edge(each["from"], each["to"], needed=each["needed"], signs=each["signs"])
+            graph.add_edge(each["from"], each["to"], needed=each["needed"], signs=each["signs"], share=each["share"])
         return graph
 
     def _shown(self) -> Table:
         """A row for each parameter and level would be too many to read."""
-        return Table.of(self.influences, "from", "to", "needed", "signs")
+        return Table.of(_with_ends(self.influences), "from", "to", "needed", "signs", "share", "low", "high", "margin")
 
 
 class Predictions(_Tabular):
@@ -183,16 +200,11 @@ class Predictions(_Tabular):
         super().__init__(found)
         self.count: int | None = _known(self.json["count"])
         self.predictions: list[records.Prediction] = _counted(self.json["predictions"])
+        self.estimate: records.Estimate | None = self.json["estimate"]
 
     def _table(self) -> Table:
-        """A row for each constraint, with its count, or else with whether it holds in all, some or none."""
-        if self.count is None:
-            return Table.of(self.predictions, "name", "holds")
-        rows = [
-            [it["name"], it["count"], it["count"] / self.count if self.count and it["count"] is not None else None]
-            for it in self.predictions
-        ]
-        return Table(["name", "count", "share"], rows)
+        """A row for each constraint, in the order in which they were asked."""
+        return Table.of(_with_ends(self.predictions), "name", "count", "share", "low", "high", "holds", "margin")
 
 
 class Suggestions(_Tabular):
@@ -202,11 +214,12 @@ class Suggestions(_Tabular):
         super().__init__(found)
         self.count: int | None = _known(self.json["count"])
         self.tried: int = self.json["tried"]
+        self.estimate: records.Estimate | None = self.json["estimate"]
         suggestions: list[Any] = [{**each, "outcomes": _counted(each["outcomes"])} for each in self.json["suggestions"]]
         self.suggestions: list[records.Suggestion] = suggestions
 
     def _table(self) -> Table:
-        """A row for each experiment, with the solutions that say yes and no; with no count, the diverse ones."""
+        """A row for each experiment, with the solutions that say yes and no; with no count, the drawn ones."""
         among: Literal["count", "diverse"] = "count" if self.count is not None else "diverse"
         rows = [
             [each["fix"], each["measure"], each["bits"], *(outcome[among] for outcome in each["outcomes"])]

@@ -286,7 +286,9 @@ class Model:
         """Says whether a step moves one component, or all at once."""
         self._edit(lambda file: file.update(update=update))
 
-    def cap_rules(self, *, min_regulators: int | None = None, max_regulators: int | None = None, max_terms: int | None = None) -> None:
+    def cap_rules(
+        self, *, min_regulators: int | None = None, max_regulators: int | None = None, max_terms: int | None = None
+    ) -> None:
         """Sets these caps on each unknown component that has none, and can take it."""
         self._core = self._core.capped(whole("max_regulators", max_regulators), whole("max_terms", max_terms))
         if fewest := whole("min_regulators", min_regulators):

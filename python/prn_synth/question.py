@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from . import _cluster, _native, records
-from ._inputs import Constraints, Levels, Names, Options, Path, constrained, levels_text, several, stated, whole
+from ._inputs import Constraints, Levels, Method, Names, Options, Path, constrained, levels_text, several, stated, whole
 from ._tables import Table
 from .errors import InputError, StoppedError, SynthError, _warn, _warn_if_stopped
 from .findings import (
@@ -15,6 +15,7 @@ from .findings import (
     Funnel,
     Predictions,
     Reduction,
+    Share,
     Suggestions,
     Summary,
     Traces,
@@ -137,18 +138,26 @@ class Question:
         return list(map(Solution, self._core.select(selection, _native.Options(**options))))
 
     def diverse(
-        self, n: int, *, seed: int = 0, fewest_influences: bool = False, **options: Unpack[Options]
+        self, n: int, *, seed: int = 0, fewest_influences: bool = False, **options: Unpack[Method]
     ) -> list[Solution]:
         """Up to `n` solutions that differ from each other as much as is practical. They are no uniform sample."""
         selection = (_amount("n", n), _amount("seed", seed), fewest_influences)
         return list(map(Solution, self._core.select(selection, _native.Options(**options))))
 
+    def sample(self, n: int = 1, **options: Unpack[Options]) -> list[Solution]:
+        """Random solutions, of which one may repeat. Where they cannot be counted, a warning says how they were drawn."""
+        return list(map(Solution, self._core.sample(_amount("n", n), _native.Options(**options))))
+
+    def share(self, **options: Unpack[Options]) -> Share:
+        """The share of the admissible parametrisations that are solutions; exact where that is in reach."""
+        return Share(self._core.share(_native.Options(**options)))
+
     def summary(self, **options: Unpack[Options]) -> Summary:
-        """What the solutions share, and where they differ; with counts where those are in reach."""
+        """What the solutions share, and where they differ; counted where that is in reach, and otherwise estimated."""
         return Summary(self._core.summary(_native.Options(**options)), self._core.model().parameter_names)
 
     def predict(self, constraints: Constraints, **options: Unpack[Options]) -> Predictions:
-        """For each further constraint, whether it holds in all, some or none of the solutions, and in how many."""
+        """For each further constraint, the share of the solutions in which it holds, and what is proved of that."""
         asked = constrained(_native.Question(self._core.model(), False), constraints, is_predicted=True)
         _warn(asked.warnings())
         return Predictions(self._core.predict(asked, _native.Options(**options)))
@@ -162,7 +171,7 @@ class Question:
         limit: int | None = 5,
         **options: Unpack[Options],
     ) -> Suggestions:
-        """The experiments that would split the solutions best, or with no count, a diverse set of them."""
+        """The experiments that would split the solutions best, or with no count, some draws of them."""
         design = (several(perturb), several(measure), whole("bound", bound))
         return Suggestions(self._core.suggest(design, None, whole("limit", limit), _native.Options(**options)))
 

@@ -8,7 +8,15 @@ ConstraintId: TypeAlias = int | Literal["goal"]
 # `from` cannot be the name of a field, so the records that have it are written as calls.
 Influence = TypedDict(
     "Influence",
-    {"from": str, "to": str, "needed": Holds, "signs": list[Literal["+", "-", "both"]] | Literal["undecided"]},
+    {
+        "from": str,
+        "to": str,
+        "needed": Holds,
+        "share": float | None,
+        "interval": list[float] | None,
+        "margin": float | None,
+        "signs": list[Literal["+", "-", "both"]] | Literal["undecided"],
+    },
 )
 Event = TypedDict(
     "Event",
@@ -64,12 +72,30 @@ class SharedReading(TypedDict):
 class Prediction(TypedDict):
     name: str
     count: int | None
+    share: float | None
+    interval: list[float] | None
     holds: Holds
+    margin: float | None
+
+
+class Estimate(TypedDict):
+    draws: int
+    weights: Literal["equal", "plausible"]
+    seed: int
+    chains: int | None
+
+
+class CommonRule(TypedDict):
+    rule: str | dict[str, str]
+    share: float
+    interval: list[float]
 
 
 class Outcome(TypedDict):
     constraint: dict[str, Any]
     count: int | None
+    share: float | None
+    interval: list[float] | None
     diverse: NotRequired[int]
 
 

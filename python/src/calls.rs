@@ -123,7 +123,7 @@ pub struct Options {
 #[pymethods]
 impl Options {
     #[new]
-    #[pyo3(signature = (*, engine="auto", solver="cadical", reduction="both", verify=false, no_count=false, threads=0, timeout=None, memory=None))]
+    #[pyo3(signature = (*, engine="auto", solver="cadical", reduction="both", verify=false, no_count=false, threads=0, timeout=None, memory=None, estimate=None, weights=None, seed=0))]
     #[expect(clippy::too_many_arguments, reason = "these are the keywords of a Python call")]
     fn new(
         engine: &str,
@@ -134,6 +134,9 @@ impl Options {
         threads: usize,
         timeout: Option<f64>,
         memory: Option<Bound<'_, PyAny>>,
+        estimate: Option<Bound<'_, PyAny>>,
+        weights: Option<&str>,
+        seed: u64,
     ) -> PyResult<Self> {
         let mut method = prn_synth::Options::default();
         method.engine = choice("engine", engine)?;
@@ -142,6 +145,9 @@ impl Options {
         method.verify = verify;
         method.threads = threads;
         method.no_count = no_count;
+        method.estimate = estimate.as_ref().map(draws).transpose()?.flatten();
+        method.weights = weights.map(|name| choice("weights", name)).transpose()?;
+        method.seed = seed;
         let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
         let timeout = timeout.map_err(|_| InputError::new_err("timeout: expected a number of seconds, such as 0.5"))?;
         let memory = memory
@@ -150,6 +156,15 @@ impl Options {
         let memory = memory.map_err(|_| InputError::new_err("memory: expected bytes, or a size such as \"2GiB\""))?;
         Ok(Self { method, timeout, memory: memory.map(|size| size.as_u64()) })
     }
+}
+
+/// The library's number of draws for the keyword `estimate`, which is a Boolean or a number.
+fn draws(estimate: &Bound<'_, PyAny>) -> PyResult<Option<usize>> {
+    if let Ok(is_wanted) = estimate.extract::<bool>() {
+        return Ok(is_wanted.then_some(0));
+    }
+    let number = estimate.extract().ok().filter(|&draws: &usize| draws > 0);
+    number.map(Some).ok_or_else(|| InputError::new_err("estimate: expected True, or a number of draws from 1 up"))
 }
 
 impl Options {

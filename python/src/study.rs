@@ -204,6 +204,15 @@ impl Study {
         Ok(found.into_iter().map(Solution).collect())
     }
 
+    fn sample(&self, py: Python<'_>, amount: usize, options: &Options) -> PyResult<Vec<Solution>> {
+        let found = self.ask(py, options, move |study, options, budget| study.sample(amount, options, budget))?;
+        Ok(found.into_iter().map(Solution).collect())
+    }
+
+    fn share(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {
+        self.ask(py, options, prn_synth::Study::share).map(found)
+    }
+
     fn info(&self, py: Python<'_>) -> PyResult<Found> {
         let study = self.0.clone();
         call(py, move |budget| study.info(budget)).map(found)

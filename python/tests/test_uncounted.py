@@ -22,7 +22,7 @@ def test_the_analyses_answer_for_a_hub_and_warn_that_they_give_no_counts(tmp_pat
         fit = question.extend(goal="x").fit()
         question.report(tmp_path / "page.html")
     assert summary.count is None
-    assert summary.to_pandas().iloc[0].tolist() == ["r0", "x", "all", ["+"]]
+    assert summary.to_pandas().iloc[0].tolist()[:4] == ["r0", "x", "all", ["+"]]
     assert {"component": "x", "at_least": 1, "at_most": 1, "whenever": "r0"} in summary.shared
     assert predictions.to_pandas()["holds"].tolist() == ["none", "some"]
     assert (fit.cost, fit.cost_at_least, fit.count, fit.solutions[0].to_dict()["broken"]) == (1, 1, None, [0])

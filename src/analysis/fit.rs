@@ -62,7 +62,7 @@ impl Analysis<'_> {
         let need = match selection {
             Selection { diverse: Some(_), .. } if !self.options.verify => Need::Diverse,
             Selection { hurried: true, .. } => Need::Fits,
-            _ => Need::Shares,
+            _ => Need::AllFits,
         };
         stack::deep(|| self.with_fit(need, selection, |fit, _| Ok(fit)))
     }

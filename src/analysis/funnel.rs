@@ -3,14 +3,14 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::Count;
 use super::reduction::tally;
+use super::{Count, SolutionShare};
 use crate::base::{Budget, Error, Result, Stop, stack};
 use crate::engine::{Effort, Method, Options};
 use crate::question::{ConstraintId, Query};
 use crate::reduction::{CoverSets, Stages, Subject, Tally};
 use crate::sets::Solutions;
-use crate::space::{Row, Verification};
+use crate::space::{Proportion, Row, Verification};
 use crate::study::Answer;
 
 /// How many parametrisations each constraint left. A count is `None` where it is out of reach.
@@ -21,6 +21,9 @@ pub struct Funnel {
     pub admissible: Option<Count>,
     /// The solutions; if the work was stopped, those found so far.
     pub count: Option<Count>,
+    /// Their share of the admissible ones.
+    #[serde(flatten)]
+    pub share: SolutionShare,
     /// One for each finished constraint, in the order of the work.
     #[serde(rename = "funnel")]
     pub rows: Vec<FunnelRow>,
@@ -102,8 +105,12 @@ impl Funnel {
             }
             let solutions = answer.solutions().count(budget);
             let verifications = answer.verifications.clone();
+            let admissible = count(&progress.admissible)?;
+            let counts = solutions.as_ref().ok().zip(admissible.as_deref()).filter(|_| answer.stopped.is_none());
+            let proportion = counts.and_then(|(solutions, admissible)| Proportion::counted(solutions, admissible));
             Ok(Self {
-                admissible: count(&progress.admissible)?,
+                admissible,
+                share: SolutionShare { proportion, ..SolutionShare::default() },
                 out_of_reach: solutions.as_ref().err().map(Error::to_string),
                 count: Count::in_reach(solutions)?,
                 engines: rows.iter().flat_map(|row| row.effort.engines.iter().copied()).unique().collect(),

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use num_bigint::BigUint;
 
-use super::{Analysis, Best, Fit};
+use super::{Analysis, Best, Fit, SolutionShare};
 use crate::base::{Argument, Budget, Error, Result, Stop, Topic};
 use crate::engine::schedule::trial;
 use crate::format::{ModelFormat, unused_path};
-use crate::space::{Order, Size, Solution, SolutionSpace, Verification};
+use crate::space::{Estimate, Order, Size, Solution, SolutionSpace, Verification};
 use crate::study::{Answer, Checks, Extent, Need, PlannedSpace, Selection, check_target};
 
 /// Which solutions the caller wants to see.
@@ -20,18 +20,19 @@ pub(crate) struct Request<'a> {
     pub seed: Option<u64>,
     /// Whether the caller wants the whole set worked out, as long as that is in reach.
     pub whole_set: bool,
+    /// Whether to list nothing after an estimate, unless no draw was a solution.
+    pub only_if_unseen: bool,
     pub save: Option<&'a Path>,
 }
 
 /// What stands before the solutions.
 #[derive(Clone, Copy)]
 pub(crate) enum Heading<'a> {
-    Funnel(&'a Answer),
+    /// With the share, if the answer has no count that gives it.
+    Funnel(&'a Answer, Option<SolutionShare>),
     Fit(&'a Fit),
     /// There is no count, unless there is no solution.
-    Uncounted {
-        has_none: bool,
-    },
+    Uncounted(SolutionShare),
 }
 
 /// Takes a response as it comes.
@@ -54,6 +55,8 @@ pub(crate) struct Listed {
     pub cut_short: bool,
     /// Whether it is known, with no count, that there is no further solution.
     pub exhausted: bool,
+    /// How a sample was drawn, if that was not from the set.
+    pub sample: Option<Estimate>,
 }
 
 /// A count, which is a lower bound if the work was stopped.
@@ -121,7 +124,7 @@ impl Analysis<'_> {
         }
     }
 
-    /// Whether the solver soon shows that there is no solution, so that `request` can be met without any set.
+    /// Whether the solver soon shows that there is no solution, so that `request` can be counted without any set.
     fn has_none(&self, request: Request<'_>) -> Result<bool> {
         if request.save.is_some() || self.options.verify {
             return Ok(false);
@@ -140,35 +143,39 @@ impl Analysis<'_> {
         request.save.map(check_target).transpose()?;
         let need = request.whole_need(self.options.verify).unwrap_or(match request.selection.diverse {
             Some(_) => Need::Diverse,
-            None if request.whole_set => Need::Funnel,
+            None if request.whole_set || self.options.asks_for_estimate() => Need::Funnel,
             None => Need::Examples,
         });
         let has_funnel = !matches!(need, Need::Examples | Need::Diverse);
         if !has_funnel {
             self.study.note_if_uncountable(self.options, self.budget);
         }
-        let mut has_begun = false;
-        let listed = self.with_space(self.study, need, |space| {
+        self.with_space(self.study, need, |space| {
             let answer = if has_funnel { space.answer()? } else { None };
             request.keep(answer.as_ref(), space)?;
+            let mut request = request;
             let heading = match &answer {
-                Some(answer) => Heading::Funnel(answer),
+                Some(answer) => {
+                    let share = (need == Need::Funnel).then(|| SolutionShare::of(space, Some(answer))).transpose()?;
+                    Heading::Funnel(answer, share)
+                }
+                None if need == Need::Funnel => {
+                    let share = SolutionShare::of(space, None)?;
+                    if request.only_if_unseen {
+                        request.selection.limit = share.proportion.is_none_or(|it| it.interval[0] == 0.0).into();
+                    }
+                    Heading::Uncounted(share)
+                }
                 None => {
                     let size = space.size();
-                    Heading::Uncounted { has_none: space.caught(size)? == Some(Size::NONE) }
+                    let has_solutions = space.caught(size)?.as_ref().map(Size::has_solutions);
+                    Heading::Uncounted(SolutionShare { has_solutions, ..SolutionShare::default() })
                 }
             };
-            has_begun = true;
             listener.begin(heading, &space.budget())?;
             let listed = self.feed(space, answer.as_ref(), request, listener)?;
             Ok(Listed { exhausted: listed.exhausted && answer.is_none(), ..listed })
-        });
-        match listed {
-            Err(Error::OutOfReach(_)) if !has_begun && request.seed.is_some() && self.has_none(request)? => {
-                self.list(Request { seed: None, whole_set: false, ..request }, listener)
-            }
-            listed => listed,
-        }
+        })
     }
 
     fn feed(
@@ -191,7 +198,14 @@ impl Analysis<'_> {
         }
         let cut_short = space.caught(ended)?.is_none();
         let stopped = space.stopped();
-        Ok(Listed { checks, engines: space.methods(), stopped, cut_short, exhausted: wants_more && stopped.is_none() })
+        Ok(Listed {
+            checks,
+            engines: space.methods(),
+            stopped,
+            cut_short,
+            exhausted: wants_more && stopped.is_none(),
+            sample: space.sample(),
+        })
     }
 
     /// The number of best fits. `inspect` is shown the fit.
@@ -219,17 +233,22 @@ impl Analysis<'_> {
         let need = match request.whole_need(self.options.verify) {
             Some(Need::Whole(extent, asked)) => Need::Whole(extent.max(Extent::Count), asked),
             _ if request.selection.diverse.is_some() => Need::Diverse,
-            _ if request.whole_set => Need::Shares,
+            _ if request.whole_set => Need::AllFits,
             _ => Need::Fits,
         };
-        self.with_fit(need, request.selection, |fit, space| {
+        let selection =
+            Selection { limit: if request.seed.is_some() { 1 } else { request.selection.limit }, ..request.selection };
+        self.with_fit(need, selection, |fit, space| {
             request.keep(fit.best.set(), space)?;
             listener.begin(Heading::Fit(&fit), &space.budget())?;
             let solutions = match fit.best {
                 Best::Set(best) => {
                     return Ok(Listed { exhausted: false, ..self.feed(space, Some(&best), request, listener)? });
                 }
-                // A fit that the solver happened to find is no uniform draw.
+                Best::Listed(_) if request.seed.is_some() && fit.cost == fit.cost_at_least => {
+                    return Ok(Listed { exhausted: false, ..self.feed(space, None, request, listener)? });
+                }
+                // A fit that the solver happened to find is no draw.
                 Best::Listed(_) if request.seed.is_some() => Vec::new(),
                 Best::Listed(solutions) => solutions,
             };

@@ -95,7 +95,8 @@ impl Analysis<'_> {
             }
             return Ok(());
         }
-        overview.example = space.take(if answer.is_some() { Order::Uniform(0) } else { Order::Any }, 1)?.pop();
+        overview.example =
+            space.take(if answer.is_some() { Order::Uniform(self.options.seed) } else { Order::Any }, 1)?.pop();
         overview.summary = Some(Summary::of(&question.model, space)?);
         if let Some(answer) = &answer {
             overview.unfolding =

@@ -1,12 +1,12 @@
 //! The share of the solutions under which each further constraint holds.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use serde::Serialize;
 
 use super::{Analysis, Count, Holds};
 use crate::base::{Argument, Place, Result, Stop, refuse, stack};
-use crate::question::Question;
-use crate::space::{Fact, Share, SolutionSpace};
+use crate::question::{Question, Weight};
+use crate::space::{Estimate, Fact, Proportion, Share, SolutionSpace};
 use crate::study::Need;
 
 /// What the solutions say of further constraints.
@@ -17,6 +17,8 @@ pub struct Predictions {
     pub count: Option<Count>,
     /// One for each constraint that was asked about.
     pub predictions: Vec<Prediction>,
+    /// How the shares were estimated, if any was.
+    pub estimate: Option<Estimate>,
     /// Whether there is a solution at all.
     pub has_solutions: bool,
     /// If set, some predictions are undecided, or the counts are missing for that reason.
@@ -32,8 +34,22 @@ pub struct Prediction {
     pub name: String,
     /// The solutions under which it holds.
     pub count: Option<Count>,
-    /// Whether those are all, some or none.
+    /// Their share of the solutions.
+    #[serde(flatten, serialize_with = "super::values::or_nulls")]
+    pub proportion: Option<Proportion>,
+    /// Whether those are all, some or none, as far as that is proved.
     pub holds: Holds,
+    /// If all best fits agree, how much more a fit must cost to contradict them; `None` if no fit does, or if that was
+    /// not worked out.
+    pub margin: Option<Weight>,
+}
+
+impl Predictions {
+    /// Each prediction with its position, by falling share. One that has none counts as a half.
+    pub(crate) fn likeliest_first(&self) -> impl Iterator<Item = (usize, &Prediction)> {
+        let share = |each: &Prediction| each.proportion.map_or(0.5, |it| it.share);
+        self.predictions.iter().enumerate().sorted_by(|(_, one), (_, other)| share(other).total_cmp(&share(one)))
+    }
 }
 
 impl Analysis<'_> {
@@ -55,15 +71,22 @@ impl Analysis<'_> {
         stack::deep(|| {
             self.with_space(study, Need::Shares, |space| {
                 let size = space.size()?;
-                let prediction = |(name, share): (&String, Share)| Prediction {
+                let shares = space.shares_of(&facts)?;
+                let verdicts = shares.iter().map(|share| Holds::if_known(share.can_hold, share.can_fail)).collect_vec();
+                let margins =
+                    space.margins(&facts.iter().zip(verdicts.iter().map(|it| it.unanimous())).collect_vec())?;
+                let prediction = |(name, share, holds, margin): (&String, Share, Holds, _)| Prediction {
                     name: name.clone(),
-                    holds: Holds::if_known(share.can_hold, share.can_fail),
                     count: share.count.map(Count),
+                    proportion: holds.proportion(share.proportion).filter(|_| size.has_solutions()),
+                    holds,
+                    margin,
                 };
-                let predictions = names.iter().zip(space.shares_of(&facts)?).map(prediction).collect();
+                let predictions = izip!(&names, shares, verdicts, margins).map(prediction).collect();
                 Ok(Predictions {
                     count: Count::of(&size),
                     predictions,
+                    estimate: space.estimate(),
                     has_solutions: size.has_solutions(),
                     stopped: space.stopped(),
                 })

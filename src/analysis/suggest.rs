@@ -1,27 +1,19 @@
 //! Experiments, ranked by the information that their outcome is expected to give.
 
 use std::cmp::Reverse;
-use std::ops::ControlFlow;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use serde::{Serialize, Serializer};
-use serde_json::Value;
+use serde::Serialize;
 
 use super::design::Experiment;
 use super::{Analysis, ByName, Count, Design};
 use crate::base::{Argument, Place, Result, Stop, refuse, stack};
-use crate::engine::Setting;
 use crate::format::constraint_json;
 use crate::model::{Level, Network};
-
-use crate::reduction::CoverSets;
-use crate::space::{Fact, Order, Share, SolutionSpace, shares_among};
+use crate::space::{Estimate, Fact, Proportion, Share, SolutionSpace};
 use crate::study::{Extent, Need, PlannedSpace, Study};
-
-/// Where there is no count, the experiments are ranked by so many solutions.
-const DIVERSE_SOLUTIONS: usize = 24;
 
 /// The experiments whose outcome is open.
 #[derive(Clone, Debug, Serialize)]
@@ -29,9 +21,11 @@ const DIVERSE_SOLUTIONS: usize = 24;
 pub struct Suggestions {
     /// The solutions.
     pub count: Option<Count>,
-    /// Where there is no count, the number of diverse solutions by which the experiments were ranked.
+    /// Where there is no count, the number of solutions by which the experiments were ranked.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diverse: Option<usize>,
+    /// How the shares were estimated, if they were.
+    pub estimate: Option<Estimate>,
     /// The best experiments, the best first.
     pub suggestions: Vec<Suggestion>,
     /// The experiments whose outcome is open, with those that are not listed.
@@ -65,11 +59,14 @@ pub struct Suggestion {
 #[non_exhaustive]
 pub struct Outcome {
     /// The constraint to add if it is seen, as JSON text.
-    #[serde(serialize_with = "as_object")]
+    #[serde(serialize_with = "super::values::as_json")]
     pub constraint: String,
     /// The solutions that would be left.
     pub count: Option<Count>,
-    /// Where there is no count, the diverse solutions that would be left.
+    /// Their share of the solutions.
+    #[serde(flatten, serialize_with = "super::values::or_nulls")]
+    pub proportion: Option<Proportion>,
+    /// Where there is no count, those of the solutions behind the ranking that would be left.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diverse: Option<usize>,
 }
@@ -80,10 +77,6 @@ impl Suggestions {
         let diverse = outcome.diverse.zip(self.diverse).map(|(part, whole)| (part.into(), whole.into()));
         diverse.or(outcome.count.as_deref().cloned().zip(self.count.as_deref().cloned()))
     }
-}
-
-fn as_object<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
-    serde_json::from_str::<Value>(text).map_err(serde::ser::Error::custom)?.serialize(serializer)
 }
 
 impl Study {
@@ -106,7 +99,7 @@ impl Analysis<'_> {
         stack::deep(|| self.with_space(self.study, Need::Shares, |space| self.suggest_in(space, experiments, limit)))
     }
 
-    /// Ranks the experiments by how they split the solutions, or where those are not counted, a diverse set of them.
+    /// Ranks the experiments by how they split the solutions, or where those are not counted, some draws of them.
     pub(super) fn suggest_in(
         &self,
         space: &mut PlannedSpace<'_>,
@@ -115,36 +108,34 @@ impl Analysis<'_> {
     ) -> Result<Suggestions> {
         let network = &self.study.question.model;
         let size = space.size()?;
-        let saying_yes = experiments.iter().map(|each| &each.outcomes[0]).collect_vec();
-        if let Some(total) = size.count().filter(|_| space.as_set().is_some()) {
-            let shares = space.shares_of(&saying_yes.iter().map(|&each| Fact::Counted(each)).collect_vec())?;
-            if space.stopped().is_some() || shares.iter().all(|share| share.count.is_some()) {
-                let counts = shares.into_iter().map(|share| share.count);
-                return Ok(Suggestions {
-                    stopped: space.stopped(),
-                    ..rank(network, experiments, counts, total.clone(), limit)
-                });
+        let facts = experiments.iter().map(|each| Fact::Counted(&each.outcomes[0])).collect_vec();
+        let shares = if size.has_solutions() {
+            space.shares_of(&facts)?
+        } else {
+            vec![Share::counted(0u8.into(), &0u8.into()); facts.len()]
+        };
+        let found = match (size.count(), space.solutions_tried()) {
+            (Some(total), None) => rank(network, experiments, shares, total.clone(), limit),
+            (_, tried) => {
+                let tried = tried.unwrap_or(0);
+                // What was counted before a stop is ranked along with the rest.
+                let among_tried = |share: Share| {
+                    let draws = share.draws.or(share.proportion.map(|it| (it.share * tried as f64).round() as usize));
+                    Share {
+                        count: draws.map(BigUint::from),
+                        proportion: share.proportion.filter(|_| space.estimate().is_some()),
+                        ..share
+                    }
+                };
+                let mut found =
+                    rank(network, experiments, shares.into_iter().map(among_tried).collect(), tried.into(), limit);
+                for outcome in found.suggestions.iter_mut().flat_map(|each| &mut each.outcomes) {
+                    outcome.diverse = outcome.count.take().and_then(|count| count.to_usize());
+                }
+                Suggestions { count: None, diverse: Some(tried), estimate: space.estimate(), ..found }
             }
-        }
-        let mut solutions = Vec::new();
-        let listed = space.solutions(Order::Diverse(0), &mut |solution| {
-            solutions.push(solution);
-            if solutions.len() < DIVERSE_SOLUTIONS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        space.caught(listed)?;
-        let mut shares = vec![Share::default(); experiments.len()];
-        if !solutions.is_empty() || !size.has_solutions() {
-            let setting =
-                Setting { network, options: self.options, covers: &CoverSets::default(), budget: &space.budget() };
-            space.caught(shares_among(setting, &solutions, &saying_yes, &mut shares))?;
-        }
-        let mut found =
-            rank(network, experiments, shares.into_iter().map(|share| share.count), solutions.len().into(), limit);
-        for outcome in found.suggestions.iter_mut().flat_map(|each| &mut each.outcomes) {
-            outcome.diverse = outcome.count.take().and_then(|count| count.to_usize());
-        }
-        let count = Count::of(&size).filter(|_| !size.has_solutions());
-        Ok(Suggestions { count, diverse: Some(solutions.len()), stopped: space.stopped(), ..found })
+        };
+        Ok(Suggestions { stopped: space.stopped(), ..found })
     }
 
     /// As [`Self::suggest`], from the predicted count of each of [`Study::experiments`].
@@ -163,21 +154,27 @@ impl Analysis<'_> {
         if counts.len() != experiments.len() || counts.iter().any(|count| *count > total) {
             refuse!(&Place::of(Argument::Suggest), "these are not the counts of the design's experiments");
         }
-        Ok(rank(network, &experiments, counts.iter().cloned().map(Some), total, limit))
+        let shares = counts.iter().map(|count| Share::counted(count.clone(), &total)).collect();
+        Ok(rank(network, &experiments, shares, total, limit))
     }
 }
 
-/// `counts` has for each experiment how many of the `total` solutions say yes, unless it was not tried.
+/// `shares` counts for each experiment how many of the `total` solutions say yes, unless it was not tried.
 fn rank(
     network: &Network,
     experiments: &[Experiment],
-    counts: impl Iterator<Item = Option<BigUint>>,
+    shares: Vec<Share>,
     total: BigUint,
     limit: usize,
 ) -> Suggestions {
-    let tried = experiments.iter().zip(counts).filter_map(|(each, count)| Some((each, count?))).collect_vec();
-    let suggestion = |(experiment, count): (&Experiment, &BigUint)| {
-        let outcome = |at: usize, left| Outcome {
+    let tried = experiments
+        .iter()
+        .zip(&shares)
+        .filter_map(|(each, share)| Some((each, share.count.as_ref()?, share.proportion)))
+        .collect_vec();
+    let suggestion = |&(experiment, count, proportion): &(&Experiment, &BigUint, Option<Proportion>)| {
+        let outcome = |at: usize, left, proportion| Outcome {
+            proportion,
             constraint: constraint_json(network, &experiment.outcomes[at]).to_string(),
             count: Some(Count(left)),
             diverse: None,
@@ -186,21 +183,22 @@ fn rank(
             fix: ByName::new(network, experiment.perturbation),
             measure: network[experiment.read_out].name.clone(),
             bits: entropy(count, &total),
-            outcomes: [outcome(0, count.clone()), outcome(1, &total - count)],
+            outcomes: [
+                outcome(0, count.clone(), proportion),
+                outcome(1, &total - count, proportion.map(Proportion::complement)),
+            ],
             horizon: experiment.outcomes[0].horizon().unwrap_or_default(),
         }
     };
-    let mut open = tried
-        .iter()
-        .map(|(each, count)| (*each, count))
-        .filter(|(_, count)| **count != BigUint::ZERO && **count != total)
-        .collect_vec();
+    let mut open =
+        tried.iter().copied().filter(|(_, count, _)| **count != BigUint::ZERO && **count != total).collect_vec();
     // The entropy grows with the smaller outcome, which can be compared exactly.
-    open.sort_by_cached_key(|&(_, count)| Reverse(count.clone().min(&total - count)));
-    let suggestions = open.iter().copied().take(limit).map(suggestion).collect();
+    open.sort_by_cached_key(|&(_, count, _)| Reverse(count.clone().min(&total - count)));
+    let suggestions = open.iter().take(limit).map(suggestion).collect();
     Suggestions {
         count: Some(Count(total)),
         diverse: None,
+        estimate: None,
         suggestions,
         open: open.len(),
         tried: tried.len(),

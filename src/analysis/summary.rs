@@ -7,9 +7,10 @@ use serde::{Serialize, Serializer};
 use super::{Analysis, ByName, Count, Holds, SharedReading};
 use crate::base::{Result, Stop, stack};
 
-use crate::model::{ComponentId, Network, Table};
-
-use crate::space::{Fact, Order, Role, Share, SolutionSpace};
+use crate::format::rule_json;
+use crate::model::{ComponentId, Network, Regulator, Rule, Table};
+use crate::question::Weight;
+use crate::space::{Estimate, Fact, Order, Proportion, Role, Share, SolutionSpace};
 use crate::study::{Need, PlannedSpace};
 
 /// What the solutions share, and where they differ.
@@ -27,6 +28,11 @@ pub struct Summary {
     pub admissible_rules: Option<ByName<Count>>,
     /// The influences on the unknown components, by target and then by regulator.
     pub influences: Vec<InfluenceRole>,
+    /// For each unknown component, up to three rules that at least a twentieth of the solutions have, the commonest
+    /// first.
+    pub commonest_rules: Option<ByName<Vec<CommonRule>>>,
+    /// How the shares were estimated, if they were.
+    pub estimate: Option<Estimate>,
     /// Where there are no counts, what all solutions' rules have in common.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shared: Option<Vec<SharedReading>>,
@@ -47,9 +53,29 @@ pub struct InfluenceRole {
     pub to: String,
     /// In how many solutions the target's rule depends on the regulator.
     pub needed: Holds,
+    /// The share of those solutions.
+    #[serde(flatten, serialize_with = "super::values::or_nulls")]
+    pub proportion: Option<Proportion>,
+    /// If all best fits agree on that, how much more a fit must cost to contradict them; `None` if no fit does, or if
+    /// that was not worked out.
+    pub margin: Option<Weight>,
     /// The effects that it has, each in at least one solution; `None` if the work was stopped before all were known.
     #[serde(serialize_with = "or_undecided")]
     pub signs: Option<Vec<Effect>>,
+}
+
+/// A rule that many solutions have.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CommonRule {
+    /// As JSON text, in the syntax of a model file.
+    #[serde(serialize_with = "super::values::as_json")]
+    pub rule: String,
+    /// The share of the solutions that have it.
+    #[serde(flatten)]
+    pub proportion: Proportion,
+    #[serde(skip)]
+    pub(crate) parsed: Rule,
 }
 
 fn unless_huge<S: Serializer>(tables: &Option<ByName<Vec<Vec<Count>>>>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -130,7 +156,12 @@ impl Summary {
         let of_target = |to| network.regulators(to).enumerate().map(move |(position, from)| (from, to, position));
         let influences = network.unknowns().flat_map(|unknown| of_target(unknown.component)).collect_vec();
         let roles = |&(_, target, regulator): &(_, _, _)| ROLES.map(|role| Fact::Role { target, regulator, role });
-        let shares = space.shares_of(&influences.iter().flat_map(roles).collect_vec())?;
+        let facts = influences.iter().flat_map(roles).collect_vec();
+        let mut shares = space.shares_of(&facts)?;
+        let regulators = network.unknowns().flat_map(|unknown| &unknown.regulators).collect_vec();
+        for (regulator, shares) in regulators.iter().zip(shares.chunks_mut(ROLES.len())) {
+            add_declared(regulator, shares);
+        }
         let role = |(&(from, to, _), shares): (&(_, _, _), _)| InfluenceRole::new(network, from, to, shares);
         let mut summary = Self {
             count: Count::of(&size),
@@ -138,12 +169,32 @@ impl Summary {
             rules: None,
             admissible_rules: None,
             influences: influences.iter().zip(shares.chunks(ROLES.len())).map(role).collect(),
+            commonest_rules: None,
+            estimate: space.estimate(),
             shared: None,
             has_solutions: size.has_solutions(),
             stopped: None,
         };
+        if size.has_solutions() {
+            let common = space.commonest_rules();
+            summary.commonest_rules = space.caught(common)?.flatten().map(|rules| CommonRule::of_each(network, rules));
+        } else {
+            for influence in &mut summary.influences {
+                influence.proportion = None;
+            }
+        }
         let has_tables = summary.add_tables(space);
-        if space.caught(has_tables)? != Some(true) {
+        let has_tables = space.caught(has_tables)? == Some(true);
+        // What the model declares holds in every fit, and so has no margin.
+        let is_idle = regulators
+            .iter()
+            .zip(&summary.influences)
+            .map(|(regulator, it)| it.needed.unanimous().filter(|_| !regulator.observable).map(|needed| !needed));
+        let margins = space.margins(&facts.iter().step_by(ROLES.len()).zip(is_idle).collect_vec())?;
+        for (influence, margin) in summary.influences.iter_mut().zip(margins) {
+            influence.margin = margin;
+        }
+        if !has_tables && !space.only_estimates() {
             let first = space.take(Order::Any, 1);
             let first = space.caught(first)?.and_then(|mut first| first.pop());
             summary.shared = Some(first.map_or(Ok(Vec::new()), |first| SharedReading::find(space, &first))?);
@@ -170,6 +221,30 @@ impl Summary {
     }
 }
 
+/// Settles those `shares` of the [`ROLES`] that the model itself does.
+fn add_declared(regulator: &Regulator, shares: &mut [Share]) {
+    let [may_raise, may_lower] = [true, false].map(|raises| regulator.directions().contains(&raises));
+    for (share, is_allowed) in
+        shares.iter_mut().zip([!regulator.observable, may_raise, may_lower, may_raise && may_lower])
+    {
+        if !is_allowed {
+            share.can_hold = Some(false);
+        }
+    }
+}
+
+impl CommonRule {
+    fn of_each(network: &Network, rules: Vec<Vec<(Rule, Proportion)>>) -> ByName<Vec<Self>> {
+        let common = |(rule, proportion): (Rule, _)| Self {
+            rule: rule_json(network, &rule.terms()).to_string(),
+            proportion,
+            parsed: rule,
+        };
+        let each = rules.into_iter().map(|rules| rules.into_iter().map(common).collect());
+        ByName::new(network, network.unknowns().map(|unknown| unknown.component).zip(each))
+    }
+}
+
 impl InfluenceRole {
     /// `shares` has one for each of the [`ROLES`].
     fn new(network: &Network, from: ComponentId, to: ComponentId, shares: &[Share]) -> Self {
@@ -177,10 +252,13 @@ impl InfluenceRole {
         let signs = EFFECTS.into_iter().zip(effects).filter(|(_, is_possible)| *is_possible == Some(true));
         let signs = signs.map(|(effect, _)| effect).collect_vec();
         let is_decided = !effects.contains(&None);
+        let needed = Holds::if_known((is_decided || !signs.is_empty()).then_some(!signs.is_empty()), idle);
         Self {
             from: network[from].name.clone(),
             to: network[to].name.clone(),
-            needed: Holds::if_known((is_decided || !signs.is_empty()).then_some(!signs.is_empty()), idle),
+            needed,
+            proportion: needed.proportion(shares[0].proportion.map(Proportion::complement)),
+            margin: None,
             signs: is_decided.then_some(signs),
         }
     }

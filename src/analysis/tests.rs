@@ -1,3 +1,4 @@
+mod estimates;
 mod insight;
 mod long_run;
 mod noisy;

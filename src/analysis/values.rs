@@ -12,7 +12,7 @@ use crate::base::{Error, Result, Stop};
 use crate::model::{ComponentId, Level, Network};
 use crate::question::Scenario;
 use crate::semantics::Trace;
-use crate::space::Size;
+use crate::space::{Proportion, Size};
 
 /// The most entries of one table that JSON spells out.
 pub(crate) const MOST_CONTEXTS_IN_JSON: usize = 1 << 14;
@@ -110,11 +110,25 @@ pub enum Holds {
     Some,
     /// In no solution.
     None,
-    /// The work was stopped before it could tell.
+    /// Nothing is proved: the work was stopped first, or only an estimate was asked for.
     Undecided,
 }
 
 impl Holds {
+    /// Whether it holds, if all solutions agree on that.
+    pub(super) fn unanimous(self) -> Option<bool> {
+        match self {
+            Self::All => Some(true),
+            Self::None => Some(false),
+            Self::Some | Self::Undecided => None,
+        }
+    }
+
+    /// The `estimated` share, unless a proof has made it exact.
+    pub(super) fn proportion(self, estimated: Option<Proportion>) -> Option<Proportion> {
+        self.unanimous().map(|holds| Proportion::exact(holds.into())).or(estimated)
+    }
+
     /// From whether some solution has it and whether some lacks it, where `None` is not known.
     pub(super) fn if_known(can_hold: Option<bool>, can_fail: Option<bool>) -> Self {
         match (can_hold, can_fail) {
@@ -166,4 +180,15 @@ pub(super) fn as_number<S: Serializer>(number: &BigUint, serializer: S) -> Resul
         Some(exact) => serializer.serialize_u64(exact),
         None => serializer.serialize_f64(number.to_f64().unwrap_or(f64::MAX).min(f64::MAX)),
     }
+}
+
+/// The fields of a proportion, which are `null` if there is none.
+pub(super) fn or_nulls<S: Serializer>(proportion: &Option<Proportion>, serializer: S) -> Result<S::Ok, S::Error> {
+    serde_json::json!({"share": proportion.map(|it| it.share), "interval": proportion.map(|it| it.interval)})
+        .serialize(serializer)
+}
+
+/// A JSON value that is kept as text, so that the API needs no type of serde's.
+pub(super) fn as_json<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    serde_json::from_str::<serde_json::Value>(text).map_err(serde::ser::Error::custom)?.serialize(serializer)
 }

@@ -40,6 +40,7 @@ struct Shared {
     /// One more than the bytes that were left under the memory limit when last measured, or 0 before the first time.
     headroom: AtomicU64,
     progress: Mutex<String>,
+    preview: Mutex<Option<String>>,
     /// At most one for each topic.
     notes: Mutex<Vec<(Topic, String)>>,
     /// Is told each note at once.
@@ -55,6 +56,8 @@ pub(crate) enum Topic {
     OtherEngine,
     MayBeSlow,
     NotRanked,
+    NoEstimate,
+    ChainsDisagree,
     NotSaved,
     OldFile,
 }
@@ -202,6 +205,18 @@ impl Budget {
         if let Ok(mut progress) = self.root().0.progress.lock() {
             *progress = line;
         }
+    }
+
+    /// Sets what [`Self::take_preview`] gives.
+    pub(crate) fn preview(&self, text: String) {
+        if let Ok(mut preview) = self.root().0.preview.lock() {
+            *preview = Some(text);
+        }
+    }
+
+    /// An estimate to show while the work on the exact answer goes on, if there is a new one.
+    pub fn take_preview(&self) -> Option<String> {
+        self.0.preview.lock().ok()?.take()
     }
 
     fn root(&self) -> &Self {

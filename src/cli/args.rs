@@ -81,16 +81,12 @@ pub(super) struct SolveArgs {
     /// List every solution
     #[arg(long, help_heading = "Output")]
     pub all: bool,
-    /// List N solutions, each drawn uniformly from all
+    /// List N solutions that are drawn at random, uniformly where they can be counted
     #[arg(long, value_name = "N", help_heading = "Output")]
     pub sample: Option<usize>,
     /// List N solutions that differ from each other as much as is practical; they are no uniform sample
     #[arg(long, value_name = "N", help_heading = "Output")]
     pub diverse: Option<usize>,
-
-    /// The seed of --sample and --diverse
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Output")]
-    pub seed: u64,
     /// How to print the answer
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     pub format: ListFormat,
@@ -164,6 +160,14 @@ pub(super) enum PlainFormat {
     #[default]
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum TableFormat {
+    #[default]
+    Text,
+    Json,
+    Csv,
 }
 
 #[derive(Args)]
@@ -248,7 +252,10 @@ pub(super) struct ConvertArgs {
 #[derive(Args)]
 pub(super) struct PredictArgs {
     #[command(flatten)]
-    pub plain: PlainArgs,
+    pub question: QuestionArgs,
+    /// How to print the answer
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    pub format: TableFormat,
     /// A file of the constraints to predict; the rows of a table with no times are steady states
     #[arg(long, value_name = "FILE", required = true, help_heading = "Question")]
     pub ask: Vec<PathBuf>,

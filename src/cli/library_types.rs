@@ -3,7 +3,7 @@
 use clap::builder::PossibleValue;
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 
-use crate::engine::{Engine, Options};
+use crate::engine::{Engine, Options, Weights};
 use crate::format::{InputFormat, ModelFormat};
 use crate::logic::Solver;
 use crate::model::Update;
@@ -33,6 +33,10 @@ value_enum!(Engine {
     Sat = "sat": "A SAT solver finds traces, each of which covers a box of parametrisations",
     Asp = "asp": "The same with clingo; needs the cargo feature `asp`",
     Exact = "exact": "Symbolic reachability on the unreduced question",
+});
+value_enum!(Weights {
+    Equal = "equal": "Every parametrisation alike, as in a count",
+    Plausible = "plausible": "Rules like those of published models are favoured; implies --estimate",
 });
 value_enum!(Update {
     Asynchronous = "asynchronous": "A step moves one component",
@@ -101,12 +105,29 @@ struct OptionArgs {
     /// The most threads to use; 0 is one for each core, up to 8
     #[arg(long, value_name = "N", default_value_t = 0)]
     threads: usize,
+    /// Answer from N random draws, with no count [default N: 2,000 for the main command, else 200]
+    #[arg(long, alias = "ensemble", value_name = "N", num_args = 0..=1, value_parser = draws, help_heading = "Estimates")]
+    estimate: Option<Option<usize>>,
+    /// How likely each parametrisation is to be drawn [default: equal for the main command, else plausible]
+    #[arg(long, value_enum, help_heading = "Estimates")]
+    weights: Option<Weights>,
+    /// Decides the draws of an estimate, of --sample and of --diverse
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Estimates")]
+    seed: u64,
+}
+
+fn draws(text: &str) -> Result<usize, String> {
+    let most = Options::MOST_DRAWS;
+    let number = text.parse().ok().filter(|draws| (1..=most).contains(draws));
+    number.ok_or(format!("expected a number of draws from 1 to {most}; name the model before --estimate"))
 }
 
 impl FromArgMatches for Options {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let OptionArgs { engine, solver, stages, verify, no_count, threads } = OptionArgs::from_arg_matches(matches)?;
-        Ok(Self { engine, solver, stages, verify, no_count, threads, ..Self::default() })
+        let OptionArgs { engine, solver, stages, verify, no_count, threads, estimate, weights, seed } =
+            OptionArgs::from_arg_matches(matches)?;
+        let estimate = estimate.map(Option::unwrap_or_default);
+        Ok(Self { engine, solver, stages, verify, no_count, threads, estimate, weights, seed, ..Self::default() })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

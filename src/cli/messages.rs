@@ -81,6 +81,9 @@ impl Spinner {
             let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
             let mut pause = QUIET_AT_FIRST;
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                for line in budget.take_preview().iter().flat_map(|preview| preview.lines()) {
+                    bar.println(without_controls(line));
+                }
                 bar.set_message(without_controls(&budget.progress()));
                 bar.tick();
                 pause = TICK;

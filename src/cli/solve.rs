@@ -7,7 +7,7 @@ use std::path::Path;
 use super::Outcome;
 use super::args::{FitArgs, SolveArgs};
 use super::{Asked, conclude, messages, outcome};
-use crate::analysis::{Analysis, Counted, Fit, Heading, Listed, Listener, Request};
+use crate::analysis::{Analysis, Counted, Fit, Heading, Listed, Listener, Request, SolutionShare};
 use crate::base::{Budget, Result};
 
 use crate::format::{Exporter, check_writable, write_file};
@@ -65,10 +65,12 @@ impl SolveArgs {
         } else {
             page.default_limit()
         });
+        let options = self.question.options();
         Request {
-            selection: Selection { diverse: self.diverse.map(|_| self.seed), ..Selection::first(limit) },
-            seed: self.sample.map(|_| self.seed),
+            selection: Selection { diverse: self.diverse.map(|_| options.seed), ..Selection::first(limit) },
+            seed: self.sample.map(|_| options.seed),
             whole_set: self.all || self.names_no_amount() && self.has_heading(),
+            only_if_unseen: options.asks_for_estimate() && self.names_no_amount() && self.has_heading(),
             save: self.save.as_deref(),
         }
     }
@@ -140,20 +142,20 @@ impl Listener for Printer<'_> {
     fn begin(&mut self, heading: Heading<'_>, budget: &Budget) -> Result<()> {
         let Asked { study, options, .. } = self.asked;
         let (set, findings) = match heading {
-            Heading::Funnel(answer) => {
-                (Some(answer), self.args.has_heading().then(|| answer.funnel(options, budget)).transpose()?)
+            Heading::Funnel(answer, share) => {
+                (Some(answer), self.args.has_heading().then(|| answer.funnel_with(share, options, budget)).transpose()?)
             }
             Heading::Fit(fit) => {
                 self.write_overruled(fit)?;
                 (fit.best.set(), Some(Findings::of_fit(self.analysis, fit)))
             }
-            Heading::Uncounted { .. } => (None, None),
+            Heading::Uncounted(_) => (None, None),
         };
         if let Some(set) = set.filter(|_| self.args.all && self.exporter.is_some()) {
             Exporter::check_amount(&set.solutions().count(budget)?)?;
         }
-        let has_none = matches!(heading, Heading::Uncounted { has_none: true });
-        let begun = self.page.begin(findings.as_ref(), has_none, options.gives_tables(study.question().model()));
+        let share = if let Heading::Uncounted(share) = heading { share } else { SolutionShare::default() };
+        let begun = self.page.begin(findings.as_ref(), share, options.gives_tables(study.question().model()));
         self.written = self.despite_closed_pipe(begun);
         Ok(())
     }

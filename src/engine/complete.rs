@@ -56,7 +56,8 @@ impl<'a> Complete<'a> {
         self.network.get_or_init(|| Arc::new(unknown.completed(self.parameters.rules(unknown))))
     }
 
-    fn completed(&self) -> Setting<'_> {
+    /// The setting whose network has the parametrisation as its rules.
+    pub fn completed(&self) -> Setting<'_> {
         Setting { network: self.network(), ..self.setting }
     }
 

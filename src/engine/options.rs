@@ -1,4 +1,4 @@
-//! How a question is answered. None of it changes the answer.
+//! How a question is answered. None of it changes what the solutions are.
 
 use std::sync::Arc;
 
@@ -24,6 +24,13 @@ pub struct Options {
     pub no_count: bool,
     /// The most threads to use; 0 is one for each core, up to 8
     pub threads: usize,
+    /// Answer from random draws, with no count: from so many, or with 0, from as many as suit the question
+    pub estimate: Option<usize>,
+    /// How likely each parametrisation is to be drawn; `None` leaves that to the command. Plausible weights imply
+    /// [`Self::estimate`]
+    pub weights: Option<Weights>,
+    /// With the question, this decides the draws
+    pub seed: u64,
     pub(crate) tuning: Arc<Tuning>,
 }
 
@@ -36,15 +43,26 @@ impl Default for Options {
             verify: false,
             no_count: false,
             threads: 0,
+            estimate: None,
+            weights: None,
+            seed: 0,
             tuning: Arc::default(),
         }
     }
 }
 
 impl Options {
+    /// The most draws of one estimate, all of which are kept in memory.
+    pub const MOST_DRAWS: usize = 1_000_000;
+
+    /// Whether the user asks for an estimate in place of a count.
+    pub(crate) fn asks_for_estimate(&self) -> bool {
+        self.estimate.is_some() || self.weights == Some(Weights::Plausible)
+    }
+
     /// Whether solutions come with their tables.
     pub(crate) fn gives_tables(&self, network: &Network) -> bool {
-        !self.no_count && network.require_tables().is_ok()
+        !self.no_count && !self.asks_for_estimate() && network.require_tables().is_ok()
     }
 
     /// More workers than cores would only take memory.
@@ -58,6 +76,17 @@ impl Options {
             }
         }
     }
+}
+
+/// How likely each parametrisation is to be drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Weights {
+    /// All alike, so that a share is the one that counting would give
+    Equal,
+    /// Rules like those of published models are favoured
+    Plausible,
 }
 
 /// A way to find the solutions.

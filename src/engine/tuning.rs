@@ -83,6 +83,30 @@ pub(crate) struct Tuning {
     /// For verifying a search with no bound, the first time slice of the exact engine. IC3 gets four times as much.
     pub verifying_slice: Duration,
 
+    /// The states that the quick search of one draw visits before the engines are asked.
+    pub states_of_draw: usize,
+    /// The same for a chain's move, which is then not taken.
+    pub states_of_move: usize,
+    /// Metered. The engines get this long for one query of one draw, which is then undecided.
+    pub trial_of_draw: Duration,
+    /// A count that takes longer is paused for an estimate.
+    pub estimate_after: Duration,
+    /// Metered. An estimate of which no number of draws is asked for stops drawing or deciding after about this long.
+    pub time_to_estimate: Duration,
+    /// Metered. If no admissible draw is a solution within this time, the chains start from the solver's.
+    pub time_to_hit: Duration,
+    /// Metered. The solver gets this long to find different starts for the chains.
+    pub time_for_starts: Duration,
+    /// Metered. What all chains together get for each hundred draws, apart from their warm-up.
+    pub time_for_chains: Duration,
+    /// Metered. The warm-up of one chain.
+    pub time_to_warm_up: Duration,
+    /// Metered. The search for the cheapest fit that contradicts one verdict, and that for all verdicts.
+    pub trial_of_margin: Duration,
+    pub trial_of_margins: Duration,
+    /// Metered. The count of the rules that matter, where hubs elsewhere leave only a share to give.
+    pub trial_of_exact_share: Duration,
+
     /// Metered. A constraint can read a component too wide for a set, and not depend on it. It has this long to show
     /// so.
     pub trial_of_wide_reading: Duration,
@@ -142,6 +166,19 @@ impl Default for Tuning {
             grace: milliseconds(400),
             grace_for_check: milliseconds(10_000),
             verifying_slice: milliseconds(2000),
+
+            states_of_draw: 300,
+            states_of_move: 64,
+            trial_of_draw: milliseconds(100),
+            estimate_after: milliseconds(1000),
+            time_to_estimate: milliseconds(2000),
+            time_to_hit: milliseconds(50),
+            time_for_starts: milliseconds(1000),
+            time_for_chains: milliseconds(300),
+            time_to_warm_up: milliseconds(20),
+            trial_of_margin: milliseconds(1000),
+            trial_of_margins: milliseconds(4000),
+            trial_of_exact_share: milliseconds(3000),
 
             trial_of_wide_reading: milliseconds(500),
             trial_for_none: milliseconds(500),

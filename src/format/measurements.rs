@@ -1,6 +1,6 @@
 //! Tables of measurements, as constraints.
 //!
-//! The one layout that explains a sheet is chosen (`layout`), and gives a *record* for each observation (`table`). A
+//! The one layout that explains a sheet is chosen (`layout`), and gives a *record* for each observation (`records`). A
 //! record's cells are read (`observation`), and the observations are grouped into constraints (`series`).
 
 mod cells;
@@ -12,6 +12,7 @@ mod long;
 mod midas;
 mod names;
 mod observation;
+mod records;
 mod remarks;
 mod series;
 mod sheets;

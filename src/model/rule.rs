@@ -54,6 +54,15 @@ impl Rule {
         &self.regulators
     }
 
+    /// How many tests it is written with.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        for (_, formula) in &self.levels {
+            formula.for_each_atom(&mut |_| size += 1);
+        }
+        size
+    }
+
     pub fn target(&self, state: &[Level]) -> Level {
         let holding = self.levels.iter().rev().find(|(_, formula)| formula.holds(&|test| test.holds(state)));
         holding.map_or(0, |(level, _)| *level)

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::text::{Witnessed, rule_text};
-use super::wording::{OVERRULED_TITLES, overruled_row};
-use crate::analysis::Fit;
+use super::text::Witnessed;
+use super::wording::{OVERRULED_TITLES, overruled_row, rule_text, without_controls};
+use crate::analysis::{Fit, Prediction, Predictions};
 use crate::question::{ConstraintId, Model};
 use crate::semantics::Witness;
 use crate::space::Solution;
@@ -77,12 +77,32 @@ fn cell(text: &str) -> String {
     if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.to_owned() }
 }
 
+/// A cell that begins with the user's own words, which a spreadsheet must not take for a formula.
+fn as_text(text: String) -> String {
+    let text = without_controls(&text);
+    cell(&if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text })
+}
+
+/// A row for each prediction, the likeliest first.
+pub(super) fn predictions(found: &Predictions) -> String {
+    let row = |(_, each): (usize, &Prediction)| {
+        let count = each.count.as_ref().map(|count| count.to_string());
+        let [share, low, high] = each
+            .proportion
+            .map(|it| [it.share, it.interval[0], it.interval[1]].map(|it| it.to_string()))
+            .unwrap_or_default();
+        let holds = format!("{:?}", each.holds).to_lowercase();
+        let margin = each.margin.map(|margin| margin.to_string());
+        [as_text(each.name.clone()), count.unwrap_or_default(), share, low, high, holds, margin.unwrap_or_default()]
+            .join(",")
+            + "\n"
+    };
+    "name,count,share,low,high,holds,margin\n".to_owned() + &found.likeliest_first().map(row).join("")
+}
+
 impl Fit {
     /// The overruled measurements as CSV, which `study` was fitted to.
     pub fn overruled_csv(&self, study: &Study) -> String {
-        // These cells begin with the user's own words, which a spreadsheet must not take for a formula.
-        let as_text =
-            |text: String| cell(&if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text });
         let rows = self.overruled.iter().map(|each| overruled_row(study.question.model(), each).map(as_text).join(","));
         [OVERRULED_TITLES.join(",")].into_iter().chain(rows).map(|row| row + "\n").collect()
     }

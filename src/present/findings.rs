@@ -7,8 +7,8 @@ use std::sync::{Arc, LazyLock};
 use num_bigint::BigUint;
 use serde::Serialize;
 
-use super::{Text, json, text};
-use crate::analysis::{Analysis, Design, Fit, Funnel, Unfold, Unfolding};
+use super::{Text, csv, json, shares, text};
+use crate::analysis::{Analysis, Design, Fit, Funnel, SolutionShare, Unfold, Unfolding};
 use crate::base::{Budget, Result, Stop};
 use crate::engine::Options;
 use crate::question::Question;
@@ -31,6 +31,7 @@ use crate::study::{Answer, Selection, Study};
 pub struct Findings {
     text: String,
     json: Arc<Json>,
+    csv: Option<String>,
     stopped: Option<Stop>,
     pub(crate) verifications: Vec<Verification>,
 }
@@ -45,7 +46,7 @@ fn when_asked(write: impl FnOnce() -> String + Send + UnwindSafe + 'static) -> A
 impl Findings {
     fn new(analysis: &Analysis<'_>, Text(text): Text, value: &impl Serialize) -> Self {
         let json = json::scoped(analysis.study, value);
-        Self { text, json: when_asked(|| json), stopped: None, verifications: analysis.verifications() }
+        Self { text, json: when_asked(|| json), csv: None, stopped: None, verifications: analysis.verifications() }
     }
 
     pub(crate) fn of_fit(analysis: &Analysis<'_>, fit: &Fit) -> Self {
@@ -55,6 +56,11 @@ impl Findings {
     /// The object that the command prints with `--format json`.
     pub fn json(&self) -> &str {
         &self.json
+    }
+
+    /// What the command prints with `--format csv`, if it has that format.
+    pub fn csv(&self) -> Option<&str> {
+        self.csv.as_deref()
     }
 
     /// What ended the work early, if the findings are partial.
@@ -72,10 +78,27 @@ impl fmt::Display for Findings {
 impl Answer {
     /// The admissible count, and what is left after each constraint. `options` are those of the solving.
     pub fn funnel(&self, options: &Options, budget: &Budget) -> Result<Findings> {
-        let funnel = Funnel::new(self, options, budget)?;
+        self.funnel_with(None, options, budget)
+    }
+
+    /// The funnel with a `share` that its counts cannot give.
+    pub(crate) fn funnel_with(
+        &self,
+        share: Option<SolutionShare>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Findings> {
+        let mut funnel = Funnel::new(self, options, budget)?;
+        funnel.share = share.unwrap_or(funnel.share);
         let Text(text) = text::funnel(self, &funnel, options.stages);
         let json = json::scoped(&self.study, &funnel);
-        Ok(Findings { text, json: when_asked(|| json), stopped: funnel.stopped, verifications: funnel.verifications })
+        Ok(Findings {
+            text,
+            json: when_asked(|| json),
+            csv: None,
+            stopped: funnel.stopped,
+            verifications: funnel.verifications,
+        })
     }
 }
 
@@ -101,6 +124,18 @@ impl Study {
         analysis.reduce().map(|reduction| Findings::new(&analysis, text::reduction(self, &reduction), &reduction))
     }
 
+    /// The share of the admissible parametrisations that are solutions: exact where the rules that matter can be
+    /// counted, and otherwise estimated.
+    pub fn share(&self, options: &Options, budget: &Budget) -> Result<Findings> {
+        let analysis = self.analyse(options, budget);
+        let found = analysis.share()?;
+        let sentences = shares::solution_share(&found).unwrap_or("There is no share to give.".into());
+        Ok(Findings {
+            stopped: found.stopped,
+            ..Findings::new(&analysis, Text(format!("{self}{sentences}\n")), &found)
+        })
+    }
+
     /// What the solutions share, and where they differ.
     pub fn summary(&self, options: &Options, budget: &Budget) -> Result<Findings> {
         let analysis = self.analyse(options, budget);
@@ -109,7 +144,7 @@ impl Study {
         let stopped = found.stopped;
         let scope = self.scope();
         let json = when_asked(move || json::in_scope(scope, &found));
-        Ok(Findings { text, json, stopped, verifications: analysis.verifications() })
+        Ok(Findings { text, json, csv: None, stopped, verifications: analysis.verifications() })
     }
 
     /// Why there is no solution: constraints that cannot hold together, and the single changes that would help.
@@ -143,6 +178,7 @@ impl Study {
         let found = analysis.predict(asked)?;
         Ok(Findings {
             stopped: found.stopped,
+            csv: Some(csv::predictions(&found)),
             ..Findings::new(&analysis, text::predictions(self, asked, &found), &found)
         })
     }

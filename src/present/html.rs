@@ -64,6 +64,7 @@ fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
         let part = |(heading, items): (String, Vec<String>)| headed_list(&heading, items, usize::MAX);
         section("The conflict", wording::explanation(&study.question, explanation).into_iter().map(part).join(""))
     }));
+    sections.extend(overview.summary.iter().filter_map(|summary| learned::likely_rules(network, summary)));
     sections.push(influences(network, overview)?);
     sections.extend(overview.fit.iter().map(|found| fit::fit(&study.question, found)));
     sections.push(overview.funnel.as_ref().map_or_else(|| constraints(study), |counts| funnel(study, counts)));
@@ -148,11 +149,11 @@ fn bar(part: Option<&BigUint>, whole: Option<&BigUint>) -> String {
     let Some((part, whole)) = part.zip(whole).filter(|(_, whole)| **whole != BigUint::ZERO) else {
         return "<td></td><td></td>".into();
     };
-    format!(
-        r#"<td class="number">{}</td><td class="bar"><i style="width:{}%"></i></td>"#,
-        share(part, whole),
-        part * 100u8 / whole
-    )
+    bar_of(&share(part, whole), part * 100u8 / whole)
+}
+
+fn bar_of(text: &str, per_cent: impl std::fmt::Display) -> String {
+    format!(r#"<td class="number">{}</td><td class="bar"><i style="width:{per_cent}%"></i></td>"#, escaped(text))
 }
 
 fn funnel(study: &Study, funnel: &Funnel) -> String {
@@ -196,7 +197,14 @@ fn constraints(study: &Study) -> String {
 
 fn shared(network: &Network, summary: &Summary) -> String {
     let part = |(heading, items): (String, Vec<String>)| headed_list(&heading, items, MOST_UNFOLDED);
-    section("What the solutions share", wording::uncounted_summary(network, summary).into_iter().map(part).join(""))
+    section(
+        "What the solutions share",
+        [wording::needed_influences(network, summary), wording::shared_readings(network, summary)]
+            .concat()
+            .into_iter()
+            .map(part)
+            .join(""),
+    )
 }
 
 fn rules(solution: &Solution) -> String {
@@ -251,7 +259,10 @@ fn experiments(network: &Network, found: &Suggestions) -> String {
         let question = escaped(&wording::experiment(network, each));
         format!(r#"<tr><td>{question}</td><td class="number">{:.2}</td>{}</tr>"#, each.bits, {
             let (yes, all) = found.share_of(&each.outcomes[0]).unzip();
-            bar(yes.as_ref(), all.as_ref())
+            match each.outcomes[0].proportion.filter(|it| !it.is_exact()) {
+                Some(estimated) => bar_of(&estimated.to_string(), (100.0 * estimated.share) as u8),
+                None => bar(yes.as_ref(), all.as_ref()),
+            }
         })
     });
     let partial = found

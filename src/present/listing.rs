@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use itertools::Itertools;
+use serde::Serialize;
 use serde_json::{Map, json};
 
 use super::json::{Scoped, SolutionObject, Stream};
 use super::text::{self, Witnessed};
-use super::{Findings, csv, verification_line};
-use crate::analysis::{Count, Listed, MinimalTrace, TraceListener, TracesEnd};
+use super::{Findings, csv, shares, verification_line};
+use crate::analysis::{Count, Listed, MinimalTrace, SolutionShare, TraceListener, TracesEnd};
 use crate::space::Solution;
 use crate::study::Study;
 
@@ -22,6 +23,15 @@ pub(crate) enum ListFormat {
     Json,
     Jsonl,
     Csv,
+}
+
+/// The fields before a list of solutions that have no count.
+#[derive(Serialize)]
+struct Uncounted {
+    admissible: (),
+    count: Option<&'static str>,
+    #[serde(flatten)]
+    share: SolutionShare,
 }
 
 /// The solutions of a study, with what stands before and after them.
@@ -54,13 +64,16 @@ impl<'a> SolutionPage<'a> {
         }
     }
 
-    /// Writes what stands before the solutions. With no `findings` they come uncounted, unless it is known that the
-    /// question `has_none`.
-    pub fn begin(&mut self, findings: Option<&Findings>, has_none: bool, has_tables: bool) -> io::Result<()> {
+    /// Writes what stands before the solutions. With no `findings` they come uncounted, after their `share`.
+    pub fn begin(&mut self, findings: Option<&Findings>, share: SolutionShare, has_tables: bool) -> io::Result<()> {
+        let has_none = share.has_solutions == Some(false);
         match (self.format, findings) {
             (ListFormat::Text, Some(findings)) => write!(self.out, "{findings}"),
             (ListFormat::Text, None) if has_none => {
                 write!(self.out, "{}", self.study.to_string().trim_end_matches('\n').to_owned() + "\n")
+            }
+            (ListFormat::Text, None) if let Some(sentences) = shares::solution_share(&share) => {
+                writeln!(self.out, "{}{sentences}", self.study)
             }
             (ListFormat::Text, None) => writeln!(self.out, "{}The first solutions, uncounted.", self.study),
             (ListFormat::Json, Some(findings)) => {
@@ -72,7 +85,7 @@ impl<'a> SolutionPage<'a> {
             (ListFormat::Json, None) => self.stream.open(
                 self.out,
                 &Scoped {
-                    value: &json!({"admissible": null, "count": has_none.then_some("0")}),
+                    value: &Uncounted { admissible: (), count: has_none.then_some("0"), share },
                     scope: self.study.scope(),
                 },
                 "solutions",
@@ -116,6 +129,9 @@ impl<'a> SolutionPage<'a> {
             }
             ListFormat::Json => {
                 let mut fields = json!({"unchecked": unchecked, "partial": listed.stopped.is_some()});
+                if let Some(sample) = listed.sample {
+                    fields["sample"] = json!(sample);
+                }
                 if self.names_engines {
                     fields["engines"] = json!(listed.engines);
                 }

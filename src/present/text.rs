@@ -27,7 +27,7 @@ use self::heading::heading;
 pub(super) use self::heading::size;
 pub(super) use self::info::info;
 pub(super) use self::reduce::reduction;
-pub(super) use self::solution::{Witnessed, is_short, rule_text, solution};
+pub(super) use self::solution::{Witnessed, is_short, solution};
 pub(super) use self::summary::summary;
 pub(super) use self::traces::{one_trace, traces, traces_end, traces_heading};
 pub(super) use self::unfold::unfolding;

@@ -7,8 +7,11 @@ use crate::analysis::{
     Effect, Event, Explanation, Fit, Holds, InfluenceRole, MOST_CONTEXTS_TRIED, Mark, Overruled, Remedy, SharedReading,
     Suggestion, Suggestions, Summary,
 };
-use crate::model::{ComponentId, Influence, Level, Network, Sign, spelled};
+use crate::engine::Weights;
+use crate::logic::Formula;
+use crate::model::{ComponentId, Influence, Level, Network, Rule, Sign, Unknown, spelled};
 use crate::question::{ConstraintId, Question};
+use crate::space::Estimate;
 
 /// What to try if `question` has no solution, in case that is because its noisy measurements were required.
 pub(crate) fn noisy_hint(question: &Question) -> Option<&'static str> {
@@ -59,8 +62,8 @@ pub(crate) fn undeclared_roles<'a>(
     regulators.filter(|(each, _)| each.sign.is_none() || !each.observable).map(|(_, role)| role)
 }
 
-/// A summary that has no counts, as headings with their items.
-pub(crate) fn uncounted_summary(network: &Network, summary: &Summary) -> Vec<(String, Vec<String>)> {
+/// What is proved of the influences, as headings with their items.
+pub(crate) fn needed_influences(network: &Network, summary: &Summary) -> Vec<(String, Vec<String>)> {
     let groups = [
         (Holds::All, "needed in every solution"),
         (Holds::None, "used in no solution"),
@@ -77,6 +80,12 @@ pub(crate) fn uncounted_summary(network: &Network, summary: &Summary) -> Vec<(St
             sections.push((format!("{} {words}:", counted(roles.len(), "influence")), roles));
         }
     }
+    sections
+}
+
+/// What all solutions' rules have in common where there are no counts, as headings with their items.
+pub(crate) fn shared_readings(network: &Network, summary: &Summary) -> Vec<(String, Vec<String>)> {
+    let mut sections = Vec::new();
     let for_people = network.for_people();
     let sentence = |SharedReading { component, at_least, at_most, whenever }: &SharedReading| {
         let max = network.id_of(component).map_or(1, |id| network[id].max);
@@ -97,15 +106,12 @@ pub(crate) fn uncounted_summary(network: &Network, summary: &Summary) -> Vec<(St
     if !shared.is_empty() {
         sections.push((format!("{} that all solutions share:", counted(shared.len(), "reading")), shared));
     }
-    if network.unknowns().any(|unknown| !unknown.is_narrow(MOST_CONTEXTS_TRIED)) {
+    if summary.shared.is_some() && network.unknowns().any(|unknown| !unknown.is_narrow(MOST_CONTEXTS_TRIED)) {
         let note = format!(
             "Of a rule with over {MOST_CONTEXTS_TRIED} contexts, only those that one solution's witnesses visit were tried."
         );
         sections.push((note, Vec::new()));
     }
-    sections.extend(summary.stopped.map(|stop| {
-        (format!("PARTIAL: stopped by {stop}; what is said here stands, and there may be more."), Vec::new())
-    }));
     sections
 }
 
@@ -115,6 +121,10 @@ pub(crate) fn open_experiments(found: &Suggestions) -> String {
     let tried = counted(found.tried, "experiment");
     match found.diverse {
         None => format!("{open} of {tried} would tell them apart."),
+        Some(_) if let Some(estimate) = &found.estimate => format!(
+            "{open} of {tried} would tell the drawn solutions apart, and others may be open too.\n{}",
+            self::estimate(estimate, "solution")
+        ),
         Some(diverse) => format!(
             "{open} of {tried} would tell {} apart. The ranking is by how these split. They are no uniform sample, and other experiments may be open too.",
             counted(diverse, "diverse solution")
@@ -289,4 +299,30 @@ pub(crate) fn optimum(question: &Question) -> Option<String> {
         return Some(format!("{} with the fewest influences", fits.as_deref().unwrap_or("those")));
     }
     fits
+}
+
+pub(crate) fn rule_text(network: &Network, unknown: &Unknown, rule: &Rule) -> String {
+    match rule.levels() {
+        [] => "0".into(),
+        [(level, Formula::Constant(true))] => level.to_string(),
+        [(_, formula)] if unknown.max == 1 => network.print(formula),
+        levels => {
+            let case = |(level, formula): &(_, _)| match formula {
+                Formula::Constant(true) => format!("{level}"),
+                _ => format!("{level} if {}", network.print(formula)),
+            };
+            let otherwise = (levels[0].1 != Formula::Constant(true)).then(|| "0".to_owned());
+            levels.iter().rev().map(case).chain(otherwise).join(", else ")
+        }
+    }
+}
+
+/// What was drawn, and how. `noun` says what each draw is.
+pub(crate) fn estimate(estimate: &Estimate, noun: &str) -> String {
+    let weights = match estimate.weights {
+        Weights::Equal => "all with the same chance",
+        Weights::Plausible => "favouring rules like published ones",
+    };
+    let chains = estimate.chains.map(|chains| format!(" by {}", counted(chains, "chain"))).unwrap_or_default();
+    format!("Each ~ is an estimate from {}, drawn at random{chains}, {weights}.", counted(estimate.draws, noun))
 }

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::State;
+use super::{State, has_terms};
 use crate::base::{Budget, Result};
 use crate::logic::{Cnf, Formula, Lit, Solver, signed};
-use crate::model::{ComponentId, Level, LevelTest, Network, ParameterTest, Regulator, Rule, Unknown};
+use crate::model::{ComponentId, Level, LevelTest, Levels, Network, ParameterTest, Regulator, Rule, Unknown};
 
 /// A component, a level, and whether the component is at that level or above, or else below.
 pub(crate) type Threshold = (ComponentId, Level, bool);
@@ -44,7 +44,6 @@ impl Probe<'_> {
         Ok(self.rule.levels().iter().all(|(level, _)| *level <= self.unknown.max) && self.is_in_family(&read)?)
     }
 
-    /// The terms are counted as the rule is written, which is never fewer than it needs.
     fn is_in_family(&self, read: &[Threshold]) -> Result<bool> {
         let family = &self.unknown.family;
         let mut acting = Vec::new();
@@ -55,7 +54,24 @@ impl Probe<'_> {
         Ok(family.dual.iter().all(|&id| acting.contains(&(id, true)) && acting.contains(&(id, false)))
             && family.min_regulators.is_none_or(|fewest| used >= fewest)
             && family.max_regulators.is_none_or(|most| used <= most)
-            && family.max_terms.is_none_or(|most| term_count(&self.reaches(1, true, &[])) <= most))
+            && family.max_terms.is_none_or(|most| self.has_few_terms(most)))
+    }
+
+    /// The terms of a large rule are counted as it is written, which is never fewer than it needs.
+    fn has_few_terms(&self, most: usize) -> bool {
+        const MOST_CONTEXTS: usize = 128;
+        if term_count(&self.reaches(1, true, &[])) <= most {
+            return true;
+        }
+        let mut state = vec![0; self.network.components.len()];
+        let target = |context: Levels| {
+            for (id, level) in context {
+                state[id] = level;
+            }
+            self.rule.target(&state)
+        };
+        self.unknown.is_narrow(MOST_CONTEXTS)
+            && has_terms(&self.unknown.contexts_with(&[]).map(target).collect_vec(), most)
     }
 
     /// Each side of a threshold that the rule's formulas ask for. Only there can a step raise the target.

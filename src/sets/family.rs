@@ -7,6 +7,9 @@ use crate::logic::{Bdd, Manager, Var};
 use crate::model::{Dimension, Level, Table};
 use crate::rules::Bound;
 
+/// The tables of a family of rules are worked out term by term and regulator by regulator, which takes long for more.
+pub(crate) const MOST_CONTEXTS_IN_FAMILY: usize = 128;
+
 pub(super) struct FamilyTables<'a> {
     /// The variable of which a bound on the table is a literal.
     pub var_of: &'a dyn Fn(Bound) -> Var,

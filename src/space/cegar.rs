@@ -130,6 +130,13 @@ impl<'a> CegarSpace<'a> {
         Ok(self.first_checked.as_ref())
     }
 
+    /// A solution that differs by chance from those with another `number`, where the constraints leave a choice.
+    pub fn varied(&mut self, seed: u64, number: u64) -> Result<Option<Solution>> {
+        self.find_first()?;
+        self.solver.vary(seed, number);
+        self.find(&[])?.map(|candidate| self.checked(candidate)).transpose()
+    }
+
     /// The least cost, if that is proved.
     pub fn proved_optimum(&self) -> Option<&Optimum> {
         (self.question.slack.is_some() && self.cheapest.is_none()).then_some(&self.optimum)

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::engine::cegar::Candidate;
 use crate::model::{Level, Rule};
 use crate::question::{ConstraintId, Model, Question, Weight};
 use crate::rules::{Bounds, ParameterBox};
@@ -58,6 +59,17 @@ impl Solution {
 
     pub(crate) fn witness(&self, id: ConstraintId) -> Option<&Arc<Witness>> {
         self.witnesses.binary_search_by_key(&id, |(id, _)| *id).ok().map(|at| &self.witnesses[at].1)
+    }
+
+    /// The solution as a solver would hand it over. It must have been found as rules.
+    pub(super) fn candidate(&self) -> Candidate {
+        let network = &self.question.model;
+        let mut choice = vec![vec![0; network.components.len()]; network.states.len()];
+        for (at, state) in &self.named {
+            choice[*at].clone_from(state);
+        }
+        let witnesses = self.witnesses.iter().map(|(id, witness)| (*id, Witness::clone(witness))).collect();
+        Candidate { rules: self.rules.clone().unwrap_or_default(), witnesses, shown: Vec::new(), choice }
     }
 
     /// The most steps of any witness.

@@ -7,8 +7,8 @@ use num_bigint::BigUint;
 
 use super::correction::{Correction, Corrections};
 use super::{
-    Fact, Fitted, Members, Objective, Optimum, Order, Progress, Role, Share, Sink, Size, Solution, SolutionSpace,
-    Synthesis, Verification,
+    Fact, Fitted, Members, Objective, Optimum, Order, Progress, Proportion, Role, Share, Sink, Size, Solution,
+    SolutionSpace, Synthesis, Verification,
 };
 use crate::base::{Budget, Error, Result, Topic};
 use crate::engine::schedule::batch;
@@ -242,6 +242,9 @@ impl SolutionSpace for SymbolicSpace<'_> {
                     let profiles = self.profiles()?;
                     let at = profiles.partition_point(|TableProfile { component, .. }| *component < target);
                     let roles = profiles[at].roles[regulator];
+                    if role == Role::Idle {
+                        share.proportion = profiles[at].idle_shares.get(regulator).copied().map(Proportion::exact);
+                    }
                     share.can_hold = Some(match role {
                         Role::Idle => roles.idle,
                         Role::Activates => roles.activates,

@@ -1,10 +1,16 @@
 //! Carries out a plan. This is the only place where one space of solutions stands in for another.
 
-use itertools::{Either, Itertools};
+mod estimating;
+mod listing;
+mod solver;
 
-use super::plan::{Need, Obstacle, Optimiser, Plan, Route, Unsupported, plan};
+use itertools::Itertools;
+
+use self::estimating::Estimates;
+use self::solver::LazySolver;
+use super::plan::{Estimating, Need, Obstacle, Optimiser, Plan, Route, Unsupported, plan};
 use super::{Answer, Study, fewest_in_shard};
-use crate::base::{Argument, Budget, Error, Message, Result, Stop, Topic, message, stack};
+use crate::base::{Argument, Budget, Error, Message, Place, Result, Stop, Topic, message, refuse, stack};
 use crate::engine::cegar::{Task, is_tried_by_candidate};
 use crate::engine::schedule::{race, within};
 use crate::engine::{Engine, Method, Options, Setting};
@@ -13,7 +19,7 @@ use crate::reduction::CoverSets;
 use crate::semantics::Parametrisation;
 use crate::sets::{Solutions, TableProfile};
 use crate::space::{
-    CegarSpace, Enumeration, Fact, Objective, Optimum, Order, Origin, Progress, Share, Sink, Size, Solution,
+    CegarSpace, Estimate, Fact, Objective, Optimum, Order, Origin, Progress, Share, Sink, Size, Solution,
     SolutionSpace, SymbolicSpace, Synthesis, Verification, cost_mismatch,
 };
 
@@ -32,38 +38,15 @@ pub(crate) struct PlannedSpace<'a> {
     source: Option<Source>,
     stopped: Option<Stop>,
     has_listed_from_solver: bool,
+    estimates: Estimates<'a>,
+    /// How the listed solutions were drawn, if that was not from their set.
+    sample: Option<Estimate>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Source {
     Sets,
     Solver,
-}
-
-/// The solver, which a quick count never has to set up.
-struct LazySolver<'a> {
-    study: &'a Study,
-    /// An error if the solver cannot take the model.
-    task: Result<&'a Task<'a>>,
-    has_roles: bool,
-    budget: &'a Budget,
-    space: Option<CegarSpace<'a>>,
-}
-
-impl<'a> LazySolver<'a> {
-    fn under(&mut self, slice: &Budget) -> Result<&mut CegarSpace<'a>> {
-        let space = match self.space.take() {
-            Some(space) => space,
-            None => CegarSpace::new(
-                &self.study.question,
-                self.task.clone()?,
-                self.study.narrowed(),
-                self.has_roles,
-                self.budget,
-            )?,
-        };
-        Ok(self.space.insert(space).limit_to(slice))
-    }
 }
 
 impl Study {
@@ -96,9 +79,16 @@ impl Study {
             return Err(fewest_in_shard());
         }
         let plan = plan(question, need, options).map_err(|unsupported| unsupported.into_error(budget))?;
+        if plan.estimating == Estimating::AsAsked {
+            self.require_whole_space(Argument::Estimate)?;
+            if question.wants_fewest_influences {
+                refuse!(&Place::of(Argument::Estimate), ["this does not go with ", Argument::FewestInfluences]);
+            }
+        }
         tracing::info!("plan: {}", budget.worded(&plan.message()));
         let need = plan.need;
         if let Route::Solver(Some(obstacle)) = &plan.route
+            && *obstacle != Obstacle::Estimate
             && !matches!(need, Need::Examples | Need::Diverse)
         {
             note_no_counts(obstacle.message(), budget);
@@ -122,6 +112,8 @@ impl Study {
             source: None,
             stopped: None,
             has_listed_from_solver: false,
+            estimates: Estimates::default(),
+            sample: None,
         };
         work(&mut space).map_err(|error| match (error, need) {
             (Error::OutOfReach(reason), Need::Whole(extent, asked)) => {
@@ -264,15 +256,17 @@ impl<'a> PlannedSpace<'a> {
                 }
             }
         };
-        let mut finish = |budget: &Budget| {
-            if has_corrections {
-                self.sets.use_corrections(self.solver.under(budget)?.corrections()?);
+        let mut needs_corrections = has_corrections;
+        let mut finish = |this: &mut Self, budget: &Budget| {
+            if needs_corrections {
+                this.sets.use_corrections(this.solver.under(budget)?.corrections()?);
+                needs_corrections = false;
             }
-            self.sets.limit_to(budget).solve()
+            this.sets.limit_to(budget).solve()
         };
         let set = match limit {
-            None => finish(budget)?,
-            Some(time) => within(budget, time, finish)?.ok_or_else(|| {
+            None => self.with_pause(finish, Self::estimate_ahead)?,
+            Some(time) => within(budget, time, |slice| finish(self, slice))?.ok_or_else(|| {
                 Error::OutOfReach(budget.worded(&message![
                     "counting the best fits takes long; ",
                     Argument::CountFits,
@@ -361,52 +355,6 @@ impl<'a> PlannedSpace<'a> {
         let budget = self.budget();
         self.sets.limit_to(&budget).with_synthesis(work)
     }
-
-    /// Lists from the solver, and from the sets instead if they finish while it is slow.
-    fn race_to_list(&mut self, sink: Sink<'_>) -> Result<()> {
-        let budget = self.budget;
-        let required = if self.plan.lists_boxes { Some(self.sets.with_synthesis(|it| it.required())?) } else { None };
-        let mut listed = Enumeration::new(Order::Any, required, true);
-        if self.source == Some(Source::Solver) {
-            self.answering_solver()?;
-            self.has_listed_from_solver = true;
-            let lead = |slice: &Budget| self.solver.under(slice)?.enumerate(&mut listed, budget, sink);
-            let rival = |slice: &Budget| self.sets.limit_to(slice).solve();
-            if let Either::Left(()) = race(&budget.metered(), self.options.tuning.sets_beside_solver, lead, rival)? {
-                return Ok(());
-            }
-            tracing::info!("the sets have finished, and list the rest");
-            self.source = Some(Source::Sets);
-        }
-        let rest = listed.outside_boxes(&self.sets.limit_to(budget).solve()?, budget)?;
-        let mut if_new = |member| listed.if_new(member).map_or(std::ops::ControlFlow::Continue(()), &mut *sink);
-        self.sets.members(&rest, Order::Any)?.feed(&mut if_new)
-    }
-
-    fn list(&mut self, order: Order, sink: Sink<'_>) -> Result<()> {
-        self.settle()?;
-        if self.plan.route == Route::Race && order == Order::Any && !self.study.is_solved() {
-            return self.race_to_list(sink);
-        }
-        let is_uniform = matches!(order, Order::Uniform(_));
-        if !matches!(order, Order::Diverse(_))
-            && let Some(answer) = self.answer()?
-        {
-            let budget = self.budget();
-            match self.sets.limit_to(&budget).members(answer.solutions(), order) {
-                Err(Error::OutOfReach(_)) if !is_uniform => {}
-                Ok(_) if answer.stopped().is_some() && answer.solutions().is_empty() && !is_uniform => {}
-                members => return members?.feed(sink),
-            }
-        }
-        if is_uniform {
-            return Err(self
-                .stopped
-                .map_or_else(|| Error::OutOfReach("the solver draws no uniform sample".into()), Error::from));
-        }
-        self.has_listed_from_solver = true;
-        self.answering_solver()?.solutions(order, sink)
-    }
 }
 
 impl SolutionSpace for PlannedSpace<'_> {
@@ -420,6 +368,9 @@ impl SolutionSpace for PlannedSpace<'_> {
                 size => size,
             };
         }
+        if self.only_estimates() && self.plan.need != Need::Funnel {
+            return self.drawn_size();
+        }
         let Some(stop) = self.stopped else { return self.answering_solver()?.size() };
         note_no_counts(format!("counting was stopped by {stop}"), self.budget);
         match self.answering_solver().and_then(|solver| solver.size()) {
@@ -430,13 +381,27 @@ impl SolutionSpace for PlannedSpace<'_> {
 
     fn shares(&mut self, facts: &[Fact<'_>], shares: &mut [Share]) -> Result<()> {
         let _span = tracing::info_span!("deciding", facts = %format_args!("{} facts", facts.len())).entered();
+        let mut drawn = None;
         if self.settle()? == Source::Sets {
-            let budget = self.budget();
-            let counted = self.sets.limit_to(&budget).shares(facts, shares);
+            let counted = self.with_pause(
+                |this, budget| this.sets.limit_to(budget).shares(facts, shares),
+                |this| this.drawn_shares(facts).map(|shares| drawn = shares),
+            );
             self.caught(counted)?;
         }
+        if facts.iter().zip(&*shares).any(|(fact, share)| share.is_open(fact))
+            && let Some(drawn) = drawn.map_or_else(|| self.drawn_shares(facts), |drawn| Ok(Some(drawn)))?
+        {
+            self.add_drawn(shares, drawn);
+        }
         let is_open = |(fact, share): (&Fact<'_>, &Share)| !matches!(fact, Fact::Counted(_)) && share.is_open(fact);
-        if !facts.iter().zip(&*shares).any(is_open) || self.stopped.is_some() && self.solver.task.is_err() {
+        if self.only_estimates() && !self.size()?.has_solutions() {
+            shares.fill(Share::counted(0u8.into(), &0u8.into()));
+        }
+        if self.only_estimates()
+            || !facts.iter().zip(&*shares).any(is_open)
+            || self.stopped.is_some() && self.solver.task.is_err()
+        {
             return Ok(());
         }
         let proved = self.answering_solver().and_then(|solver| solver.shares(facts, shares));

@@ -11,12 +11,10 @@ use crate::base::{Argument, Budget, Diagnostic, Error, Message, Place, Result, m
 use crate::engine::{Engine, Options};
 use crate::model::{ComponentId, Network, widest_call};
 use crate::question::{Query, Question};
-use crate::sets::{Shapes, Space, TOO_MANY_TO_COUNT, TOO_MANY_TO_HOLD};
+use crate::sets::{MOST_CONTEXTS_IN_FAMILY, Shapes, Space, TOO_MANY_TO_COUNT, TOO_MANY_TO_HOLD};
 
 /// A sketch whose functions have no more arguments than this leaves few tables, however many its influences allow.
 const FEW_ARGUMENTS: usize = 6;
-/// The tables of a family of rules are worked out term by term and regulator by regulator, which takes long for more.
-const MOST_CONTEXTS_IN_FAMILY: usize = 128;
 
 /// What is wanted of the solutions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +25,11 @@ pub(crate) enum Need {
     Diverse,
     /// Some best fits, and their number only if that is quick.
     Fits,
-    /// The funnel and some of them, or else just some.
+    /// The best fits, and their number if that is in reach.
+    AllFits,
+    /// The funnel, or else their share of the admissible ones, and some of them.
     Funnel,
-    /// The shares of further constraints: counted, or else proved.
+    /// The shares of further constraints: counted, or else estimated and proved.
     Shares,
     /// The same, and what each influence does.
     Roles,
@@ -61,6 +61,16 @@ pub(crate) struct Plan {
     pub lists_boxes: bool,
     /// The components that no set can be made of, and that the constraints must therefore not depend on.
     pub wide: Vec<ComponentId>,
+    pub estimating: Estimating,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Estimating {
+    Never,
+    /// Where the count is out of reach, slow or stopped. The proofs go on beside it.
+    WithoutCount,
+    /// In place of counts and proofs.
+    AsAsked,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -88,6 +98,8 @@ pub(crate) enum Optimiser {
 pub(crate) enum Obstacle {
     /// The user asked for none. There may be a further reason.
     NoCount(Option<String>),
+    /// The user asked for an estimate in their place.
+    Estimate,
     /// A component is too large, as this clause says.
     TooLarge(String),
 }
@@ -97,6 +109,7 @@ impl Obstacle {
         match self {
             Self::NoCount(None) => message![Argument::NoCount, " is set"],
             Self::NoCount(Some(also)) => message![Argument::NoCount, format!(" is set, and {also}")],
+            Self::Estimate => "an estimate is asked for".into(),
             Self::TooLarge(reason) => reason.as_str().into(),
         }
     }
@@ -135,7 +148,7 @@ impl Unsupported {
             " answer without it"
         ];
         match self.obstacle {
-            Obstacle::NoCount(_) => {
+            Obstacle::NoCount(_) | Obstacle::Estimate => {
                 Diagnostic::new(&Place::of(self.asked), message!["this", lacking]).help(advice).into()
             }
             Obstacle::TooLarge(_) => {
@@ -150,14 +163,14 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
     let network = &*question.model.network;
     let need = match need {
         Need::Funnel if options.verify => Need::Whole(Extent::Set, Argument::Verify),
-        Need::Fits | Need::Shares if options.verify => Need::Whole(Extent::Count, Argument::Verify),
+        Need::Fits | Need::AllFits | Need::Shares if options.verify => Need::Whole(Extent::Count, Argument::Verify),
         Need::Roles if options.verify => Need::Whole(Extent::Members, Argument::Verify),
         need => need,
     };
     let extent = match need {
         _ if question.wants_fewest_influences => Extent::Members,
         Need::Examples | Need::Diverse | Need::Roles => Extent::Members,
-        Need::Fits | Need::Shares => Extent::Count,
+        Need::Fits | Need::AllFits | Need::Shares => Extent::Count,
         Need::Funnel => Extent::Set,
         Need::Whole(extent, _) => extent,
     };
@@ -174,7 +187,9 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
     });
     let tuning = &options.tuning;
     let route = match (need, &reach) {
-        (Need::Whole(extent, asked), Err(obstacle)) => {
+        (Need::Whole(extent, asked), Err(obstacle))
+            if asked != Argument::Sample || question.wants_fewest_influences =>
+        {
             return Err(Unsupported { asked, extent, obstacle: obstacle.clone() });
         }
         (_, Err(obstacle)) => Route::Solver(Some(obstacle.clone())),
@@ -184,10 +199,10 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
         (Need::Examples, _) if optimiser == Some(Optimiser::MaxSat) => Route::Solver(None),
         (Need::Examples, _) => Route::Race,
         (Need::Fits, _) => Route::Sets(Some(tuning.trial_of_unasked_count)),
-        (Need::Shares | Need::Roles, _) if optimiser.is_some() && question.has_soft() => {
+        (Need::AllFits | Need::Shares | Need::Roles, _) if optimiser.is_some() && question.has_soft() => {
             Route::Sets(Some(tuning.trial_of_noisy_count))
         }
-        (Need::Funnel | Need::Shares | Need::Roles | Need::Whole(..), _) => Route::Sets(None),
+        (Need::AllFits | Need::Funnel | Need::Shares | Need::Roles | Need::Whole(..), _) => Route::Sets(None),
     };
     Ok(Plan {
         need,
@@ -200,6 +215,12 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
             && network.tables().all(|it| Space::is_small_in(network, it)),
         route,
         optimiser,
+        estimating: match need {
+            Need::Examples | Need::Diverse | Need::Fits | Need::AllFits | Need::Whole(..) => Estimating::Never,
+            _ if options.asks_for_estimate() => Estimating::AsAsked,
+            _ if options.no_count || question.wants_fewest_influences => Estimating::Never,
+            Need::Funnel | Need::Shares | Need::Roles => Estimating::WithoutCount,
+        },
         wide: reach.unwrap_or_default(),
     })
 }
@@ -216,6 +237,9 @@ pub(crate) fn wide_components(
     extent: Extent,
     options: &Options,
 ) -> Result<Vec<ComponentId>, Obstacle> {
+    if options.asks_for_estimate() {
+        return Err(Obstacle::Estimate);
+    }
     if options.no_count {
         return Err(Obstacle::NoCount(network.require_tables().err().map(|error| error.to_string())));
     }
@@ -253,7 +277,7 @@ impl Plan {
     /// saved.
     pub fn may_fall_back(&self) -> bool {
         match self.need {
-            Need::Whole(_, asked) => asked == Argument::Save && self.optimiser.is_some(),
+            Need::Whole(_, asked) => asked == Argument::Sample || asked == Argument::Save && self.optimiser.is_some(),
             _ => true,
         }
     }
@@ -261,6 +285,9 @@ impl Plan {
     /// The plan and its reason, in a sentence.
     pub fn message(&self) -> Message {
         let route = match &self.route {
+            Route::Solver(Some(obstacle)) if self.estimating != Estimating::Never => {
+                message!["draws and the solver, since ", obstacle.message()]
+            }
             Route::Solver(Some(obstacle)) => message!["the solver alone, since ", obstacle.message()],
             Route::Solver(None) => "the solver alone, since no count is needed".into(),
             Route::Race => "the solver, since no count is needed, and the sets beside it if it is slow".into(),

@@ -8,7 +8,7 @@ use super::{Answer, Selection, Study};
 use crate::base::{Argument, Budget, Result, Stop};
 use crate::engine::Options;
 use crate::question::Question;
-use crate::space::{Solution, SolutionSpace};
+use crate::space::{Order, Solution, SolutionSpace};
 
 impl Question {
     /// Finds all solutions; short for [`Study::new`] and [`Study::solve`].
@@ -42,6 +42,15 @@ impl Study {
         })
     }
 
+    /// So many draws with [`Options::seed`], of which one may repeat another. They are uniform where the set
+    /// is in reach and no estimate is asked for. Otherwise [`Budget::notes`] says how they were drawn.
+    pub fn sample(&self, amount: usize, options: &Options, budget: &Budget) -> Result<Vec<Solution>> {
+        self.with_space(Need::Whole(Extent::Members, Argument::Sample), options, budget, |space| {
+            let taken = space.take(Order::Uniform(options.seed), amount)?;
+            space.stopped().map_or(Ok(taken), |stop| Err(stop.into()))
+        })
+    }
+
     /// The study whose solutions are those that `selection` chooses from.
     pub(crate) fn selecting(&self, selection: Selection) -> Cow<'_, Self> {
         if selection.fewest_influences { Cow::Owned(self.of_fewest_influences()) } else { Cow::Borrowed(self) }
@@ -49,7 +58,9 @@ impl Study {
 
     /// Tells the user if no command could count the solutions, for one that does not try.
     pub(crate) fn note_if_uncountable(&self, options: &Options, budget: &Budget) {
-        if let Err(obstacle) = wide_components(&self.question.model, Extent::Count, options) {
+        if let Err(obstacle) = wide_components(&self.question.model, Extent::Count, options)
+            && !options.asks_for_estimate()
+        {
             note_no_counts(obstacle.message(), budget);
         }
     }

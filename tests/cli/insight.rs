@@ -9,7 +9,11 @@ const DOUBTFUL: [&str; 5] = [LAMBDA, "--constraints", OBSERVATIONS, "--constrain
 fn the_json_has_its_fields() {
     let summary = json(&["summary", EXAMPLE]);
     assert_eq!((&summary["count"], &summary["parameters"]["b"]), (&json!("11"), &json!([["0", "11"], ["11", "0"]])));
-    assert_eq!(summary["influences"][0], json!({"from": "b", "to": "a", "needed": "some", "signs": ["+"]}));
+    let share = 0.8181818182;
+    assert_eq!(
+        summary["influences"][0],
+        json!({"from": "b", "to": "a", "needed": "some", "share": share, "interval": [share, share], "margin": null, "signs": ["+"]})
+    );
 
     assert_eq!(json(&[&["explain"][..], &DOUBTFUL].concat())["conflict"], json!([0, 2]));
     assert_eq!(json(&["explain", LAMBDA])["conflict"], json!(null));

@@ -1,6 +1,7 @@
 //! The `synth` command, as a user meets it.
 
 mod answers;
+mod estimates;
 mod files;
 mod insight;
 mod limits;

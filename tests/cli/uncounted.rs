@@ -35,7 +35,7 @@ fn every_command_answers_for_a_hub_and_says_once_that_it_gives_no_counts() {
             (&["predict", "--ask", &ask], "never holds"),
             (&["explain", "--goal", "x"], "constraint 1: steady"),
             (&["fit", "--goal", "x"], "breaks constraint 1"),
-            (&["suggest", "--perturb", "r0", "--measure", "y"], "diverse solutions apart"),
+            (&["suggest", "--perturb", "r0", "--measure", "y"], "drawn solutions apart"),
             (&["report", "-o", &page], ""),
             (&["--diverse", "2"], "Solution 2"),
             (&["--fewest-influences"], "x := r0\n"),
@@ -57,7 +57,7 @@ fn every_command_answers_for_a_hub_and_says_once_that_it_gives_no_counts() {
 fn what_needs_a_count_is_refused_by_name() {
     let folder = Folder::new();
     let (model, saved) = (hub(&folder, 130), folder.path("saved.synth"));
-    for flags in [&["--count"][..], &["--sample", "1"], &["--save", &saved], &["--shard", "1/2"], &["--verify"]] {
+    for flags in [&["--count"][..], &["--save", &saved], &["--shard", "1/2"], &["--verify"]] {
         let ran = run(&[&[&*model], flags].concat());
         assert_eq!((ran.status, &*ran.out), (1, ""));
         assert_has(&ran.err, &[flags[0], "`x` has 130 regulators", "--limit N"]);

@@ -83,6 +83,22 @@ def test_the_method_changes_no_count(synth: Synth) -> None:
     for_all(questions(), 20, check)
 
 
+def test_draws_are_solutions_and_estimates_lie_near_the_share(synth: Synth) -> None:
+    def check(question: Question) -> bool:
+        solutions = question.solutions()
+        if not solutions:
+            return False
+        for weights in ["equal", "plausible"]:
+            assert set(synth.listed(question, "--no-count", "--sample", "10", "--weights", weights)) <= set(solutions)
+        assert synth.listed(question, "--no-count", "--diverse", "1000000") == sorted(solutions)
+        share = len(solutions) / len(question.oracle.admissible)
+        assert synth.json(question)["share"] == pytest.approx(share)
+        assert synth.json(question, "--estimate", "2000")["share"] == pytest.approx(share, abs=0.05)
+        return share < 1
+
+    for_all(questions(), 30, check)
+
+
 def test_fewest_influences(synth: Synth) -> None:
     def check(question: Question) -> bool:
         solutions = question.solutions()

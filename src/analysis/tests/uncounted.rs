@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::insight::for_questions;
+use crate::analysis::InfluenceRole;
 use crate::analysis::{Best, Holds, SharedReading};
 use crate::base::{Budget, Place};
 use crate::engine::Options;
@@ -84,7 +85,9 @@ fn the_summary_has_the_counted_roles_and_exactly_the_settled_bounds() {
         let network = question.model();
         let file = &generator.file;
         let found = counted.study.analyse(&uncounted(), counted.budget).summary().unwrap();
-        assert_eq!(json!(found.influences), json!(counted.summary().unwrap().influences), "{file}");
+        let roles =
+            |all: &[InfluenceRole]| all.iter().map(|each| (each.needed, each.signs.clone())).collect::<Vec<_>>();
+        assert_eq!(roles(&found.influences), roles(&counted.summary().unwrap().influences), "{file}");
         let solutions = brute_force(question);
         let shared = found.shared.unwrap();
         for table in network.tables().filter(|_| !solutions.is_empty()) {

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::{headed_list, section};
-use crate::analysis::{Holds, InfluenceRole, Overview, TableSummary};
+use crate::analysis::{Holds, InfluenceRole, Overview, Summary, TableSummary};
+use crate::format::escaped;
 use crate::model::Network;
-use crate::present::{counted, readable, text, wording};
+use crate::present::{counted, readable, shares, wording};
 
 /// A longer list opens on a click, so that all findings fit one screen.
 const MOST_SHOWN: usize = 12;
@@ -36,7 +37,7 @@ pub(super) fn learned(network: &Network, overview: &Overview) -> Option<String> 
     let remark = match overview.summary.as_ref().map(|summary| (summary.stopped, &summary.count)) {
         Some((Some(stop), _)) => format!("<p>The work was stopped by {stop}, so more may follow from the data.</p>"),
         Some((None, None)) => {
-            "<p>With no count, whole rules are not compared. What the solutions share is further down.</p>".into()
+            "<p>This is what is proved with no count. What the solutions share is further down.</p>".into()
         }
         Some(_) if cards.is_empty() => concat!(
             "<p>Nothing about any one component: each can still have every admissible rule. ",
@@ -46,6 +47,28 @@ pub(super) fn learned(network: &Network, overview: &Overview) -> Option<String> 
         _ => String::new(),
     };
     Some(section("What was learned", format!(r#"<div class="cards learned">{cards}</div>{remark}"#)))
+}
+
+/// How often each regulator matters, and the commonest rules, if the summary has shares.
+pub(super) fn likely_rules(network: &Network, summary: &Summary) -> Option<String> {
+    let row = |each: shares::RuleShares| {
+        let rules = each
+            .rules
+            .iter()
+            .map(|(rule, share)| format!("{} <code>{}</code>", escaped(share), escaped(rule)))
+            .join("<br>");
+        let rules = if rules.is_empty() { "none has 5%".into() } else { rules };
+        format!(
+            "<tr><td>{}</td><td>{rules}</td><td>{}</td></tr>",
+            escaped(&each.name),
+            escaped(&each.influences.join(", "))
+        )
+    };
+    let rows = shares::of_rules(network, summary).filter(|all| !all.is_empty())?.into_iter().map(row).join("");
+    let note =
+        summary.estimate.iter().map(|estimate| format!("<p>{}</p>", wording::estimate(estimate, "solution"))).join("");
+    let head = "<tr><th>Component</th><th>Commonest rules</th><th>How often each regulator matters</th></tr>";
+    Some(section("Likely rules", format!(r#"{note}<table class="rows">{head}{rows}</table>"#)))
 }
 
 /// The components that have lost some rules and still have several, those that lost the most first.
@@ -67,7 +90,7 @@ fn settled_rules(network: &Network, overview: &Overview) -> Vec<String> {
     let settled = each.filter(|(table, ..)| table.rules.0 == 1u8.into() && table.rules != table.admissible);
     settled
         .map(|(_, unknown, rule)| {
-            format!("{} := {}", shown.spelled(unknown.component), text::rule_text(&shown, unknown, &rule))
+            format!("{} := {}", shown.spelled(unknown.component), wording::rule_text(&shown, unknown, &rule))
         })
         .collect()
 }

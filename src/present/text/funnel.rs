@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 
 use super::heading::{MOST_PARTS, model_line, part_line};
 use crate::analysis::{Count, Funnel, FunnelRow};
-use crate::present::{Text, counted, readable, share, without_controls, wording};
+use crate::present::{Text, counted, readable, share, shares, without_controls, wording};
 use crate::question::Question;
 use crate::reduction::{Stages, Tally};
 use crate::study::{Answer, Study};
@@ -87,6 +87,19 @@ fn write_verdict(study: &Study, funnel: &Funnel, out: &mut Text) {
         }
         (Some(solutions), Some(stop)) => writeln!(out, "\nPARTIAL, stopped by {stop}: at least {solutions}{scope}."),
         (Some(solutions), None) => writeln!(out, "\n{solutions}{scope}{}.", horizon(question)),
+    }
+    let is_counted = funnel.count.is_some() && funnel.stopped.is_none();
+    match shares::solution_share(&funnel.share) {
+        Some(sentences) if !is_counted => writeln!(out, "{sentences}"),
+        // With one row, the table shows the share already.
+        Some(_)
+            if funnel.rows.len() > 1
+                && funnel.count != none
+                && let Some(share) = funnel.share.proportion =>
+        {
+            writeln!(out, "They are {share} of the admissible parametrisations.")
+        }
+        Some(_) | None => {}
     }
     if funnel.admissible == none {
         writeln!(out, "No parametrisation is admissible: the influences contradict the rules, or their families.");

@@ -4,8 +4,8 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::logic::Formula;
-use crate::model::{Level, LevelRange, Network, Rule, Unknown};
+use crate::model::{Level, LevelRange, Network};
+use crate::present::wording::rule_text;
 use crate::present::{Text, counted, without_controls};
 use crate::question::{Constraint, ConstraintId, Kind, Question, Scenario};
 use crate::semantics::{Path, Step, Witness};
@@ -144,22 +144,6 @@ pub(crate) fn solution(solution: &Solution, parts: &[Witnessed], brief: bool) ->
         writeln!(out, "  (cut short; --limit N shows solutions in full)");
     }
     out
-}
-
-pub(crate) fn rule_text(network: &Network, unknown: &Unknown, rule: &Rule) -> String {
-    match rule.levels() {
-        [] => "0".into(),
-        [(level, Formula::Constant(true))] => level.to_string(),
-        [(_, formula)] if unknown.max == 1 => network.print(formula),
-        levels => {
-            let case = |(level, formula): &(_, _)| match formula {
-                Formula::Constant(true) => format!("{level}"),
-                _ => format!("{level} if {}", network.print(formula)),
-            };
-            let otherwise = (levels[0].1 != Formula::Constant(true)).then(|| "0".to_owned());
-            levels.iter().rev().map(case).chain(otherwise).join(", else ")
-        }
-    }
 }
 
 /// The steps of a run, after the start levels that were left open.

@@ -106,7 +106,12 @@ impl OpenRules<'_> {
         rules
     }
 
-    fn filled_in(&self, sketch: &Sketch, rules: &[Option<Rule>]) -> Rule {
+    /// The position of the function called `name` among [`Self::rules`].
+    pub fn position_of(&self, name: &str) -> usize {
+        self.functions[name]
+    }
+
+    pub fn filled_in(&self, sketch: &Sketch, rules: &[Option<Rule>]) -> Rule {
         let levels = sketch.iter().map(|(level, formula)| (*level, self.filled_formula(formula, true, rules)));
         Rule::new(levels.filter(|(level, formula)| *level > 0 && *formula != Formula::Constant(false)).collect())
     }
@@ -116,7 +121,7 @@ impl OpenRules<'_> {
             Term::Level(test) if value => Formula::Atom(*test),
             Term::Level(test) => Formula::Atom(*test).negated(),
             Term::Call(name, arguments) => {
-                let Some([(_, function)]) = rules[self.functions[name.as_str()]].as_ref().map(Rule::levels) else {
+                let Some([(_, function)]) = rules[self.position_of(name)].as_ref().map(Rule::levels) else {
                     return Formula::Constant(!value);
                 };
                 // The rule of a Boolean function has no other test than that an argument is true.

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::CegarSpace;
-use crate::base::{Budget, Result, Topic};
+use crate::base::{Budget, Result};
 use crate::logic::{Formula, Lit, Oracle};
 use crate::rules::ParameterBox;
 use crate::semantics::TableValues;
@@ -53,6 +53,14 @@ impl Enumeration {
 }
 
 impl CegarSpace<'_> {
+    /// Leaves a `solution` that was found in another way out of `listed`.
+    pub fn rule_out(&mut self, listed: &mut Enumeration, solution: &Solution) -> Result<()> {
+        let is_new = *listed.is_new.get_or_insert_with(|| self.solver.cnf().fresh_reluctant());
+        let differences = self.solver.differences(solution.rules.as_deref().unwrap_or_default())?;
+        self.solver.cnf().add(&[&[-is_new], &differences[..]].concat());
+        Ok(())
+    }
+
     /// Goes on with `listed`. Only the solver's search ends with the slice; a box is listed for as long as `budget`
     /// lasts.
     pub fn enumerate(&mut self, listed: &mut Enumeration, budget: &Budget, sink: Sink<'_>) -> Result<()> {
@@ -62,10 +70,6 @@ impl CegarSpace<'_> {
                 Order::Any if listed.found == 0 => self.example()?.cloned(),
                 Order::Any | Order::Diverse(_) => {
                     if let Order::Diverse(seed) = listed.order {
-                        budget.note(
-                            Topic::NotUniform,
-                            "these solutions were chosen to differ, and are no uniform sample",
-                        );
                         self.solver.vary(seed, listed.found + 1);
                     }
                     self.find(listed.is_new.as_slice())?.map(|candidate| self.checked(candidate)).transpose()?
@@ -76,15 +80,13 @@ impl CegarSpace<'_> {
             listed.found += 1;
             let is_new = *listed.is_new.get_or_insert_with(|| self.solver.cnf().fresh_reluctant());
             let Some(required) = listed.required.clone() else {
-                let rules = solution.rules.clone().unwrap_or_default();
                 if let Some(singles) = &mut listed.singles {
                     singles.extend(solution.parameters.clone());
                 }
-                if sink(solution).is_break() {
+                if sink(solution.clone()).is_break() {
                     return Ok(());
                 }
-                let differences = self.solver.differences(&rules)?;
-                self.solver.cnf().add(&[&[-is_new], &differences[..]].concat());
+                self.rule_out(listed, &solution)?;
                 continue;
             };
             solution.rules = None;

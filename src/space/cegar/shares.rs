@@ -72,12 +72,7 @@ impl CegarSpace<'_> {
     }
 
     fn has_role(&mut self, target: ComponentId, regulator: usize, role: Role) -> Lit {
-        let wanted = match role {
-            Role::Idle => [false, false],
-            Role::Activates => [true, false],
-            Role::Represses => [false, true],
-            Role::BothWays => [true, true],
-        };
+        let wanted = role.effects();
         let [raising, lowering] = [(true, wanted[0]), (false, wanted[1])].map(|(raises, is_shown)| {
             let action = Action { target, regulator, raises };
             if is_shown { self.solver.shows(action) } else { self.solver.lacks(action) }

@@ -65,7 +65,7 @@ fn each_question_and_need_has_its_plan() {
         (countable, Need::Shares, auto, "sets, one first"),
         (countable, Need::Roles, auto, "solver, as it must"),
         (countable, Need::Examples, auto, "solver, as it must"),
-        (countable, SAMPLE, auto, "sample refused"),
+        (countable, SAMPLE, auto, "solver, as it must"),
         (fewest, COUNT, auto, "count refused"),
         (fewest, Need::Shares, auto, "solver, as it must"),
         (huge, Need::Funnel, auto, "solver, as it must"),
