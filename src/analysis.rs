@@ -140,7 +140,7 @@ impl Analysis<'_> {
         let Some(search) = goal.query(&question.model).search() else {
             refuse!(
                 &Place::of(command),
-                "this is about asynchronous traces, so it takes neither synchronous update nor named states"
+                "this is about asynchronous traces, so it takes no other update and no named states"
             );
         };
         Ok(search)

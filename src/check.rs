@@ -13,7 +13,7 @@ use crate::semantics::{Dynamics, Explored, Fault, Witness};
 pub(crate) const STATE_LIMIT: usize = 10_000;
 
 /// Checks that `query`, which speaks of no named state, comes out as `holds` says. With a `witness` that is a replay,
-/// and otherwise a plain search.
+/// and otherwise a trap space or a plain search.
 pub(crate) fn judge(
     dynamics: Dynamics<'_>,
     query: &Query,
@@ -24,7 +24,9 @@ pub(crate) fn judge(
         debug_assert!(holds && query.is_wanted());
         return dynamics.replay(witness, &query.property, STATE_LIMIT);
     }
-    dynamics.witness(&query.property, STATE_LIMIT).map(|found| match (holds, found.is_some() == query.is_wanted()) {
+    let is_ruled_out = holds != query.is_wanted() && dynamics.rules_out(&query.property);
+    let found = if is_ruled_out { Explored::Done(None) } else { dynamics.witness(&query.property, STATE_LIMIT) };
+    found.map(|found| match (holds, found.is_some() == query.is_wanted()) {
         (true, false) => Err("it does not hold"),
         (false, true) => Err("it holds where it was to be broken"),
         (true, true) | (false, false) => Ok(()),

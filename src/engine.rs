@@ -24,7 +24,7 @@ use serde::Serialize;
 
 pub(crate) use self::allsat::all_boxes;
 pub(crate) use self::anneal::Annealer;
-pub(crate) use self::complete::Complete;
+pub(crate) use self::complete::{Complete, MinimalTrapSpaces};
 pub use self::options::{Engine, Options, Weights};
 pub(crate) use self::shorten::shorten;
 pub(crate) use self::trace_cube::TraceCube;

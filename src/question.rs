@@ -1,5 +1,6 @@
 //! A model with a goal and constraints: everything that decides which parametrisations are solutions.
 
+mod anchors;
 mod constraint;
 mod inputs;
 mod kinds;
@@ -10,16 +11,18 @@ mod search;
 mod series;
 mod soft;
 mod start;
+mod update;
 mod vacuity;
 mod warnings;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use self::anchors::Anchor;
 pub use self::constraint::ConstraintId;
 pub(crate) use self::constraint::{Constraint, Kind};
 pub(crate) use self::kinds::{
-    AttractorCount, CtlFrom, Cycle, Distinct, InAttractor, Reach, Require, Steady, Trap, TrapSpace,
+    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Reach, Require, Steady, Trap, TrapSpace,
 };
 pub use self::model::Model;
 pub(crate) use self::query::{Property, Query};
@@ -208,22 +211,7 @@ impl Question {
 
     /// Refuses parts that do not go with the model's update, which may be set after they are read.
     pub(crate) fn check(&self) -> Result<()> {
-        self.check_constant_inputs()?;
-        for (_, part) in self.parts() {
-            if matches!(&part.kind, Kind::Reach(it) | Kind::Never(it) if !it.steps.is_empty())
-                && !self.model.update.is_deterministic()
-            {
-                refuse!(
-                    &part.place,
-                    [
-                        "`steps` needs synchronous update; set ",
-                        Argument::Update,
-                        " to synchronous, or give a `bound` instead"
-                    ]
-                );
-            }
-        }
-        Ok(())
+        self.check_constant_inputs().and(self.check_update())
     }
 
     pub(crate) fn has_soft(&self) -> bool {

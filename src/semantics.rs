@@ -4,13 +4,14 @@
 mod explore;
 mod functions;
 mod graph;
+mod leap;
 mod overruled;
 mod probe;
 mod replay;
+mod subspace;
 #[cfg(test)]
 mod tests;
 mod trace;
-mod trap_space;
 mod witness;
 
 use itertools::Itertools;
@@ -23,7 +24,9 @@ pub(crate) use self::trace::{Look, Step, Trace};
 pub(crate) use self::witness::{Path, Witness};
 use crate::base::Budget;
 use crate::logic::Formula;
-use crate::model::{Behaviour, ComponentId, Level, Network, ParameterTest, Rule, Sign, StateTest, Table, Update};
+use crate::model::{
+    Behaviour, ComponentId, Level, LevelRange, Network, ParameterTest, Rule, Sign, StateTest, Table, Update,
+};
 use crate::question::{Scenario, Series};
 
 /// A parametrisation as tables: a level for each parameter, in the layout of [`Table`].
@@ -49,14 +52,27 @@ impl<T> Explored<T> {
 
 /// The start states of a scenario, unless they are more than `limit`.
 pub(crate) fn start_states(network: &Network, scenario: &Scenario, limit: usize) -> Option<Vec<State>> {
-    let ranges = network.ids().map(|id| scenario.start_range(network, id)).map(|(lowest, highest)| lowest..=highest);
+    states_within(&scenario.start_ranges(network), limit)
+}
+
+/// The states of a subspace, unless they are more than `limit`.
+fn states_within(ranges: &[LevelRange], limit: usize) -> Option<Vec<State>> {
+    let ranges = ranges.iter().map(|&(lowest, highest)| lowest..=highest);
     let count = ranges.clone().try_fold(1usize, |count, range| count.checked_mul(range.len()))?;
     (count <= limit).then(|| ranges.multi_cartesian_product().collect())
+}
+
+/// The subspace that holds `state` alone.
+pub(crate) fn point(state: &[Level]) -> Vec<LevelRange> {
+    state.iter().map(|&level| (level, level)).collect()
 }
 
 /// Unknown rules that can be asked for a target without being written out.
 pub(crate) trait Targets {
     fn target(&self, id: ComponentId, state: &[Level]) -> Level;
+
+    /// As [`Dynamics::extreme`].
+    fn extreme(&self, id: ComponentId, ranges: &[LevelRange], highest: bool) -> Level;
 
     fn rule(&self, id: ComponentId) -> &Rule;
 }
@@ -153,6 +169,7 @@ impl<'a> Dynamics<'a> {
     pub fn successors(&self, state: &[Level]) -> Vec<State> {
         let steps: Vec<_> = self.steps(state).collect();
         match self.scenario.update {
+            Update::MostPermissive => unreachable!("this update has no single steps"),
             Update::Asynchronous if !steps.is_empty() => steps.into_iter().map(|step| step.applied_to(state)).collect(),
             Update::Asynchronous | Update::Synchronous => {
                 let mut next = state.to_vec();

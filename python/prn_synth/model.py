@@ -282,8 +282,8 @@ class Model:
         """Changes single levels of the initial state."""
         self._edit(lambda file: file.setdefault("initial", {}).update(levels))
 
-    def set_update(self, update: Literal["asynchronous", "synchronous"]) -> None:
-        """Says whether a step moves one component, or all at once."""
+    def set_update(self, update: Literal["asynchronous", "synchronous", "most-permissive"]) -> None:
+        """Says whether a step moves one component, all at once, or whatever some speeds and thresholds allow."""
         self._edit(lambda file: file.update(update=update))
 
     def cap_rules(

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::{Analysis, ByName, Count};
 use crate::base::{Argument, Diagnostic, Place, Result, Stop, listed, message, refuse, stack};
-use crate::engine::Setting;
 use crate::engine::symbolic::{FoundAttractor, ModelChecker};
+use crate::engine::{MinimalTrapSpaces, Setting};
 use crate::model::Level;
 use crate::question::{Property, Query, Start};
 use crate::sets::Solutions;
@@ -23,7 +23,8 @@ pub struct Attractors {
     pub stopped: Option<Stop>,
 }
 
-/// States that all reach each other, and that no step leaves.
+/// States that all reach each other, and that no step leaves. Under the most permissive update they are all the states
+/// within the ranges.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Attractor {
@@ -40,6 +41,7 @@ impl Analysis<'_> {
     pub fn attractors(&self, fix: &[String], limit: usize) -> Result<Attractors> {
         let model = &self.study.question.model;
         let mut held = Vec::new();
+        model.check_levels_suit_update()?;
         if model.unknowns().next().is_some() {
             let unknown = listed(model.unknowns().map(|unknown| format!("`{}`", model[unknown.component].name)));
             let incomplete =
@@ -63,9 +65,15 @@ impl Analysis<'_> {
             attractors.len() <= limit
         };
         let searched = stack::deep(|| {
-            let only = Solutions::admissible(&model.network, self.budget)?;
             let setting =
                 Setting { network: model, options: self.options, covers: &Default::default(), budget: self.budget };
+            if !model.update.has_single_steps()
+                && let Some(mut spaces) = MinimalTrapSpaces::new(setting, &query.scenario)?
+            {
+                while spaces.another()?.is_some_and(|ranges| take(FoundAttractor::of_subspace(ranges))) {}
+                return Ok(());
+            }
+            let only = Solutions::admissible(&model.network, self.budget)?;
             ModelChecker::new(setting, &only, std::slice::from_ref(&query))?.attractors(&query.scenario, take)
         });
         let stopped = Stop::caught(searched)?.err();

@@ -41,6 +41,7 @@ value_enum!(Weights {
 value_enum!(Update {
     Asynchronous = "asynchronous": "A step moves one component",
     Synchronous = "synchronous": "A step moves all components at once",
+    MostPermissive = "most-permissive": "Whatever some speeds and thresholds allow; for Boolean networks",
 });
 value_enum!(Solver {
     Cadical = "cadical": "CaDiCaL",

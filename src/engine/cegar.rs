@@ -7,9 +7,9 @@
 //! does not. So a model with no fault is a solution, and having no model is a proof.
 
 mod counterexamples;
-mod encoding;
 mod focus;
 mod influences;
+mod lessons;
 mod monotonicity;
 mod queries;
 mod sought;
@@ -20,7 +20,7 @@ use std::collections::BTreeMap;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::counterexamples::Deferred;
 use self::focus::Focus;
@@ -31,14 +31,14 @@ pub(crate) use self::task::Task;
 use self::unrolled::Unrolled;
 pub(crate) use self::unrolled::is_tried_by_candidate;
 use super::encode::unroll::StateLiterals;
-use super::encode::{Decoded, encode_literal};
+use super::encode::{Causes, Decoded, encode_literal};
 use super::{Complete, Setting};
 use crate::base::{Budget, Result};
 use crate::check::Shown;
 use crate::logic::{Attempt, Backend, Cnf, FALSE, Lit, Oracle, Patience, TRUE, Verdict, signed};
-use crate::model::{ComponentId, Level, Rule, Unknown};
+use crate::model::{ComponentId, Level, LevelRange, Rule, Unknown};
 use crate::question::ConstraintId;
-use crate::rules::{Condition, Reading, Style};
+use crate::rules::{Condition, Ranges, Reading, Style};
 use crate::semantics::{Parametrisation, State, Witness};
 
 /// What examining a model costs on a metered clock, in nanoseconds for each variable of the solver.
@@ -69,8 +69,12 @@ pub(crate) struct CegarSolver<'a> {
     unrolled: Vec<Unrolled<'a>>,
     /// The named states. Made on first use.
     named: Vec<StateLiterals>,
-    /// For a component and a rule, the literal that says that the component has another.
-    differences: FxHashMap<(ComponentId, Rule), Lit>,
+    /// The named states that have their formulas, each with the selector under which it has.
+    defined: FxHashSet<(Option<usize>, Lit)>,
+    /// Each needs an order in a model in which its literal is true.
+    causes: Vec<(Lit, Causes)>,
+    /// For a component, a rule and ranges for its regulators, the literal that says that it has another rule there.
+    differences: FxHashMap<(ComponentId, Rule, Vec<LevelRange>), Lit>,
     /// For each open rule, how it is completed.
     styles: Vec<Style>,
     rng: ChaCha8Rng,
@@ -107,6 +111,8 @@ impl<'a> CegarSolver<'a> {
             focuses: BTreeMap::new(),
             unrolled: Vec::new(),
             named: Vec::new(),
+            defined: FxHashSet::default(),
+            causes: Vec::new(),
             differences: FxHashMap::default(),
             styles: vec![Style::default(); task.open.rules.len()],
             rng: ChaCha8Rng::seed_from_u64(0),
@@ -139,16 +145,20 @@ impl<'a> CegarSolver<'a> {
     /// For each unknown component, a literal that can be true only if its rule is not that of `rules`.
     pub fn differences(&mut self, rules: &[Option<Rule>]) -> Result<Vec<Lit>> {
         let task = self.task;
-        let mut differs = |(unknown, rule): (&Unknown, &Rule)| {
-            task.setting.budget.check()?;
-            let key = (unknown.component, rule.clone());
-            if let Some(&known) = self.differences.get(&key) {
-                return Ok(known);
-            }
-            let lit = self.somewhere(&task.open.differs(unknown, rule));
-            Ok(*self.differences.entry(key).or_insert(lit))
-        };
-        task.setting.network.unknowns().zip(rules.iter().flatten()).map(&mut differs).collect()
+        let with_rules = task.setting.network.unknowns().zip(rules.iter().flatten());
+        with_rules.map(|(unknown, rule)| self.difference(unknown, rule, &task.open.ranges(&[]))).collect()
+    }
+
+    /// A literal that can be true only if `unknown` has another target than `rule` gives, in a state within `ranges`.
+    fn difference(&mut self, unknown: &Unknown, rule: &Rule, ranges: Ranges<'_>) -> Result<Lit> {
+        self.task.setting.budget.check()?;
+        let key =
+            (unknown.component, rule.clone(), unknown.regulators.iter().map(|each| ranges(each.component)).collect());
+        if let Some(&known) = self.differences.get(&key) {
+            return Ok(known);
+        }
+        let lit = self.somewhere(&self.task.open.differs(unknown, rule, ranges));
+        Ok(*self.differences.entry(key).or_insert(lit))
     }
 
     /// Has all rules completed in one style from now on.
@@ -184,6 +194,11 @@ impl<'a> CegarSolver<'a> {
                 }
             }
         }
+        for (active, causes) in &mut self.causes {
+            if holds(*active) && !causes.have_order(&mut holds, &mut self.cnf) {
+                completions = None;
+            }
+        }
         let Some(mut completions) = completions else { return Ok(Examined::Refined) };
         if open.iter().any(|(at, _)| !self.sought[*at].is_stalled()) {
             return self.grow(&open);
@@ -208,10 +223,7 @@ impl<'a> CegarSolver<'a> {
         if self.cnf.size().1 > clauses_before || self.find_counterexamples(&rules, &complete)? {
             return Ok(Examined::Refined);
         }
-        let others = self.try_unrolled(&rules, &complete)?;
-        if self.cnf.size().1 > clauses_before {
-            return Ok(Examined::Refined);
-        }
+        let Some(others) = self.try_unrolled(&rules, &complete)? else { return Ok(Examined::Refined) };
         let witnesses = traces.into_iter().map(|(id, trace)| (id, trace.into())).chain(others).collect();
         Ok(Examined::Solution(Candidate { rules, witnesses, shown, choice: self.choice() }))
     }
@@ -242,16 +254,17 @@ impl Oracle for CegarSolver<'_> {
             return Ok(Verdict::Core(vec![FALSE]));
         }
         let mut closed = self.closed();
-        let mut showing = self.showing();
+        let mut dropped = Vec::new();
         loop {
             self.monotonicity.pair_new_readings(&mut self.cnf, self.task.setting.budget)?;
             let focused: Vec<_> = self.focuses.values().filter_map(Focus::assumption).collect();
+            let showing = self.showing(&dropped);
             if !self.backend.solve(&mut self.cnf, &[assumptions, &closed, &focused, &showing].concat())? {
                 let is_too_narrow = |focus: &&mut Focus| focus.assumption().is_some_and(|lit| self.backend.failed(lit));
                 let widened = self.focuses.values_mut().filter(is_too_narrow).map(Focus::widen).count();
                 if widened == 0
                     && closed.extract_if(.., |lit| self.backend.failed(*lit)).count() == 0
-                    && !self.loosen(&mut showing)?
+                    && !self.loosen(&mut dropped)?
                 {
                     return Ok(Verdict::Core(
                         assumptions.iter().copied().filter(|&lit| self.backend.failed(lit)).collect(),

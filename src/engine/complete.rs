@@ -1,10 +1,13 @@
 //! Queries about one parametrisation. Plain search answers those with few states, and the engines the rest.
 
+mod clauses;
+
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use self::clauses::MinimalTrapSpaces;
 use super::finder::{BoxEngine, Finding, Problem};
 use super::sat::Sat;
 use super::schedule::{Scheduler, Sharing, within};
@@ -13,7 +16,7 @@ use super::symbolic::ModelChecker;
 use super::{Setting, symbolic};
 use crate::base::{Budget, Error, Result};
 use crate::logic::Formula;
-use crate::model::{Level, Network, StateTest, Update};
+use crate::model::{Level, LevelRange, Network, StateTest, Update};
 use crate::question::{Property, Query, Scenario, Search, Series};
 use crate::rules::Bounds;
 use crate::semantics::{Dynamics, Explored, Parametrisation, Path, State, Trace, Witness};
@@ -47,7 +50,7 @@ impl<'a> Complete<'a> {
         }
     }
 
-    pub fn dynamics(&self, scenario: &'a Scenario) -> Dynamics<'a> {
+    pub fn dynamics<'b>(&'b self, scenario: &'b Scenario) -> Dynamics<'b> {
         Dynamics::new(self.setting.network, self.parameters, scenario)
     }
 
@@ -103,6 +106,9 @@ impl<'a> Complete<'a> {
         let plainly = |scenario, limit| {
             Dynamics::new(self.setting.network, self.parameters, scenario).witness(&query.property, limit)
         };
+        if Dynamics::new(self.setting.network, self.parameters, &query.scenario).rules_out(&query.property) {
+            return Ok(None);
+        }
         let limit = self.setting.tuning().plain_states_for_others;
         self.spend_on_states(if query.requirement().is_some() { 0 } else { limit })?;
         match plainly(&query.scenario, limit) {
@@ -112,11 +118,14 @@ impl<'a> Complete<'a> {
             }
             Explored::TooManyStates => {}
         }
+        if let Some(found) = self.by_clauses(query)? {
+            return Ok(found);
+        }
         let found = ModelChecker::new(self.setting, &self.as_set()?, std::slice::from_ref(query))?.witness(query)?;
         let Some(Witness::State(state)) = &found else { return Ok(found) };
         match (&query.property, query.scenario.update) {
             (Property::Cycle(formulas), Update::Asynchronous) => self.lasso(&query.scenario, formulas, state),
-            (Property::Cycle(_), Update::Synchronous) | (Property::Reach(_), _) => {
+            (Property::Cycle(_), Update::Synchronous | Update::MostPermissive) | (Property::Reach(_), _) => {
                 match plainly(&query.scenario.starting_at(state), LONGEST_RUN) {
                     Explored::Done(found) => Ok(found),
                     Explored::TooManyStates => {
@@ -124,9 +133,39 @@ impl<'a> Complete<'a> {
                     }
                 }
             }
-            (Property::Ctl(_) | Property::Attractor(_) | Property::Attractors(..), _) => Ok(found),
+            (Property::Ctl(_) | Property::Attractor(_) | Property::Ending { .. } | Property::Attractors(..), _) => {
+                Ok(found)
+            }
             (Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_), _) => Ok(found),
         }
+    }
+
+    /// As [`Self::witness`], if a SAT solver can tell.
+    fn by_clauses(&self, query: &Query) -> Result<Option<Option<Witness>>> {
+        let Query { scenario, property, .. } = query;
+        let has_leaps = !scenario.update.has_single_steps();
+        match property {
+            Property::Reach(_) if has_leaps => clauses::leaps(self.completed(), scenario, property).map(Some),
+            Property::Attractor(formula) => clauses::in_attractor(self.completed(), scenario, formula, None),
+            Property::Ending { formula, pulse } => {
+                clauses::in_attractor(self.completed(), scenario, formula, Some(pulse))
+            }
+            &Property::Attractors(min, max) => {
+                let enough = max.map_or(min, |max| max.saturating_add(1));
+                let found = self.minimal_trap_spaces(scenario, enough)?.map(|spaces| spaces.len());
+                // Under the other updates there may be more attractors than those.
+                let count = found.filter(|&count| has_leaps || count == enough);
+                Ok(count.map(|count| (min..=max.unwrap_or(usize::MAX)).contains(&count).then_some(Witness::Bare)))
+            }
+            Property::Reach(_) | Property::Cycle(_) | Property::Ctl(_) | Property::TrapSpace(_) => Ok(None),
+            Property::Distinct(_) | Property::Parameters(_) => Ok(None),
+        }
+    }
+
+    /// All minimal trap spaces, or `most` of them, unless the rules are too tangled to tell.
+    pub fn minimal_trap_spaces(&self, scenario: &Scenario, most: usize) -> Result<Option<Vec<Vec<LevelRange>>>> {
+        let Some(mut spaces) = MinimalTrapSpaces::new(self.completed(), scenario)? else { return Ok(None) };
+        std::iter::from_fn(|| spaces.another().transpose()).take(most).collect::<Result<_>>().map(Some)
     }
 
     /// A trace to the state `on_loop`, and one from there through `formulas` and back.
@@ -166,6 +205,9 @@ impl<'a> Complete<'a> {
         };
         if let Explored::Done(trace) = plainly(tuning.plain_states_for_trace)? {
             return Ok(trace);
+        }
+        if dynamics.rules_out(&Property::Reach(search.series.clone())) {
+            return Ok(None);
         }
         let (Setting { network, budget, .. }, bounds) = match self.parameters {
             Parametrisation::Tables(parameters) => (self.setting, &Bounds::exactly(parameters)),

@@ -7,8 +7,10 @@
 mod bit_parallel;
 mod coloured;
 mod ctl;
+mod distinct;
 mod explicit;
 mod graph;
+mod leaps;
 mod long_run;
 mod model_checker;
 mod properties;

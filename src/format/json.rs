@@ -82,7 +82,7 @@ pub(super) fn read_model(file: &Place) -> Result<Model> {
     if let Some(given) = top.get("update") {
         let name = given.text()?;
         let Some(update) = Update::ALL.into_iter().find(|update| update.name() == name) else {
-            refuse!(&given.place(), "the update is \"synchronous\" or \"asynchronous\"")
+            refuse!(&given.place(), "the update is \"asynchronous\", \"synchronous\" or \"most-permissive\"")
         };
         network.update = update;
     }

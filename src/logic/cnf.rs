@@ -71,6 +71,21 @@ impl Cnf {
         })
     }
 
+    /// A literal that can be true only if one of these is.
+    pub fn either(&mut self, one: Lit, other: Lit) -> Lit {
+        let low = one.min(other);
+        let high = one.max(other);
+        if high == TRUE || low == -high {
+            return TRUE;
+        }
+        if low == FALSE || low == high {
+            return high;
+        }
+        let gate = self.fresh();
+        self.add(&[-gate, low, high]);
+        gate
+    }
+
     /// A literal that can be true only if `formula`, which has no negation, holds.
     pub fn name<A>(&mut self, formula: &Formula<A>, atom: &mut impl FnMut(&mut Self, &A) -> Lit) -> Lit {
         match formula {

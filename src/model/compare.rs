@@ -11,7 +11,7 @@ impl Network {
             return Some("the components differ, or their order".into());
         }
         if self.update != other.update {
-            return Some("one has synchronous update".into());
+            return Some(format!("one has {} update, and the other {}", self.update.name(), other.update.name()));
         }
         let is_redefined = |(own, theirs): &(&NamedState, &NamedState)| own.name == theirs.name && own != theirs;
         if let Some((state, _)) = self.states.iter().cartesian_product(&other.states).find(is_redefined) {

@@ -186,8 +186,20 @@ impl Ctl {
 impl Formula<StateTest> {
     /// The formula that holds in `state` alone.
     pub fn exactly(state: &[Level]) -> Self {
-        let test = |(at, &level)| LevelTest::new(ComponentId::new(at), Comparison::Equal, level);
-        Self::all(state.iter().enumerate().map(|each| Self::Atom(StateTest::Level(test(each)))))
+        Self::at_levels(&(0..).map(ComponentId::new).zip(state.iter().copied()).collect::<Vec<_>>())
+    }
+
+    /// Says that the components have these levels.
+    pub fn at_levels(levels: &[(ComponentId, Level)]) -> Self {
+        let at = |&(id, level)| Self::Atom(StateTest::Level(LevelTest::new(id, Comparison::Equal, level)));
+        Self::all(levels.iter().map(at))
+    }
+
+    /// The named state that it is sure to hold in alone, if one of its conjuncts says so.
+    pub fn named_state(&self) -> Option<usize> {
+        self.conjuncts()
+            .iter()
+            .find_map(|part| if let Self::Atom(StateTest::Named(at)) = part { Some(*at) } else { None })
     }
 
     /// The components whose levels can matter to it, perhaps with repeats.

@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::{ComponentId, Level, LevelTest, Network, Sign, Sketch};
+use super::{ComponentId, Level, LevelRange, LevelTest, Network, Sign, Sketch};
 use crate::base::Stop;
 use crate::logic::{Bdd, Formula, Manager, Var};
 
@@ -66,6 +66,13 @@ impl Rule {
     pub fn target(&self, state: &[Level]) -> Level {
         let holding = self.levels.iter().rev().find(|(_, formula)| formula.holds(&|test| test.holds(state)));
         holding.map_or(0, |(level, _)| *level)
+    }
+
+    /// The `highest` or else the lowest target while each component is in its `range`, or a level beyond that.
+    pub fn extreme(&self, range: impl Fn(ComponentId) -> LevelRange, highest: bool) -> Level {
+        let may = |test: &LevelTest, value| test.may_be(value, range(test.component));
+        let counts = |(_, formula): &&(Level, Formula<LevelTest>)| formula.may_be(highest, &may) == highest;
+        self.levels().iter().rev().find(counts).map_or(0, |(level, _)| *level)
     }
 
     /// The effect of each of [`Self::regulators`].

@@ -8,16 +8,20 @@ pub(crate) enum Update {
     Asynchronous,
     /// A step moves every component by one level towards its target.
     Synchronous,
+    /// A component that is on its way may be read at either level (Paulevé and others, 2020). There are no single steps,
+    /// only *leaps* from a state to any that it reaches.
+    MostPermissive,
 }
 
 impl Update {
-    pub const ALL: [Self; 2] = [Self::Asynchronous, Self::Synchronous];
+    pub const ALL: [Self; 3] = [Self::Asynchronous, Self::Synchronous, Self::MostPermissive];
 
     /// Its name in a model file and on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Asynchronous => "asynchronous",
             Self::Synchronous => "synchronous",
+            Self::MostPermissive => "most-permissive",
         }
     }
 
@@ -29,8 +33,16 @@ impl Update {
     /// Whether each state has one successor, so that the number of a step tells a moment.
     pub fn is_deterministic(self) -> bool {
         match self {
-            Self::Asynchronous => false,
+            Self::Asynchronous | Self::MostPermissive => false,
             Self::Synchronous => true,
+        }
+    }
+
+    /// Whether a run is made of steps that can be counted, and of states that can be avoided.
+    pub fn has_single_steps(self) -> bool {
+        match self {
+            Self::Asynchronous | Self::Synchronous => true,
+            Self::MostPermissive => false,
         }
     }
 }

@@ -134,7 +134,7 @@ impl Evidence {
             Witness::Subspace(ranges) => {
                 Self::Ranges { ranges: ByName::new(network, network.ids().zip(ranges.iter().copied())) }
             }
-            Witness::Bare => return None,
+            Witness::Ending(_) | Witness::Bare => return None,
         })
     }
 }

@@ -7,8 +7,8 @@ use serde::{Serialize, Serializer};
 
 use super::kinds::Statement;
 use super::{
-    AttractorCount, CtlFrom, Cycle, Distinct, InAttractor, Property, Query, Reach, Require, Soft, Start, Steady, Trap,
-    TrapSpace, Weight,
+    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Property, Query, Reach, Require, Soft, Start, Steady,
+    Trap, TrapSpace, Weight,
 };
 use crate::base::Place;
 use crate::logic::Formula;
@@ -49,6 +49,7 @@ pub(crate) enum Kind {
     NoCycle(Cycle),
     TrapSpace(TrapSpace),
     Distinct(Distinct),
+    Fate(Fate),
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +85,7 @@ impl Constraint {
             Kind::NoCycle(_) => "no_cycle",
             Kind::TrapSpace(_) => "trap_space",
             Kind::Distinct(_) => "distinct",
+            Kind::Fate(_) => "fate",
         }
     }
 
@@ -93,6 +95,7 @@ impl Constraint {
             Kind::Reach(reach) | Kind::Never(reach) => Some(&reach.from),
             Kind::Cycle(cycle) | Kind::NoCycle(cycle) => Some(&cycle.from),
             Kind::Ctl(ctl) => Some(&ctl.from),
+            Kind::Fate(fate) => Some(&fate.from),
             _ => None,
         }
     }
@@ -109,6 +112,7 @@ impl Constraint {
             Kind::Cycle(cycle) | Kind::NoCycle(cycle) => cycle,
             Kind::TrapSpace(space) => space,
             Kind::Distinct(states) => states,
+            Kind::Fate(fate) => fate,
         }
     }
 

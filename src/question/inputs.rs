@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Kind, Model, Question, Start};
+use super::{Constraint, Kind, Model, Question, Start};
 use crate::base::{Argument, Diagnostic, Place, Result, listed, message, refuse};
 use crate::model::{Behaviour, ComponentId};
 
@@ -58,8 +58,11 @@ impl Question {
         if !self.model.has_constant_inputs() {
             return Ok(());
         }
-        let mut parts = self.parts().map(|(_, part)| part);
-        if let Some(part) = parts.find(|part| matches!(part.kind, Kind::Ctl(_) | Kind::Cycle(_) | Kind::NoCycle(_))) {
+        let has_free_start = |part: &&Constraint| match &part.kind {
+            Kind::Fate(fate) => !fate.is_about_all_attractors(),
+            kind => matches!(kind, Kind::Ctl(_) | Kind::Cycle(_) | Kind::NoCycle(_)),
+        };
+        if let Some(part) = self.parts().map(|(_, part)| part).find(has_free_start) {
             refuse!(&part.place, [format!("`{}` does not go with ", part.keyword()), Argument::ConstantInputs]);
         }
         Ok(())

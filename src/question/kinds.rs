@@ -2,6 +2,7 @@
 
 mod ctl;
 mod distinct;
+mod fate;
 mod long_run;
 mod reach;
 mod require;
@@ -10,6 +11,7 @@ mod trap;
 
 pub(crate) use self::ctl::CtlFrom;
 pub(crate) use self::distinct::Distinct;
+pub(crate) use self::fate::Fate;
 pub(crate) use self::long_run::{AttractorCount, Cycle, InAttractor, TrapSpace};
 pub(crate) use self::reach::Reach;
 pub(crate) use self::require::Require;

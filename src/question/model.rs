@@ -80,6 +80,12 @@ impl Model {
         self.under(if is_synchronous { Update::Synchronous } else { Update::Asynchronous })
     }
 
+    /// The model under the most permissive update, in which a component that is rising or falling may be read at either
+    /// level. It is for Boolean networks.
+    pub fn most_permissive(self) -> Self {
+        self.under(Update::MostPermissive)
+    }
+
     pub(crate) fn under(self, update: Update) -> Self {
         self.changed(|network| network.update = update)
     }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Scenario, Search, Series, Soft, Start};
 use crate::logic::Formula;
-use crate::model::{Comparison, ComponentId, Ctl, Level, LevelTest, Levels, Network, ParameterTest, StateTest, Update};
+use crate::model::{ComponentId, Ctl, Level, Levels, Network, ParameterTest, StateTest, Temporal, Update};
 
 /// That a property is found in a scenario, or that it is not.
 #[derive(Clone, Debug)]
@@ -27,6 +27,9 @@ pub(crate) enum Property {
     Ctl(Ctl),
     /// A start state has the formula, and is in an attractor.
     Attractor(Formula<StateTest>),
+    /// A start state reaches an attractor in which some state has the formula. With a `pulse`, it first reaches an
+    /// attractor while those levels are held too, and goes on from any state of that.
+    Ending { formula: Formula<StateTest>, pulse: Levels },
     /// There are at least so many attractors, and at most so many.
     Attractors(usize, Option<usize>),
     /// These levels, with a range for each other component, are a set that no step leaves.
@@ -79,7 +82,7 @@ impl Query {
         let Some(series) = self.series() else { return false };
         let moves_one_by_one = match self.scenario.update {
             Update::Asynchronous => true,
-            Update::Synchronous => series.bound == Some(0),
+            Update::Synchronous | Update::MostPermissive => series.bound == Some(0),
         };
         moves_one_by_one && series.windows.is_empty() && !self.names_states()
     }
@@ -95,23 +98,37 @@ impl Query {
         match self.property {
             Property::Reach(_) | Property::Cycle(_) | Property::Ctl(_) => self.is_wanted(),
             Property::Attractor(_) | Property::TrapSpace(_) => self.is_wanted(),
-            Property::Attractors(..) | Property::Distinct(_) | Property::Parameters(_) => false,
+            Property::Ending { .. } | Property::Attractors(..) => false,
+            Property::Distinct(_) | Property::Parameters(_) => false,
         }
     }
 
     /// A search whose every trace shows the property. A steady state is an attractor, a cycle and a trap space.
     pub fn sufficient_search(&self) -> Option<Search> {
-        let at = |&(id, level)| Formula::Atom(StateTest::Level(LevelTest::new(id, Comparison::Equal, level)));
         let formula = match &self.property {
             _ if self.names_states() => return None,
             Property::Attractor(formula) => formula.clone(),
             Property::Cycle(formulas) => Formula::all(formulas.iter().cloned()),
-            Property::TrapSpace(levels) => Formula::all(levels.iter().map(at)),
+            Property::TrapSpace(levels) => Formula::at_levels(levels),
             Property::Reach(_) | Property::Ctl(_) | Property::Attractors(..) => return None,
-            Property::Distinct(_) | Property::Parameters(_) => return None,
+            Property::Ending { .. } | Property::Distinct(_) | Property::Parameters(_) => return None,
         };
         let series = Series::at_start(Formula::all([formula, Formula::Atom(StateTest::Steady)]));
         Some(Search { scenario: self.scenario.clone(), series })
+    }
+
+    /// The query as a run, where it says no more than that in other words.
+    pub fn as_run(&self) -> Option<Self> {
+        let goal = match &self.property {
+            Property::Ctl(Formula::Atom(Temporal::Finally { every: false, inner })) => inner.of_one_state()?,
+            Property::Ctl(Formula::Not(inner))
+                if let Formula::Atom(Temporal::Globally { every: true, inner }) = &**inner =>
+            {
+                inner.of_one_state()?.negated()
+            }
+            _ => return None,
+        };
+        Some(Self { property: Property::Reach(Series::through(vec![goal])), ..self.clone() })
     }
 
     /// Visits each test of a state in the property's formulas.
@@ -119,7 +136,7 @@ impl Query {
         let formulas = match &self.property {
             Property::Reach(series) => series.formulas().collect(),
             Property::Cycle(formulas) => formulas.iter().collect(),
-            Property::Attractor(formula) => vec![formula],
+            Property::Attractor(formula) | Property::Ending { formula, .. } => vec![formula],
             Property::Ctl(formula) => return formula.for_each_test(visit),
             Property::Attractors(..) | Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_) => {
                 return;
@@ -155,7 +172,7 @@ impl Query {
         for at in self.named_states() {
             network.states[at].formula.for_each_atom(&mut |test| named.extend(test.component()));
         }
-        if let Property::TrapSpace(levels) = &self.property {
+        if let Property::TrapSpace(levels) | Property::Ending { pulse: levels, .. } = &self.property {
             named.extend(levels.iter().map(|&(id, _)| id));
         }
         if let Some(formula) = self.requirement() {
@@ -230,6 +247,7 @@ impl Query {
             Property::Cycle(formulas) => Property::Cycle(formulas.iter().map(put).collect()),
             Property::Ctl(formula) => Property::Ctl(formula.with_tests(&replace)),
             Property::Attractor(formula) => Property::Attractor(put(formula)),
+            Property::Ending { formula, pulse } => Property::Ending { formula: put(formula), pulse: pulse.clone() },
             Property::Distinct(states) => {
                 // The answer is known by now, and one start state is enough to give it.
                 start = states.first().copied();

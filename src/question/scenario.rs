@@ -26,6 +26,40 @@ impl Scenario {
         Self { start, from: None, ..self.clone() }
     }
 
+    /// The scenario in which these `levels` are held too.
+    pub fn holding(&self, levels: &[(ComponentId, Level)]) -> Self {
+        let mut scenario = self.clone();
+        for &(id, level) in levels {
+            scenario.start[id] = Some(level);
+            scenario.fixed[id] = true;
+        }
+        scenario
+    }
+
+    /// The scenario from every state that has the held levels.
+    pub fn starting_anywhere(&self) -> Self {
+        let start = self.start.iter().zip(&self.fixed).map(|(level, &is_fixed)| level.filter(|_| is_fixed)).collect();
+        Self { start, from: None, ..self.clone() }
+    }
+
+    /// What the network goes through on its way to an ending: the time of the `pulse`, if there is one, and the rest.
+    pub fn phases(&self, pulse: &[(ComponentId, Level)]) -> Vec<Self> {
+        if pulse.is_empty() { vec![self.clone()] } else { vec![self.holding(pulse), self.clone()] }
+    }
+
+    /// The subspace `ranges` with the held components at their own levels.
+    pub fn with_held(&self, mut ranges: Vec<LevelRange>) -> Vec<LevelRange> {
+        for (range, level) in ranges.iter_mut().zip(self.starting_anywhere().start) {
+            *range = level.map_or(*range, |level| (level, level));
+        }
+        ranges
+    }
+
+    /// The levels at which each component may start.
+    pub fn start_ranges(&self, network: &Network) -> Vec<LevelRange> {
+        network.ids().map(|id| self.start_range(network, id)).collect()
+    }
+
     pub fn can_move(&self, network: &Network, id: ComponentId) -> bool {
         !self.fixed[id] && !matches!(network[id].behaviour, Behaviour::Input)
     }

@@ -30,13 +30,8 @@ impl Start {
             Self::Except(levels) => levels.iter().for_each(|&(id, level)| start[id] = level),
             Self::Anywhere | Self::Named(_) => start.fill(None),
         }
-        let mut fixed = vec![false; start.len()];
-        for &(id, level) in fix {
-            start[id] = Some(level);
-            fixed[id] = true;
-        }
         let from = if let Self::Named(at) = *self { Some(at) } else { None };
-        Scenario { start, from, fixed, update: network.update }
+        Scenario { fixed: vec![false; start.len()], start, from, update: network.update }.holding(fix)
     }
 
     /// The words that follow a constraint's formula.

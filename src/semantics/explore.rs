@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::graph::Graph;
 use super::{Dynamics, Explored, Parametrisation, Path, State, Witness, meets, start_states};
 use crate::logic::Formula;
-use crate::model::{Network, StateTest};
+use crate::model::{Levels, Network, StateTest};
 use crate::question::{Property, Query, Series, Start};
 
 /// Whether `queries` all hold under some choice of their named states, by visiting at most `limit` states.
@@ -41,7 +41,8 @@ pub(crate) fn holds_by_search(
 }
 
 impl Dynamics<'_> {
-    /// The states that can be reached from the start, unless they are over `limit`.
+    /// The states that can be reached from the start, unless they are over `limit`. Under the most permissive update,
+    /// those that can be read on the way are among them.
     pub fn reachable(&self, limit: usize) -> Option<Vec<State>> {
         Graph::new(*self, limit).map(|graph| graph.states)
     }
@@ -57,12 +58,11 @@ impl Dynamics<'_> {
                 graph.start_with(|at| holds[at]).map(Witness::State)
             }),
             Property::Attractor(formula) => graph().map(|graph| {
-                let leaders = graph.leaders();
-                let leads_attractor = graph.leads_attractor(&leaders);
-                graph
-                    .start_with(|at| leads_attractor[leaders[at]] && self.holds(formula, &graph.states[at]))
-                    .map(Witness::State)
+                let mut states = graph.in_attractors().into_iter().take_while(|&at| at < graph.start_count);
+                let found = states.find(|&at| self.holds(formula, &graph.states[at]));
+                found.map(|at| Witness::State(graph.states[at].clone()))
             }),
+            Property::Ending { formula, pulse } => self.ending(formula, pulse, limit),
             Property::Attractors(min, max) => graph().map(|graph| {
                 let count = graph.leads_attractor(&graph.leaders()).into_iter().filter(|&leads| leads).count();
                 (*min..=max.unwrap_or(usize::MAX)).contains(&count).then_some(Witness::Bare)
@@ -76,8 +76,35 @@ impl Dynamics<'_> {
         found.map_or(Explored::TooManyStates, Explored::Done)
     }
 
-    /// A shortest run through `series`, by breadth-first search.
+    /// The way to a state with `formula` in an attractor, unless a phase has over `limit` states.
+    fn ending(&self, formula: &Formula<StateTest>, pulse: &Levels, limit: usize) -> Option<Option<Witness>> {
+        let phases = self.scenario.phases(pulse);
+        let mut graphs = vec![Graph::new(Dynamics { scenario: &phases[0], ..*self }, limit)?];
+        let released = |state: &State| self.scenario.starting_at(state).start.into_iter().flatten().collect_vec();
+        let rests =
+            |graph: &Graph<'_>| graph.in_attractors().into_iter().map(|at| graph.states[at].clone()).collect_vec();
+        if !pulse.is_empty() {
+            graphs.push(Graph::from(rests(&graphs[0]).iter().map(released).unique().collect(), *self, limit)?);
+        }
+        let mut states = Vec::<State>::new();
+        let mut start = None;
+        for graph in graphs.iter().rev() {
+            let is_end = |&at: &usize| match &start {
+                Some(start) => released(&graph.states[at]) == *start,
+                None => self.holds(formula, &graph.states[at]),
+            };
+            let Some(end) = graph.in_attractors().into_iter().find(is_end) else { return Some(None) };
+            states.insert(0, graph.states[end].clone());
+            start = Some(graph.states[graph.path(0..graph.start_count, end)[0]].clone());
+        }
+        Some(Some(Witness::Ending(start.into_iter().chain(states).collect())))
+    }
+
+    /// A shortest run through `series`, by breadth-first search. Leaps are not counted.
     pub fn shortest_path(&self, series: &Series, limit: usize) -> Explored<Option<Path>> {
+        if !self.scenario.update.has_single_steps() && series.bound != Some(0) {
+            return self.leaps_through(series, limit);
+        }
         struct Visit {
             state: State,
             met: usize,

@@ -4,11 +4,17 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::{Dynamics, State, start_states};
+use super::{Dynamics, State, point, start_states, states_within};
 use crate::logic::Formula;
 use crate::model::{Ctl, Temporal};
 
+/// Under the most permissive update, a graph may have so many edges for each state that it may have.
+const LEAPS_FOR_STATE: usize = 16;
+
 /// The reachable states, the start states first. A steady state is its own successor.
+///
+/// Under the most permissive update a state leads to all of the least trap space around it. It does not reach all of
+/// that, but it reaches each minimal trap space inside, and those are the attractors.
 pub(super) struct Graph<'a> {
     dynamics: Dynamics<'a>,
     pub states: Vec<State>,
@@ -18,11 +24,23 @@ pub(super) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(dynamics: Dynamics<'a>, limit: usize) -> Option<Self> {
-        let mut states = start_states(dynamics.network, dynamics.scenario, limit)?;
+        Self::from(start_states(dynamics.network, dynamics.scenario, limit)?, dynamics, limit)
+    }
+
+    /// The graph of what `states`, which all differ, reach.
+    pub fn from(mut states: Vec<State>, dynamics: Dynamics<'a>, limit: usize) -> Option<Self> {
         let mut positions: FxHashMap<State, usize> = states.iter().cloned().zip(0..).collect();
         let start_count = states.len();
         let mut successors = Vec::new();
-        while let Some(next) = states.get(successors.len()).map(|state| dynamics.successors(state)) {
+        let mut leaps_left = limit.saturating_mul(LEAPS_FOR_STATE);
+        while let Some(state) = states.get(successors.len()) {
+            let next = if dynamics.scenario.update.has_single_steps() {
+                dynamics.successors(state)
+            } else {
+                let around = states_within(&dynamics.trap_space_around(point(state)), leaps_left.min(limit))?;
+                leaps_left -= around.len();
+                around
+            };
             let position = |state| {
                 *positions.entry(state).or_insert_with_key(|new| {
                     states.push(new.clone());
@@ -78,6 +96,13 @@ impl<'a> Graph<'a> {
             leads[leader] &= successors.iter().all(|&next| leaders[next] == leader);
         }
         leads
+    }
+
+    /// The positions of the states that are in an attractor.
+    pub fn in_attractors(&self) -> Vec<usize> {
+        let leaders = self.leaders();
+        let leads_attractor = self.leads_attractor(&leaders);
+        (0..self.states.len()).filter(|&at| leads_attractor[leaders[at]]).collect()
     }
 
     /// A shortest path from one of `sources` to `target`, with both ends. It is empty if there is none.

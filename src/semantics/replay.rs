@@ -1,6 +1,6 @@
 //! Whether a witness shows what it is meant to, step by step.
 
-use super::{Dynamics, Explored, Path, State, Step, Trace, Witness};
+use super::{Dynamics, Explored, Path, State, Step, Trace, Witness, point};
 use crate::model::{Level, Update};
 use crate::question::{Property, Series};
 
@@ -36,15 +36,11 @@ impl Dynamics<'_> {
                 if !held.chain(levels.iter().copied()).all(|(id, level)| ranges[id] == (level, level)) {
                     return Explored::Done(Err("it has other levels"));
                 }
-                match self.way_out(ranges, &mut limit.saturating_mul(ranges.len())) {
-                    Some(None) => Explored::Done(Ok(())),
-                    Some(Some(_)) => Explored::Done(Err("a step leaves it")),
-                    None => Explored::TooManyStates,
-                }
+                let is_closed = self.trap_space_around(ranges.clone()) == *ranges;
+                Explored::Done(if is_closed { Ok(()) } else { Err("a step leaves it") })
             }
-            (Witness::Path(_) | Witness::Lasso(..) | Witness::State(_) | Witness::Subspace(_) | Witness::Bare, _) => {
-                Explored::Done(Err("its witness is of another kind"))
-            }
+            (Witness::Path(_) | Witness::Lasso(..) | Witness::State(_) | Witness::Subspace(_), _)
+            | (Witness::Ending(_) | Witness::Bare, _) => Explored::Done(Err("its witness is of another kind")),
         }
     }
 
@@ -67,6 +63,13 @@ impl Dynamics<'_> {
             (Update::Asynchronous, [change]) => self.step(change.component, state) == Some(*change),
             (Update::Asynchronous, _) => changes.is_empty() && self.steps(state).next().is_none(),
             (Update::Synchronous, _) => self.steps(state).eq(changes.iter().copied()),
+            (Update::MostPermissive, _) => {
+                let mut goal = point(state);
+                for change in changes {
+                    goal[change.component] = (change.to, change.to);
+                }
+                self.leap(state, &goal).is_some()
+            }
         }
     }
 

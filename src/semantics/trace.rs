@@ -1,8 +1,8 @@
-//! Asynchronous traces, and what one needs of the unknown rules.
+//! Asynchronous traces, and what any run needs of the unknown rules.
 
-use super::{Dynamics, State};
+use super::{Dynamics, State, point};
 use crate::logic::Formula;
-use crate::model::{ComponentId, Level, StateTest, Unknown};
+use crate::model::{ComponentId, Level, StateTest, Unknown, Update};
 use crate::question::Series;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,23 +26,36 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// What the trace needs of the unknown rules: its replay succeeds, as it does for `dynamics`, under any
-    /// parametrisation in which these looks come out the same. `need` turns a look into the caller's terms, or into
-    /// `None` if it comes out so anyway.
+    /// As [`Dynamics::needs`].
     pub fn needs<T>(&self, dynamics: Dynamics<'_>, series: &Series, need: &dyn Fn(Look<'_>) -> Option<T>) -> Vec<T> {
-        let mut reasons = Reasons { dynamics, need, state: self.start.clone() };
+        dynamics.needs(&self.start, self.steps.chunks(1), series, need)
+    }
+}
+
+impl Dynamics<'_> {
+    /// What a run needs of the unknown rules: its replay succeeds, as it does here, under any parametrisation in which
+    /// these looks come out the same. `need` turns a look into the caller's terms, or into `None` if it comes out so
+    /// anyway.
+    pub fn needs<'a, T>(
+        &self,
+        start: &[Level],
+        steps: impl Iterator<Item = &'a [Step]>,
+        series: &Series,
+        need: &dyn Fn(Look<'_>) -> Option<T>,
+    ) -> Vec<T> {
+        let mut reasons = Reasons { dynamics: *self, need, state: start.to_vec() };
         let mut needs = Vec::new();
         let mut met = 0;
         let (last, earlier) =
             series.waypoints.split_last().map_or((None, &[][..]), |(last, earlier)| (Some(last), earlier));
-        for step in self.steps.iter().map(Some).chain([None]) {
+        for (moment, changes) in steps.map(Some).chain([None]).enumerate() {
             needs.extend(reasons.of_formula(&series.avoid, false));
-            let before = met;
-            met += earlier[met..].iter().take_while(|waypoint| dynamics.holds(waypoint, &reasons.state)).count();
-            needs.extend(earlier[before..met].iter().flat_map(|waypoint| reasons.of_formula(waypoint, true)));
-            if let Some(step) = step {
-                needs.extend(reasons.of_step(*step));
-                reasons.state[step.component] = step.to;
+            while met < earlier.len() && series.is_due(met, moment) && self.holds(&earlier[met], &reasons.state) {
+                needs.extend(reasons.of_formula(&earlier[met], true));
+                met += 1;
+            }
+            if let Some(changes) = changes {
+                reasons.take(changes, &mut needs);
             }
         }
         needs.extend(last.into_iter().flat_map(|last| reasons.of_formula(last, true)));
@@ -76,6 +89,33 @@ impl<T> Reasons<'_, T> {
 
     fn of_step(&self, Step { component, to }: Step) -> Option<T> {
         self.of_target(component, to.max(self.state[component]), to > self.state[component])
+    }
+
+    /// Makes the `changes` of one step or leap, and adds what they need.
+    fn take(&mut self, changes: &[Step], needs: &mut Vec<T>) {
+        let dynamics = self.dynamics;
+        let after = |state: &State| changes.iter().fold(state.clone(), |state, change| change.applied_to(&state));
+        match dynamics.scenario.update {
+            Update::Asynchronous if let [change] = changes => needs.extend(self.of_step(*change)),
+            Update::Asynchronous | Update::Synchronous => {
+                for id in dynamics.network.ids() {
+                    match dynamics.step(id, &self.state) {
+                        Some(step) => needs.extend(self.of_step(step)),
+                        None => needs.extend(self.of_rest(id)),
+                    }
+                }
+            }
+            Update::MostPermissive => {
+                let leap = dynamics.leap(&self.state, &point(&after(&self.state))).expect("the run has been replayed");
+                for (id, state) in leap.readings {
+                    let is_high = dynamics.target(id, &state) == 1;
+                    needs.extend(Reasons { state, ..*self }.of_target(id, 1, is_high));
+                }
+            }
+        }
+        for change in changes {
+            self.state[change.component] = change.to;
+        }
     }
 
     fn of_rest(&self, id: ComponentId) -> Vec<T> {

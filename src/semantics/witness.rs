@@ -13,6 +13,8 @@ pub(crate) enum Witness {
     State(State),
     /// For each component, its levels in a trap space.
     Subspace(Vec<LevelRange>),
+    /// A start state, and for each phase of an ending a state of an attractor that the one before reaches.
+    Ending(Vec<State>),
     /// A number of attractors, or a formula over the parameters, has nothing to show.
     Bare,
 }
@@ -27,7 +29,8 @@ impl Witness {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Path {
     pub start: State,
-    /// For each step, the changes that it makes. A steady state that repeats makes none.
+    /// For each step, the changes that it makes. A steady state that repeats makes none. Under the most permissive
+    /// update each is a leap.
     pub steps: Vec<Vec<Step>>,
 }
 

@@ -76,13 +76,28 @@ impl<'a> Synthesis<'a> {
     }
 
     /// What the row of one part must meet. Parts that share named states cannot be solved apart and intersected, so
-    /// each is solved together with those before it.
+    /// each is solved together with those before it that a chain of shared states links it to.
     fn conjunction(&self, id: ConstraintId) -> Vec<Query> {
         let own = &self.queries[&id];
-        let is_linked = own.names_states();
-        let earlier =
-            self.progress.order.iter().take_while(|&&other| is_linked && other != id).map(|id| &self.queries[id]);
-        earlier.filter(|query| query.names_states()).chain([own]).cloned().collect()
+        let mut states = own.named_states();
+        if states.is_empty() {
+            return vec![own.clone()];
+        }
+        let earlier = self.progress.order.iter().take_while(|&&other| other != id).map(|id| &self.queries[id]);
+        let earlier = earlier.map(|query| (query, query.named_states())).collect_vec();
+        let shares = |named: &[usize], states: &[usize]| named.iter().any(|state| states.contains(state));
+        while let Some((_, named)) =
+            earlier.iter().find(|(_, named)| shares(named, &states) && named.iter().any(|it| !states.contains(it)))
+        {
+            states.extend(named);
+        }
+        earlier
+            .iter()
+            .filter(|(_, named)| shares(named, &states))
+            .map(|(query, _)| *query)
+            .chain([own])
+            .cloned()
+            .collect()
     }
 
     /// Solves the unfinished parts in order, then verifies if asked to. Returns the work, and what stopped it if

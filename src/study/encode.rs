@@ -50,8 +50,11 @@ impl Synthesis<'_> {
             let keyword = part.keyword();
             match query.search() {
                 None if query.requirement().is_none() => {
-                    let which =
-                        if query.series().is_some() { " that is synchronous or speaks of a named state" } else { "" };
+                    let which = if query.series().is_some() {
+                        " that is not asynchronous or speaks of a named state"
+                    } else {
+                        ""
+                    };
                     refuse!(&part.place, "{label}: a `{keyword}` constraint{which} cannot be encoded")
                 }
                 Some(search) if search.series.bound.is_none() => {

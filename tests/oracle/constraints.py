@@ -10,7 +10,9 @@ from .graph import Choice, Graph
 from .network import Json, State
 
 NEGATIONS = {"never": "reach", "no_steady": "steady", "no_attractor": "attractor", "no_cycle": "cycle"}
-KINDS = (*NEGATIONS.values(), *NEGATIONS, "trap", "trap_space", "require", "ctl", "attractors", "distinct")
+KINDS = (*NEGATIONS.values(), *NEGATIONS, "trap", "trap_space", "require", "ctl", "attractors", "distinct", "fate")
+# These speak of single steps, which the most permissive update does not have.
+STEPWISE = ("cycle", "no_cycle", "ctl")
 
 
 def kind_of(constraint: Json) -> str:
@@ -70,6 +72,22 @@ def has_cycle(graph: Graph, constraint: Json, waypoints: list[set[State]], choic
     return any(all(loop & states for states in [reached, *waypoints]) for loop in graph.loops)
 
 
+def endings(graph: Graph, states: set[State]) -> set[State]:
+    return graph.reachable(states, graph.states) & {state for attractor in graph.attractors for state in attractor}
+
+
+def has_fate(graph: Graph, constraint: Json, choice: Choice) -> bool:
+    network = graph.network
+    if "pulse" in constraint:
+        pulsed = Graph(network, graph.parametrisation, graph.fix | constraint["pulse"])
+        settled = endings(pulsed, starts(pulsed, constraint, choice))
+        levels = [dict(zip(network.names, state, strict=True)) | graph.fix for state in settled]
+        states = {tuple(each.values()) for each in levels}
+    else:
+        states = starts(graph, constraint, choice)
+    return endings(graph, states) <= graph.where(parse(constraint["fate"]), choice)
+
+
 def has_trap_space(graph: Graph, levels: Json) -> bool:
     ranges = [
         [(levels[name], levels[name])] if name in levels else list(combinations_with_replacement(range(top + 1), 2))
@@ -114,6 +132,8 @@ def holds(graph: Graph, constraint: Json, choice: Choice, overruled: tuple[tuple
             return bool(value.get("min", 0) <= len(graph.attractors) <= value.get("max", math.inf))
         case "distinct":
             return len({choice[name] for name in value}) == len(value)
+        case "fate":
+            return has_fate(graph, constraint, choice)
         case "ctl":
             quantifier = any if constraint.get("start") == "some" else all
             states = graph.where(parse(value), choice)

@@ -116,9 +116,10 @@ def regulate(draw: DrawFn, model: Json, tops: dict[str, int], component: Json, r
 
 
 @st.composite
-def networks(draw: DrawFn, most_parametrisations: int) -> Json:
+def networks(draw: DrawFn, most_parametrisations: int, boolean: bool = False) -> Json:
     """Models with no constraints, and with at least one admissible parametrisation."""
-    tops = dict(zip(NAMES, draw(st.sampled_from(SHAPES)), strict=False))
+    shapes = [shape for shape in SHAPES if max(shape) == 1 or not boolean]
+    tops = dict(zip(NAMES, draw(st.sampled_from(shapes)), strict=False))
     model = skeleton(tops)
     sizes: list[int] = []
     for component in draw(st.permutations(model["components"])):

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.strategies import DrawFn
 
 from .answers import Oracle, parametrisations_of
-from .constraints import KINDS, NEGATIONS, named_states, series
+from .constraints import KINDS, NEGATIONS, STEPWISE, named_states, series
 from .formulas import PREFIXES
 from .generate_networks import comparison, connect, level_atom, level_formula, levels, networks, one_in
 from .network import Json, Parametrisation
@@ -124,6 +124,8 @@ class Writer:
         return {}
 
     def bound(self) -> Json:
+        if self.network.permissive:
+            return {}
         return {"bound": self.draw(st.sampled_from([1, 2, 3, 4, 6, 0]))} if one_in(self.draw, 3) else {}
 
     def steps(self, length: int) -> list[int | list[int]]:
@@ -136,7 +138,7 @@ class Writer:
 
     def trace(self, kind: str) -> Json:
         made: Json = {kind: self.formulas() if one_in(self.draw, 2) else self.formula()}
-        if one_in(self.draw, 3):
+        if not self.network.permissive and one_in(self.draw, 3):
             made["avoid"] = self.formula() if one_in(self.draw, 2) else f"{self.formula()} & {self.formula()}"
         if self.network.synchronous and not one_in(self.draw, 3):
             made["steps"] = self.steps(len(series(made[kind])))
@@ -150,6 +152,9 @@ class Writer:
                 return {kind: self.formula()} | self.fix()
             case "cycle" | "no_cycle":
                 return {kind: self.formulas()} | self.start() | self.fix()
+            case "fate":
+                pulse = {"pulse": levels(self.draw, self.tops, 1, 2)} if one_in(self.draw, 2) else {}
+                return {kind: self.formula()} | self.start() | self.fix() | pulse
             case "trap" | "trap_space":
                 return {kind: levels(self.draw, self.tops, 1, 2)} | self.fix()
             case "require":
@@ -165,8 +170,11 @@ class Writer:
         assert kind == "distinct"
         return {kind: self.names}
 
+    def kind(self, kinds: list[str]) -> str:
+        return self.draw(st.sampled_from([kind for kind in kinds if kind not in STEPWISE or not self.network.permissive]))
+
     def constraint_on_named_state(self) -> Json:
-        kind = self.draw(st.sampled_from([*NEGATIONS.values(), *NEGATIONS, "ctl"]))
+        kind = self.kind([*NEGATIONS.values(), *NEGATIONS, "ctl", "fate"])
         if kind in ("steady", "no_steady", "attractor", "no_attractor"):
             return {kind: self.named_state()} | self.fix()
         return self.constraint(kind) | {"from": self.named_state()}
@@ -175,7 +183,7 @@ class Writer:
         if self.names and not one_in(self.draw, 2):
             return self.constraint_on_named_state()
         kinds = [kind for kind in KINDS if kind != "distinct" or len(self.names) > 1]
-        return self.constraint(self.draw(st.sampled_from(["reach", "steady", *kinds])))
+        return self.constraint(self.kind(["reach", "steady", *kinds]))
 
     def soft_group(self) -> Json:
         return {
@@ -224,16 +232,18 @@ def questions(
     named: Literal["never", "sometimes", "always"] = "sometimes",
     conflicting: bool = False,
     asks: int = 0,
-    synchronous: bool = False,
+    update: str | None = None,
 ) -> Question:
     """`first` is the kind of the first constraint, or `goal`.
 
     Conflicting constraints are more, have weights, and are drawn with no regard to each other.
     """
     has_names = named == "always" or first == "distinct" or (named == "sometimes" and one_in(draw, 4))
-    network = draw(networks(40 if has_names else 100))
-    if synchronous or one_in(draw, 5):
-        network["update"] = "synchronous"
+    if update is None:
+        updates = ["asynchronous"] * 3 + ["synchronous"] + ([] if first in STEPWISE else ["most-permissive"])
+        update = draw(st.sampled_from(updates))
+    network = draw(networks(40 if has_names else 100, boolean=update == "most-permissive"))
+    network["update"] = update
     tops = {component["name"]: component.get("max", 1) for component in network["components"]}
     names = ["S", "T"][: 2 if first == "distinct" else draw(st.integers(1, 2))] if has_names else []
     states = {name: state_formula(draw, tops) for name in names}

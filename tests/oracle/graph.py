@@ -1,17 +1,21 @@
 """The state transition graph of one parametrisation, and the states in which a formula holds."""
 
 from functools import cached_property
+from itertools import product
 
 from .formulas import Formula, Level, Named, Operation
 from .network import Json, Network, Parametrisation, State
 
 # A choice gives each named state a state of the network.
 Choice = dict[str, State]
+RISING = 2
+FALLING = 3
 
 
 class Graph:
     def __init__(self, network: Network, parametrisation: Parametrisation, fix: Json) -> None:
         self.network = network
+        self.parametrisation = parametrisation
         self.tables = network.tables(parametrisation)
         self.fix = fix
         self.states = network.states_with(fix)
@@ -24,9 +28,32 @@ class Graph:
         for name, level in zip(self.network.names, state, strict=True):
             target = level if name in self.fix else self.network.target(self.tables, name, state)
             moved.append(level + (target > level) - (target < level))
+        if self.network.permissive:
+            return self.leaps(state) - {state}
         if self.network.synchronous:
             return {tuple(moved)} - {state}
         return {(*state[:place], level, *state[place + 1 :]) for place, level in enumerate(moved)} - {state}
+
+    def leaps(self, state: State) -> set[State]:
+        """The states that most permissive moves lead to, by trying every move of every mix of levels."""
+        seen: set[tuple[int, ...]] = {state}
+        pending = [state]
+        while pending:
+            mix = pending.pop()
+            readings = list(product(*((0, 1) if level in (RISING, FALLING) else (level,) for level in mix)))
+            for place, name in enumerate(self.network.names):
+                if name in self.fix or name in self.network.inputs:
+                    continue
+                targets = {self.network.target(self.tables, name, reading) for reading in readings}
+                levels = {RISING: [1], FALLING: [0]}.get(mix[place], [])
+                if mix[place] in (0, FALLING) and 1 in targets:
+                    levels.append(RISING)
+                if mix[place] in (1, RISING) and 0 in targets:
+                    levels.append(FALLING)
+                new = {(*mix[:place], level, *mix[place + 1 :]) for level in levels} - seen
+                seen |= new
+                pending += new
+        return seen & self.states
 
     def after(self, states: set[State]) -> set[State]:
         return {successor for state in states for successor in self.successors[state]}

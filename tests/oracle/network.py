@@ -32,7 +32,9 @@ class Network:
         self.states: list[State] = list(product(*(range(top + 1) for top in self.max.values())))
         self.initial: Json = dict.fromkeys(self.names, 0) | model.get("initial", {})
         self.synchronous: bool = model.get("update") == "synchronous"
+        self.permissive: bool = model.get("update") == "most-permissive"
         self.rules: Json = {each["name"]: each["rule"] for each in components if "rule" in each}
+        self.inputs: set[str] = {each["name"] for each in components if each.get("input")}
         self.unknowns: dict[str, Unknown] = {
             each["name"]: read_unknown(model, each)
             for each in components

@@ -15,6 +15,7 @@ OPTIONS = {
     "reach": {"reach", "from", "fix", "bound", "avoid"},
     "never": {"never", "from", "fix", "bound", "avoid"},
     "ctl": {"ctl", "from", "fix", "start"},
+    "fate": {"fate", "from", "fix", "pulse"},
 }
 METHODS = [["--engine", "sat"], ["--engine", "exact"], ["--solver", "varisat"], ["--no-reduce", "--threads", "1"]]
 
@@ -51,7 +52,12 @@ def test_synchronous_steps(synth: Synth, kind: str) -> None:
     def check(question: Question) -> bool:
         return check_solutions(synth, question) and "steps" in question.constraints[0]
 
-    for_all(questions(first=kind, synchronous=True), 15, check)
+    for_all(questions(first=kind, update="synchronous"), 15, check)
+
+
+@pytest.mark.parametrize("kind", ["reach", "never", "fate", "attractor", "no_attractor", "attractors"])
+def test_the_most_permissive_update(synth: Synth, kind: str) -> None:
+    for_all(questions(first=kind, update="most-permissive"), 15, lambda question: check_solutions(synth, question))
 
 
 def test_named_states(synth: Synth) -> None:

@@ -6,19 +6,18 @@ use rustc_hash::FxHashSet;
 
 use super::CegarSolver;
 use super::focus::Focus;
+use super::lessons::MOST_STATES;
 use super::sought::Sought;
 use crate::base::Result;
 use crate::engine::Complete;
 
 use crate::logic::{FALSE, Formula, Lit};
-use crate::model::{ComponentId, LevelRange, Network, ParameterTest, Rule, StateTest, Unknown};
-use crate::question::{Scenario, Search};
+use crate::model::{ComponentId, Network, ParameterTest, Rule, StateTest, Unknown};
+use crate::question::Search;
 use crate::rules::{Action, Condition, ParameterBox, Reading};
-use crate::semantics::{Dynamics, Explored, Look, Parametrisation, Probe, State, Trace};
+use crate::semantics::{Dynamics, Explored, Look, Parametrisation, Probe, Trace};
 use crate::sets::Space;
 
-/// The most states whose steps are worth a clause, at first.
-pub(super) const MOST_STATES: usize = 4000;
 /// The most states times components that plain search goes through, which takes it about a second.
 const MOST_LEVELS: usize = 1 << 23;
 
@@ -159,10 +158,12 @@ impl<'a> CegarSolver<'a> {
     pub(super) fn search_plainly(&mut self, sought: usize, complete: &Complete<'_>) -> Result<Option<Option<Trace>>> {
         self.sought[sought].plain_tries -= 1;
         // The trace must meet the soft formulas that the model says it does.
-        let Sought { search, wanted, ref soft, .. } = self.sought[sought];
+        let Sought { query, wanted, ref soft, .. } = self.sought[sought];
         let is_met = soft.iter().map(|&lit| self.backend.holds(lit)).collect_vec();
         let unless =
             soft.iter().zip(&is_met).filter(|(_, is_met)| **is_met).map(|(lit, _)| -lit).chain([-wanted]).collect_vec();
+        let unless = [unless, self.other_choice(query)].concat();
+        let search = query.given(&self.choice()).search().expect("it is a search once its named states are given");
         let search = &search.requiring(self.task.setting.network, |at| is_met[at]);
         let limit = (MOST_STATES * self.sought[sought].plain_share(self.task.setting.tuning()))
             .min(MOST_LEVELS / search.scenario.start.len());
@@ -181,38 +182,6 @@ impl<'a> CegarSolver<'a> {
             self.cnf.add(&[unless, vec![way_out]].concat());
         }
         Ok(Some(path.map(|path| path.flattened())))
-    }
-
-    /// Says that some step leaves the subspace `ranges`, in which the components that `scenario` holds stay.
-    pub(super) fn step_out_of(&self, ranges: &[LevelRange], scenario: &Scenario) -> Condition<Reading> {
-        let mut ways_out = Vec::new();
-        for unknown in self.task.setting.network.unknowns().filter(|unknown| !scenario.fixed[unknown.component]) {
-            let (lowest, highest) = ranges[unknown.component];
-            for (edge, level, at_least) in [(highest, highest + 1, true), (lowest, lowest, false)] {
-                let at_edge = |id| if id == unknown.component { (edge, edge) } else { ranges[id] };
-                ways_out.push(self.task.open.reaches(unknown, level, at_least, &at_edge));
-            }
-        }
-        Formula::any(ways_out)
-    }
-
-    /// Says that one of `states` has a step that it lacks under `dynamics`, or, if `or_fewer`, lacks one that it has.
-    pub(super) fn other_steps(&self, dynamics: Dynamics<'_>, states: &[State], or_fewer: bool) -> Condition<Reading> {
-        let mut ways_out = Vec::new();
-        for unknown in dynamics.network.unknowns().filter(|unknown| !dynamics.scenario.fixed[unknown.component]) {
-            let id = unknown.component;
-            let seen = |state: &&State| dynamics.network.regulators(id).chain([id]).map(|id| state[id]).collect_vec();
-            for state in states.iter().unique_by(seen) {
-                let target = dynamics.target(id, state);
-                for (level, at_least) in [(state[id] + 1, true), (state[id], false)] {
-                    let is_enabled = (target >= level) == at_least;
-                    if or_fewer || !is_enabled {
-                        ways_out.push(self.task.open.reaches_in(unknown, level, at_least != is_enabled, state));
-                    }
-                }
-            }
-        }
-        Formula::any(ways_out)
     }
 }
 

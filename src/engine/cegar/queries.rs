@@ -7,7 +7,8 @@ use crate::base::Result;
 use crate::engine::encode::{Events, encode_literal};
 use crate::logic::{FALSE, Formula, Lit, TRUE};
 use crate::model::ParameterTest;
-use crate::question::{ConstraintId, Query, Search, Soft};
+use crate::question::{Anchor, ConstraintId, Query, Search, Soft};
+use crate::rules::Condition;
 
 impl<'a> CegarSolver<'a> {
     /// From now on every solution meets `query`, and has its witness under the id `part`. For each of its soft
@@ -22,10 +23,12 @@ impl<'a> CegarSolver<'a> {
         self.add_query(part, query, selector).map(|_| selector)
     }
 
-    fn add_query(&mut self, part: Option<ConstraintId>, query: Query, selector: Lit) -> Result<Vec<Lit>> {
+    pub(super) fn add_query(&mut self, part: Option<ConstraintId>, query: Query, selector: Lit) -> Result<Vec<Lit>> {
         let task = self.task;
         task.setting.budget.check()?;
-        let posed = task.pose(query);
+        self.define_named_states(&query, selector)?;
+        // The witness of a CTL formula is a state, so only one that is forbidden can be taken as a run.
+        let posed = task.pose(query.as_run().filter(|_| !query.is_wanted()).unwrap_or(query));
         if let Some(formula) = posed.query.requirement() {
             let lit = self.requirement(formula, posed.query.is_wanted());
             self.cnf.add(&[-selector, lit]);
@@ -45,7 +48,11 @@ impl<'a> CegarSolver<'a> {
                 self.keep_apart(sought, search, selector);
             }
             self.deferred.push(Deferred { selector, check: Check::NoTrace(search) });
-            return Ok(Vec::new());
+            return if part.is_some() && search.series.bound != Some(0) {
+                self.add_unrolled(part, selector, &posed.query)
+            } else {
+                Ok(Vec::new())
+            };
         };
         task.setting.budget.check()?;
         let mut events = Events::new(reduced, selector, &mut self.monotonicity, &mut self.cnf);
@@ -55,8 +62,23 @@ impl<'a> CegarSolver<'a> {
             events.name_at(soft.waypoint, &condition, &mut self.monotonicity, &mut self.cnf)
         };
         let soft: Vec<_> = search.series.soft.iter().map(literal).collect();
+        for &Anchor { waypoint, state } in &posed.anchors {
+            let ranges = if waypoint.is_some() { &reduced.ranges } else { &reduced.start };
+            for id in task.setting.network.ids().filter(|&id| waypoint.is_some() || !search.scenario.fixed[id]) {
+                for (level, at_least) in itertools::iproduct!(1..=task.setting.network[id].max, [true, false]) {
+                    let is_named_so = self.named[state].side(id, level, at_least);
+                    // The waypoints have the levels that are known.
+                    if is_named_so != FALSE && (is_named_so != TRUE || waypoint.is_none()) {
+                        let side = Condition::level(id, ranges[id], level, at_least);
+                        let is_so = events.name_at(waypoint, &side, &mut self.monotonicity, &mut self.cnf);
+                        self.cnf.add(&[-selector, -is_named_so, is_so]);
+                    }
+                }
+            }
+        }
         self.sought.push(Sought {
             part,
+            query: &posed.query,
             search,
             reduced,
             wanted: selector,

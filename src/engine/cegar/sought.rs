@@ -4,7 +4,7 @@ use super::monotonicity::Monotonicity;
 use crate::engine::Tuning;
 use crate::engine::encode::Events;
 use crate::logic::{Cnf, Lit};
-use crate::question::{ConstraintId, Search};
+use crate::question::{ConstraintId, Query, Search};
 use crate::reduction::Transitions;
 use crate::rules::Reading;
 
@@ -12,6 +12,7 @@ use crate::rules::Reading;
 pub(super) struct Sought<'a> {
     /// The part of the question that it is for, if it is for any.
     pub part: Option<ConstraintId>,
+    pub query: &'a Query,
     pub search: &'a Search,
     pub reduced: &'a Transitions<Reading>,
     pub wanted: Lit,

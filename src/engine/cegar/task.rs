@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use typed_arena::Arena;
 
 use crate::engine::Setting;
-use crate::question::{Query, Search};
-use crate::reduction::{Subject, Transitions};
+use crate::question::{Anchor, Query, Search};
+use crate::reduction::{Stages, Subject, Transitions};
 use crate::rules::{OpenRules, Reading};
 use crate::sets::Solutions;
 
@@ -23,8 +23,9 @@ pub(crate) struct Task<'a> {
 /// A query that lives as long as its task.
 pub(crate) struct Posed {
     pub query: Query,
-    /// Its [`Query::search`].
+    /// Its [`Query::search`], or if it is wanted, its [`Query::anchored_search`].
     pub search: Option<Search>,
+    pub anchors: Vec<Anchor>,
     /// That search after the reduction. Made on first use.
     reduced: OnceCell<Transitions<Reading>>,
 }
@@ -35,7 +36,10 @@ impl<'a> Task<'a> {
     }
 
     pub fn pose(&self, query: Query) -> &Posed {
-        self.posed.alloc(Posed { search: query.search(), query, reduced: OnceCell::new() })
+        let anchored = (query.is_wanted() && query.names_states()).then(|| query.anchored_search(self.setting.network));
+        let (search, anchors) = anchored.flatten().unzip();
+        let search = search.or_else(|| query.search());
+        self.posed.alloc(Posed { search, anchors: anchors.unwrap_or_default(), query, reduced: OnceCell::new() })
     }
 
     pub fn subject<'b>(&'b self, search: &'b Search) -> Subject<'b, OpenRules<'a>> {
@@ -45,12 +49,11 @@ impl<'a> Task<'a> {
     /// The search of `posed`, if it has one, after the reduction.
     pub fn reduced<'b>(&self, posed: &'b Posed) -> Option<&'b Transitions<Reading>> {
         let search = posed.search.as_ref()?;
-        let reduce = |search| self.subject(search).transitions(self.setting.options.stages, self.setting.covers);
+        // A named state reads every component, which leaves the reduction nothing to drop.
+        let stages = if posed.anchors.is_empty() { self.setting.options.stages } else { Stages::None };
         Some(posed.reduced.get_or_init(|| {
-            if search.series.soft.is_empty() {
-                return reduce(search);
-            }
-            self.subject(&search.reading_soft()).transitions(self.setting.options.stages, self.setting.covers)
+            let reading_soft = (!search.series.soft.is_empty()).then(|| search.reading_soft());
+            self.subject(reading_soft.as_ref().unwrap_or(search)).transitions(stages, self.setting.covers)
         }))
     }
 }

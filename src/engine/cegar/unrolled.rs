@@ -1,20 +1,21 @@
-//! The queries that are no search: the long run, synchronous runs, and whatever speaks of a named state.
+//! The queries that have clauses over whole states: the long run, leaps and synchronous runs, what speaks of a named
+//! state, and what a trap space can rule out.
 //!
-//! The solver is first assumed to show a wanted property itself, by a run that is lengthened whenever a proof relies on
-//! that assumption. Where it cannot, and for what must not be found, each candidate is tried as a complete model.
+//! The solver is first assumed to settle such a query itself: a wanted property by a run, which is lengthened whenever a
+//! proof relies on that assumption, and a forbidden one by a trap space. Where it cannot, its candidates are tried as
+//! complete models, and it learns from each that fails.
 
 use itertools::Itertools;
 
 use super::CegarSolver;
-use super::counterexamples::MOST_STATES;
-use super::encoding::{Encoder, WitnessLiterals};
 use crate::base::Result;
 use crate::engine::Complete;
+use crate::engine::encode::query::{Encoder, WitnessLiterals, can_show};
 use crate::engine::encode::unroll::{StateLiterals, Unroller};
-use crate::logic::{FALSE, Lit, TRUE, signed};
-use crate::model::{Behaviour, Rule};
+use crate::logic::{FALSE, Formula, Lit, TRUE, signed};
+use crate::model::{Rule, StateTest, Update};
 use crate::question::{ConstraintId, Property, Query, Series};
-use crate::semantics::{Dynamics, Parametrisation, State, Witness};
+use crate::semantics::{State, Witness};
 
 /// A query that must hold if `selector` is true.
 pub(super) struct Unrolled<'a> {
@@ -24,26 +25,36 @@ pub(super) struct Unrolled<'a> {
     query: &'a Query,
     /// For each soft formula, a literal that can be true only if the run meets it.
     soft: Vec<Lit>,
-    /// If this is true too, the clauses of `witness` show the property.
-    is_shown: Lit,
+    /// If this is true too, the clauses show that the query holds. It is `None` until they are made.
+    is_shown: Option<Lit>,
     witness: WitnessLiterals,
     depth: usize,
+    /// Whether the solver knows what a wanted attractor cannot do without.
+    knows_needs: bool,
 }
 
-/// Whether the solver has no clauses for `query`, and so tries it on one candidate after another.
+/// Whether the solver has no clauses for `query`, and learns little from a candidate that fails it.
 pub(crate) fn is_tried_by_candidate(query: &Query) -> bool {
-    match query.property {
-        Property::Parameters(_) => false,
-        Property::Ctl(_) | Property::Attractors(..) => true,
-        Property::Reach(_) => !query.is_wanted() && !query.is_search(),
-        Property::Cycle(_) | Property::Attractor(_) | Property::TrapSpace(_) | Property::Distinct(_) => {
-            !query.is_wanted()
-        }
-    }
+    matches!(query.property, Property::Ctl(_)) && (query.is_wanted() || query.as_run().is_none())
 }
 
 impl<'a> CegarSolver<'a> {
-    /// Adds `query` with the definitions of its named states, all under the solver's one choice of those.
+    /// Makes the named states of `query` have their formulas if `selector` is true.
+    pub(super) fn define_named_states(&mut self, query: &Query, selector: Lit) -> Result<()> {
+        let task = self.task;
+        let network = task.setting.network;
+        if self.named.is_empty() && query.names_states() {
+            let state = |ranges: Vec<_>| StateLiterals::new(network, |id| ranges[id], &mut self.cnf);
+            self.named = (0..network.states.len()).map(|at| network.ranges_of_state(at)).map(state).collect();
+        }
+        for definition in Query::definitions(std::slice::from_ref(query), network) {
+            if self.defined.insert((definition.scenario.from, selector)) {
+                self.add_unrolled(None, selector, &task.pose(definition).query)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Gives a literal for each soft formula.
     pub(super) fn add_unrolled(
         &mut self,
@@ -51,25 +62,25 @@ impl<'a> CegarSolver<'a> {
         selector: Lit,
         query: &'a Query,
     ) -> Result<Vec<Lit>> {
-        let task = self.task;
-        let network = task.setting.network;
-        if self.named.is_empty() && query.names_states() {
-            let any_state = |_| StateLiterals::new(network, |id| (0, network[id].max), &mut self.cnf);
-            self.named = network.states.iter().map(any_state).collect();
+        let soft = query.soft().iter().map(|_| self.cnf.fresh()).collect_vec();
+        let witness = WitnessLiterals::Bare;
+        let at = self.unrolled.len();
+        self.unrolled.push(Unrolled {
+            part,
+            selector,
+            query,
+            soft: soft.clone(),
+            is_shown: None,
+            witness,
+            depth: 0,
+            knows_needs: false,
+        });
+        // A prediction may be one of hundreds, so its trap space waits until a candidate lacks one.
+        if query.is_wanted() || part.is_some() {
+            let horizon = query.series().and_then(Series::horizon).filter(|_| query.scenario.update.is_deterministic());
+            self.unroll(at, horizon.unwrap_or(self.task.setting.tuning().first_depth))?;
         }
-        let definitions = Query::definitions(std::slice::from_ref(query), network);
-        let definitions = definitions.into_iter().map(|definition| (None, &task.pose(definition).query));
-        for (part, query) in definitions.chain([(part, query)]) {
-            let soft = query.soft().iter().map(|_| self.cnf.fresh()).collect();
-            let witness = WitnessLiterals::Bare;
-            self.unrolled.push(Unrolled { part, selector, query, soft, is_shown: FALSE, witness, depth: 0 });
-            if !is_tried_by_candidate(query) {
-                let horizon =
-                    query.series().and_then(Series::horizon).filter(|_| query.scenario.update.is_deterministic());
-                self.unroll(self.unrolled.len() - 1, horizon.unwrap_or(task.setting.tuning().first_depth))?;
-            }
-        }
-        Ok(self.unrolled[self.unrolled.len() - 1].soft.clone())
+        Ok(soft)
     }
 
     /// The most steps that are worth spelling out for `query`.
@@ -77,55 +88,88 @@ impl<'a> CegarSolver<'a> {
         let components = &self.task.setting.network.components;
         let states = components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul);
         let steps = match &query.property {
+            _ if !query.is_wanted() || !query.scenario.update.has_single_steps() => 0,
             Property::Reach(series) => series.horizon().unwrap_or(states),
-            Property::Cycle(_) => states,
+            Property::Ending { .. } if trace_to_steady_ending(query).is_some() => 0,
+            Property::Cycle(_) | Property::Ending { .. } => states,
             Property::Ctl(_) | Property::Attractor(_) | Property::Attractors(..) => 0,
             Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_) => 0,
         };
         steps.min(self.task.setting.tuning().greatest_depth)
     }
 
-    fn unroll(&mut self, at: usize, depth: usize) -> Result<()> {
+    /// Adds clauses about the scenario of `query`, which bind if `active` is true.
+    fn encode<T>(&mut self, query: &Query, active: Lit, add: impl FnOnce(&mut Encoder<'_>) -> Result<T>) -> Result<T> {
         let task = self.task;
-        let network = task.setting.network;
-        let depth = depth.min(self.greatest_depth(self.unrolled[at].query));
-        let each = &mut self.unrolled[at];
-        // A formula of a known rule can hold throughout a range of levels for reasons that the clauses do not see.
-        let has_no_formula = |id| !matches!(network[id].behaviour, Behaviour::Known(_)) && network[id].sketch.is_none();
-        let misses_nothing = match &each.query.property {
-            Property::Reach(series) => series.horizon() == Some(depth),
-            Property::TrapSpace(_) => network.ids().all(has_no_formula),
-            Property::Distinct(_) => true,
-            Property::Cycle(_) | Property::Ctl(_) | Property::Attractor(_) => false,
-            Property::Attractors(..) | Property::Parameters(_) => false,
-        };
-        self.cnf.add(&[-each.is_shown]);
-        each.is_shown = if misses_nothing { TRUE } else { self.cnf.fresh() };
-        let active = self.cnf.fresh();
-        self.cnf.add(&[-each.selector, -each.is_shown, active]);
         let budget = task.setting.budget;
         let unroller =
             Unroller { rules: &mut self.monotonicity, named: &self.named, active, cnf: &mut self.cnf, budget };
-        each.witness = Encoder::new(task, each.query, unroller).encode(depth, &each.soft)?;
+        let mut encoder = Encoder::new(task.setting, &task.open, &query.scenario, unroller);
+        let added = add(&mut encoder)?;
+        self.causes.extend(encoder.causes.into_iter().map(|causes| (active, causes)));
+        Ok(added)
+    }
+
+    fn unroll(&mut self, at: usize, depth: usize) -> Result<()> {
+        let Unrolled { query, selector, is_shown, .. } = self.unrolled[at];
+        let depth = depth.min(self.greatest_depth(query));
+        let soft = self.unrolled[at].soft.clone();
+        self.cnf.add(&[-is_shown.unwrap_or(FALSE)]);
+        let active = self.cnf.fresh_reluctant();
+        let mut witness = WitnessLiterals::Bare;
+        let has_clauses = if !query.is_wanted() {
+            self.encode(query, active, |encoder| encoder.rule_out(&query.property))?
+        } else if let Some(trace) = trace_to_steady_ending(query) {
+            self.add_query(None, trace, active).map(|_| true)?
+        } else if can_show(&query.property) {
+            witness = self.encode(query, active, |encoder| encoder.encode(&query.property, depth, &soft))?;
+            true
+        } else {
+            false
+        };
+        let misses_nothing = match &query.property {
+            _ if !query.is_wanted() => false,
+            Property::Reach(series) => series.horizon() == Some(depth) || !query.scenario.update.has_single_steps(),
+            Property::TrapSpace(_) => self.encode(query, active, |encoder| Ok(encoder.sees_all_trap_spaces()))?,
+            Property::Distinct(_) => true,
+            Property::Cycle(_) | Property::Ctl(_) | Property::Attractor(_) | Property::Ending { .. } => false,
+            Property::Attractors(..) | Property::Parameters(_) => false,
+        };
+        let is_shown = if has_clauses && !misses_nothing { self.cnf.fresh() } else { signed(TRUE, has_clauses) };
+        self.cnf.add(&[-selector, -is_shown, active]);
+        let each = &mut self.unrolled[at];
+        each.is_shown = Some(is_shown);
+        each.witness = witness;
         each.depth = depth;
         Ok(())
     }
 
-    /// The assumptions that the solver shows the properties itself.
-    pub(super) fn showing(&self) -> Vec<Lit> {
-        self.unrolled.iter().map(|each| each.is_shown).filter(|lit| lit.abs() != TRUE).collect()
+    /// The assumptions that the solver settles the queries itself, apart from those that were `dropped`.
+    pub(super) fn showing(&self, dropped: &[Lit]) -> Vec<Lit> {
+        self.unrolled
+            .iter()
+            .filter_map(|each| each.is_shown)
+            .filter(|lit| lit.abs() != TRUE && !dropped.contains(lit))
+            .collect()
     }
 
-    /// After a proof, lengthens or drops each of the assumptions `showing` that it relied on. Says whether there was
-    /// one.
-    pub(super) fn loosen(&mut self, showing: &mut Vec<Lit>) -> Result<bool> {
-        let failed = showing.extract_if(.., |lit| self.backend.failed(*lit)).collect_vec();
-        for at in self.unrolled.iter().positions(|each| failed.contains(&each.is_shown)).collect_vec() {
-            if self.unrolled[at].depth < self.greatest_depth(self.unrolled[at].query) {
-                self.unroll(at, (2 * self.unrolled[at].depth).max(1))?;
-                if self.unrolled[at].is_shown != TRUE {
-                    showing.push(self.unrolled[at].is_shown);
-                }
+    /// After a proof, lengthens or drops each of those assumptions that it relied on. Says whether there was one.
+    pub(super) fn loosen(&mut self, dropped: &mut Vec<Lit>) -> Result<bool> {
+        let failed = self.showing(dropped).into_iter().filter(|&lit| self.backend.failed(lit)).collect_vec();
+        dropped.extend(&failed);
+        for at in
+            self.unrolled.iter().positions(|each| each.is_shown.is_some_and(|lit| failed.contains(&lit))).collect_vec()
+        {
+            let Unrolled { query, selector, depth, .. } = self.unrolled[at];
+            if query.is_wanted() && !std::mem::replace(&mut self.unrolled[at].knows_needs, true) {
+                self.encode(query, selector, |encoder| match &query.property {
+                    Property::Attractor(formula) => encoder.allow_attractor(formula).map(drop),
+                    Property::Ending { formula, pulse } => encoder.allow_ending(formula, pulse).map(drop),
+                    _ => Ok(()),
+                })?;
+            }
+            if depth < self.greatest_depth(query) {
+                self.unroll(at, (2 * depth).max(1))?;
             }
         }
         Ok(!failed.is_empty())
@@ -136,59 +180,67 @@ impl<'a> CegarSolver<'a> {
         self.named.iter().map(|state| state.value(&mut |lit| self.backend.holds(lit))).collect()
     }
 
-    /// The witnesses of these queries under `rules`. For each query that fails, a clause is added.
+    /// The literals of which one is true wherever a named state of `query` is not as in the model.
+    pub(super) fn other_choice(&mut self, query: &Query) -> Vec<Lit> {
+        let chosen = query.named_states().into_iter().flat_map(|at| self.named[at].literals());
+        chosen.map(|lit| signed(lit, !self.backend.holds(lit))).collect()
+    }
+
+    /// The witnesses of these queries under `rules`. If one fails there are none, and clauses are added.
     pub(super) fn try_unrolled(
         &mut self,
         rules: &[Option<Rule>],
         complete: &Complete<'_>,
-    ) -> Result<Vec<(ConstraintId, Witness)>> {
+    ) -> Result<Option<Vec<(ConstraintId, Witness)>>> {
         let network = self.task.setting.network;
         let choice = self.choice();
         let mut witnesses = Vec::new();
         let mut refuted = Vec::new();
-        for Unrolled { part, selector, query, soft, is_shown, witness, .. } in &self.unrolled {
+        let mut uncertified = Vec::new();
+        for at in 0..self.unrolled.len() {
+            let Unrolled { part, selector, query, ref soft, is_shown, ref witness, .. } = self.unrolled[at];
             let mut holds = |lit| self.backend.holds(lit);
-            if !holds(*selector) {
+            // A forbidden trace has been sought with the other deferred checks.
+            if !holds(selector) || !query.is_wanted() && query.is_search() {
+                continue;
+            }
+            if is_shown.is_some_and(&mut holds) && !matches!(query.property, Property::Attractors(_, Some(_))) {
+                witnesses.extend(
+                    part.filter(|_| query.is_wanted()).map(|id| (id, witness.read(query.scenario.update, &mut holds))),
+                );
                 continue;
             }
             let is_met = soft.iter().map(|&lit| holds(lit)).collect_vec();
             let given = query.given(&choice).into_owned().requiring(network, |at| is_met[at]);
-            let found = if holds(*is_shown) {
-                Some(witness.read(query.scenario.update, &mut holds))
-            } else {
-                complete.witness(&given)?
-            };
+            if is_shown.is_none() && !complete.dynamics(&given.scenario).rules_out(&given.property) {
+                uncertified.push(at);
+                continue;
+            }
+            let found = complete.witness(&given)?;
             if found.is_some() == query.is_wanted() {
                 witnesses.extend(part.zip(found));
                 continue;
             }
-            // The outcome stays for as long as the named states do, and the steps of all states that it rests on.
-            let chosen = query.named_states().into_iter().flat_map(|at| self.named[at].literals());
-            let met = soft.iter().zip(is_met).filter(|(_, is_met)| *is_met).map(|(lit, _)| -lit);
-            let unless = chosen.map(|lit| signed(lit, !holds(lit))).chain(met).chain([-selector]).collect_vec();
-            let dynamics = Dynamics::new(network, Parametrisation::Rules(rules), &given.scenario);
-            let states = match found {
-                Some(Witness::Subspace(ranges)) => {
-                    refuted.push((unless, Some(self.step_out_of(&ranges, &given.scenario))));
-                    continue;
-                }
-                Some(Witness::Path(path)) => Some(path.states()),
-                Some(Witness::Lasso(states, _)) => Some(states),
-                Some(Witness::State(state)) => {
-                    Dynamics { scenario: &given.scenario.starting_at(&state), ..dynamics }.reachable(MOST_STATES)
-                }
-                Some(Witness::Bare) | None => dynamics.reachable(MOST_STATES),
-            };
-            complete.spend_on_states(states.as_ref().map_or(MOST_STATES, |states| 2 * states.len()))?;
-            refuted.push((unless, states.map(|states| self.other_steps(dynamics, &states, true))));
+            // The outcome stays for as long as the named states do, and what it rests on.
+            let met = soft.iter().zip(is_met).filter(|(_, is_met)| *is_met).map(|(lit, _)| -lit).collect_vec();
+            let unless = [met, self.other_choice(query), vec![-selector]].concat();
+            refuted.push((unless, self.against_outcome(&given, found, rules, complete)?));
         }
-        for (unless, other_steps) in refuted {
-            let ways_out = match other_steps {
-                Some(other_steps) => vec![self.somewhere(&other_steps)],
-                None => self.differences(rules)?,
-            };
+        let is_solution = refuted.is_empty() && uncertified.is_empty();
+        for (unless, ways_out) in refuted {
             self.cnf.add(&[unless, ways_out].concat());
         }
-        Ok(witnesses)
+        for at in uncertified {
+            self.unroll(at, 0)?;
+        }
+        Ok(is_solution.then_some(witnesses))
     }
+}
+
+/// For an ending that the event encoding can show, the query that a trace leads to a steady state that is one.
+fn trace_to_steady_ending(query: &Query) -> Option<Query> {
+    let Property::Ending { formula, pulse } = &query.property else { return None };
+    let goal = Formula::all([formula.clone(), Formula::Atom(StateTest::Steady)]);
+    let trace = Query::wanting(Property::Reach(Series::through(vec![goal])), query.scenario.clone());
+    (pulse.is_empty() && query.scenario.update == Update::Asynchronous).then_some(trace)
 }

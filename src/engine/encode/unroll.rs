@@ -3,6 +3,8 @@
 //! Unlike `events`, this encoding needs no clauses added between calls of the solver, so it can go into a DIMACS file.
 //! It also assumes nothing of the update, and lets a run start in or meet a state that other runs share.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
 use super::events::{RuleLiterals, encode_literal};
@@ -20,12 +22,24 @@ pub(crate) struct StateLiterals(pub Vec<Vec<Lit>>);
 impl StateLiterals {
     /// Any state that has each component within its `range`.
     pub fn new(network: &Network, range: impl Fn(ComponentId) -> LevelRange, cnf: &mut Cnf) -> Self {
-        let thresholds = |id| {
-            let (lowest, highest) = range(id);
-            let open = cnf.fresh_order_encoding(usize::from(highest - lowest));
-            [vec![TRUE; lowest.into()], open, vec![FALSE; usize::from(network[id].max - highest)]].concat()
-        };
-        Self(network.ids().map(thresholds).collect())
+        Self(network.ids().map(|id| Self::levels(range(id), network[id].max, cnf)).collect())
+    }
+
+    /// The literals of one component that is within a range.
+    pub fn levels((lowest, highest): LevelRange, max: Level, cnf: &mut Cnf) -> Vec<Lit> {
+        let open = cnf.fresh_order_encoding(usize::from(highest - lowest));
+        [vec![TRUE; lowest.into()], open, vec![FALSE; usize::from(max - highest)]].concat()
+    }
+
+    pub fn set(&mut self, id: ComponentId, level: Level) {
+        for (threshold, lit) in (1..).zip(&mut self.0[id]) {
+            *lit = signed(TRUE, threshold <= level);
+        }
+    }
+
+    /// The literal that says that `id` is at `level` or above, or, if not `at_least`, below.
+    pub fn side(&self, id: ComponentId, level: Level, at_least: bool) -> Lit {
+        signed(self.at_least(id, level), at_least)
     }
 
     pub fn at_least(&self, id: ComponentId, level: Level) -> Lit {
@@ -42,10 +56,53 @@ impl StateLiterals {
 
     /// A literal that can be true only if the two are the same, or, if not `value`, differ.
     pub fn same(&self, other: &Self, value: bool, cnf: &mut Cnf) -> Lit {
-        let either = |one: Lit, other: Lit| Formula::join(!value, [Formula::Atom(one), Formula::Atom(other)]);
-        let each =
-            self.literals().zip(other.literals()).flat_map(|(one, other)| [either(one, -other), either(-one, other)]);
+        self.is_all_between(other, other, value, cnf)
+    }
+
+    /// A literal that can be true only if this is the one state between two corners, or, if not `value`, none of them.
+    fn is_all_between(&self, low: &Self, high: &Self, value: bool, cnf: &mut Cnf) -> Lit {
+        let (if_on, if_off) = if value { (low, high) } else { (high, low) };
+        let atom = |lit: Lit| if lit.abs() == TRUE { Formula::Constant(lit == TRUE) } else { Formula::Atom(lit) };
+        let either = |one: Lit, other: Lit| {
+            if one == -other {
+                Formula::Constant(value)
+            } else {
+                Formula::join(!value, [one, other].map(|lit| atom(signed(lit, value))))
+            }
+        };
+        let each = itertools::izip!(self.literals(), if_on.literals(), if_off.literals())
+            .flat_map(|(own, if_on, if_off)| [either(-own, if_on), either(own, -if_off)]);
         cnf.name(&Formula::join(value, each), &mut |_, &lit| lit)
+    }
+}
+
+/// The states between two corners.
+#[derive(Clone)]
+pub(crate) struct Subspace {
+    pub low: StateLiterals,
+    pub high: StateLiterals,
+}
+
+impl Subspace {
+    /// The literal that says that all its states have `id` at `level` or above, or, if not `at_least`, below.
+    pub fn always(&self, id: ComponentId, level: Level, at_least: bool) -> Lit {
+        if at_least { &self.low } else { &self.high }.side(id, level, at_least)
+    }
+
+    pub fn value(&self, holds: &mut impl FnMut(Lit) -> bool) -> Vec<LevelRange> {
+        self.low.value(holds).into_iter().zip(self.high.value(holds)).collect()
+    }
+
+    /// The literals that are all true exactly if it lies within `ranges`.
+    pub fn within(&self, ranges: &[LevelRange]) -> Vec<Lit> {
+        let ends = |(id, &(lowest, highest))| [self.always(id, lowest, true), self.always(id, highest + 1, false)];
+        (0..).map(ComponentId::new).zip(ranges).flat_map(ends).filter(|&lit| lit != TRUE).collect()
+    }
+
+    /// The literals of which one is true exactly if it lacks a state of `ranges`.
+    pub fn lacking_some_of(&self, ranges: &[LevelRange]) -> Vec<Lit> {
+        let ends = |(id, &(lowest, highest))| [self.always(id, lowest + 1, true), self.always(id, highest, false)];
+        (0..).map(ComponentId::new).zip(ranges).flat_map(ends).filter(|&lit| lit != FALSE).collect()
     }
 }
 
@@ -74,6 +131,12 @@ pub(crate) struct Layer {
     pub taken: Vec<Lit>,
     /// For each such move, whether one before it in the list does; and at the end, whether any does.
     pub taken_earlier: Vec<Lit>,
+}
+
+impl From<StateLiterals> for Layer {
+    fn from(state: StateLiterals) -> Self {
+        Self { state, taken: Vec::new(), taken_earlier: Vec::new() }
+    }
 }
 
 /// What a run through a series must do.
@@ -107,14 +170,58 @@ impl<A: Atom> Unroller<'_, A> {
         let mut level = |_: &mut Cnf, id, level, at_least| {
             if at_least { low.at_least(id, level) } else { -high.at_least(id, level) }
         };
-        self.cnf.name(condition, &mut |cnf, literal| encode_literal(literal, &mut level, self.rules, cnf))
+        self.name_with(condition, &mut level)
+    }
+
+    /// A literal that can be true only if `condition` holds, where `side` gives the literal for a side of a threshold.
+    pub fn name_with(
+        &mut self,
+        condition: &Condition<A>,
+        side: &mut dyn FnMut(&mut Cnf, ComponentId, Level, bool) -> Lit,
+    ) -> Lit {
+        self.cnf.name(condition, &mut |cnf, literal| encode_literal(literal, side, self.rules, cnf))
+    }
+
+    /// A literal that can be true only if `condition` holds in some state of a subspace. `allows` gives the literal that
+    /// says that the subspace has a component at a level or above, or else below.
+    pub fn somewhere(
+        &mut self,
+        condition: &Condition<A>,
+        allows: &mut dyn FnMut(&mut Cnf, ComponentId, Level, bool) -> Lit,
+    ) -> Lit {
+        let mut sides = BTreeMap::new();
+        condition.for_each_threshold(&mut |id, level, at_least| {
+            sides.entry((id, level, at_least)).or_insert_with(|| allows(self.cnf, id, level, at_least));
+        });
+        // One state cannot be on two sides that exclude each other, so where both are read, it chooses.
+        let rivals = |&(id, level, _): &(ComponentId, Level, bool)| {
+            let below = sides.range((id, 0, false)..=(id, level, false)).map(|(side, _)| *side).filter(|side| !side.2);
+            below.map(move |below| [(id, level, true), below])
+        };
+        let rivals = sides.keys().filter(|side| side.2).flat_map(rivals).collect_vec();
+        for side in rivals.iter().flatten().unique() {
+            let chosen = self.cnf.fresh();
+            self.cnf.add(&[-chosen, sides[side]]);
+            sides.insert(*side, chosen);
+        }
+        for [above, below] in &rivals {
+            self.cnf.add(&[-sides[above], -sides[below]]);
+        }
+        self.name_with(condition, &mut |_, id, level, at_least| sides[&(id, level, at_least)])
     }
 
     /// A literal that can be true only if `formula` holds in `state`.
     pub fn name(&mut self, state: &StateLiterals, formula: &StateFormula<A>) -> Lit {
-        let mut level = |_: &mut Cnf, id, level, at_least| signed(state.at_least(id, level), at_least);
+        self.name_throughout(state, state, formula)
+    }
+
+    /// A literal that can be true only if `formula` holds in every state between two corners.
+    pub fn name_throughout(&mut self, low: &StateLiterals, high: &StateLiterals, formula: &StateFormula<A>) -> Lit {
+        let mut level = |_: &mut Cnf, id, level, at_least| {
+            if at_least { low.at_least(id, level) } else { -high.at_least(id, level) }
+        };
         self.cnf.name(formula, &mut |cnf, test| match test {
-            Test::Named(at, value) => state.same(&self.named[*at], *value, cnf),
+            Test::Named(at, value) => self.named[*at].is_all_between(low, high, *value, cnf),
             Test::Holds(condition) => {
                 cnf.name(condition, &mut |cnf, literal| encode_literal(literal, &mut level, self.rules, cnf))
             }
@@ -123,7 +230,7 @@ impl<A: Atom> Unroller<'_, A> {
 
     /// The `start`, and a layer for each of `depth` steps from it.
     pub fn layers(&mut self, start: StateLiterals, steps: &Steps<'_, A>, depth: usize) -> Result<Vec<Layer>> {
-        let mut layers = vec![Layer { state: start, taken: Vec::new(), taken_earlier: Vec::new() }];
+        let mut layers = vec![Layer::from(start)];
         for time in 0..depth {
             self.budget.check()?;
             let from = &layers[time].state;
@@ -187,7 +294,7 @@ impl<A: Atom> Unroller<'_, A> {
             self.cnf.add(&[-ends_there, near]);
             self.require(&[-ends_there, beyond, is_drawn]);
         }
-        Layer { state, taken: Vec::new(), taken_earlier: Vec::new() }
+        state.into()
     }
 
     /// Makes `layers` follow `route`. Gives for each a literal that can be true only if all waypoints are met by then.

@@ -84,7 +84,7 @@ impl Relaxation {
         }
         let takes_every_step = match search.scenario.update {
             Update::Asynchronous => false,
-            Update::Synchronous => true,
+            Update::Synchronous | Update::MostPermissive => true,
         };
         let mut helps = vec![[false; 2]; network.components.len()];
         while let Some((id, rises)) = pending.pop() {

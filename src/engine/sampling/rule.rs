@@ -11,8 +11,7 @@ use super::plausible::Recipe;
 use super::table::DrawnTable;
 use crate::base::{Budget, Result};
 use crate::check::Shown;
-use crate::logic::Formula;
-use crate::model::{Behaviour, ComponentId, Level, LevelRange, LevelTest, Network, Rule, Table, Unknown};
+use crate::model::{Behaviour, ComponentId, Level, LevelRange, Network, Rule, Table, Unknown};
 use crate::question::Scenario;
 use crate::rules::Action;
 use crate::semantics::{Dynamics, Parametrisation, Probe, Targets};
@@ -64,7 +63,7 @@ impl DrawnRule {
         match &self.form {
             Form::Table(table) => table.extreme(unknown, range, highest),
             Form::Gates(gates, _) => gates.extreme(unknown.max, range, highest),
-            Form::Written(rule) => extreme_of(rule, range, highest),
+            Form::Written(rule) => rule.extreme(range, highest),
         }
     }
 
@@ -199,12 +198,6 @@ fn scattered_states(unknown: &Unknown) -> impl Iterator<Item = Vec<Level>> {
     })
 }
 
-fn extreme_of(rule: &Rule, range: impl Fn(ComponentId) -> LevelRange, highest: bool) -> Level {
-    let may = |test: &LevelTest, value| test.may_be(value, range(test.component));
-    let counts = |formula: &Formula<LevelTest>| formula.may_be(highest, &may) == highest;
-    rule.levels().iter().rev().find(|(_, formula)| counts(formula)).map_or(0, |(level, _)| *level)
-}
-
 /// A network under drawn rules.
 #[derive(Clone, Copy)]
 pub(crate) struct Drawn<'a> {
@@ -222,7 +215,7 @@ impl Drawn<'_> {
     pub(super) fn extreme(&self, id: ComponentId, ranges: &[LevelRange], highest: bool) -> Level {
         match &self.network[id].behaviour {
             Behaviour::Input => unreachable!("an input has no target"),
-            Behaviour::Known(rule) => extreme_of(rule, |id| ranges[id], highest),
+            Behaviour::Known(rule) => rule.extreme(|id| ranges[id], highest),
             Behaviour::Unknown(_) => {
                 let (unknown, rule) = self.unknown(id);
                 rule.extreme(unknown, |id| ranges[id], highest)
@@ -239,6 +232,10 @@ impl Targets for Drawn<'_> {
     fn target(&self, id: ComponentId, state: &[Level]) -> Level {
         let (unknown, rule) = self.unknown(id);
         rule.target(unknown, state)
+    }
+
+    fn extreme(&self, id: ComponentId, ranges: &[LevelRange], highest: bool) -> Level {
+        Drawn::extreme(self, id, ranges, highest)
     }
 
     fn rule(&self, id: ComponentId) -> &Rule {

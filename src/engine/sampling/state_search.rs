@@ -159,21 +159,7 @@ impl Run<'_> {
     }
 
     fn may_hold(&self, formula: &Formula<StateTest>, ranges: &[LevelRange]) -> bool {
-        let network = self.drawn.network;
-        let may_rest = |id: ComponentId, value: bool| {
-            if !self.search.search.can_move(network, id) {
-                return value;
-            }
-            let (lowest, highest) = ranges[id];
-            let [low, high] = [false, true].map(|highest| self.drawn.extreme(id, ranges, highest));
-            if value { low <= highest && lowest <= high } else { low < highest || lowest < high }
-        };
-        formula.may_be(true, &|test, value| match *test {
-            StateTest::Resting(id) => may_rest(id, value),
-            StateTest::Steady if value => network.ids().all(|id| may_rest(id, true)),
-            StateTest::Steady => network.ids().any(|id| may_rest(id, false)),
-            StateTest::Level(_) | StateTest::Named(_) => may_have_levels(test, value, ranges),
-        })
+        self.drawn.dynamics(&self.search.search.scenario).may_hold(formula, ranges)
     }
 
     /// The weight of the soft formulas that cannot hold within `ranges`.

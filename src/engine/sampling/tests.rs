@@ -36,15 +36,14 @@ fn the_heat_bath_draws_monotone_tables_as_often_as_dedekinds_numbers_say() {
     for (regulators, tolerance) in [(6, 0.03), (7, 0.05), (8, 0.15)] {
         let grid = Grid { ordered: [vec![1], vec![2; regulators]].concat(), free: Vec::new() };
         let pool = grid
-            .pool(4000 * grid.cells() / 512, &mut random_stream(0, Purpose::Pool, 0), &Budget::unlimited())
+            .pool(40_000 * grid.cells() / 512, &mut random_stream(0, Purpose::Pool, 0), &Budget::unlimited())
             .unwrap();
         let tables = pool.words.chunks(pool.words_each).collect_vec();
         let is_below = |one: &[u64], other: &[u64]| one.iter().zip(other).all(|(one, other)| one & !other == 0);
-        let below = tables
-            .iter()
-            .array_combinations()
-            .map(|[one, other]| usize::from(is_below(one, other)) + usize::from(is_below(other, one)));
-        let share = below.sum::<usize>() as f64 / (tables.len() * (tables.len() - 1)) as f64;
+        let pairs = tables.chunks(200).flat_map(|batch| batch.iter().array_combinations());
+        let below =
+            pairs.map(|[one, other]| u8::from(is_below(one, other)) + u8::from(is_below(other, one))).collect_vec();
+        let share = below.iter().map(|&count| f64::from(count)).sum::<f64>() / (2 * below.len()) as f64;
         let exact = dedekind[regulators - 5] / dedekind[regulators - 6].powi(2);
         assert!((share / exact - 1.0).abs() < tolerance, "{regulators} regulators: {share}, and exactly {exact}");
     }

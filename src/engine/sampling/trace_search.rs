@@ -174,6 +174,7 @@ impl TraceSearch {
         let Search { scenario, series } = &self.search;
         let Node { ref state, met, cost, depth, .. } = nodes[at];
         match scenario.update {
+            Update::MostPermissive => unreachable!("this update has no single steps"),
             Update::Synchronous => {
                 let looks = state.len();
                 for state in drawn.dynamics(scenario).successors(state) {

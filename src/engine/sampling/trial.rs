@@ -11,7 +11,7 @@ use crate::engine::{Complete, Setting};
 use crate::logic::Formula;
 use crate::model::{ComponentId, Level, Network, ParameterTest, StateTest, Update};
 use crate::question::{Property, Query, Search, Soft};
-use crate::semantics::{Explored, Parametrisation, Path, Targets, Witness};
+use crate::semantics::{Explored, Parametrisation, Path, Targets, Witness, point};
 
 /// One choice of a level takes about a tenth as long as one state of a trace.
 const CHOICES_FOR_STATE: usize = 10;
@@ -84,7 +84,7 @@ impl Trial {
             cone[id] = !query.scenario.fixed[id];
         }
         let mut needs_only_its_steps = match query.scenario.update {
-            Update::Asynchronous => search.is_some(),
+            Update::Asynchronous | Update::MostPermissive => search.is_some(),
             Update::Synchronous => false,
         };
         for formula in search.iter().flat_map(|search| search.series.formulas()) {
@@ -94,6 +94,7 @@ impl Trial {
             (Some(search), _) if search.series.bound == Some(0) && search.series.windows.is_empty() => {
                 Method::State(StateSearch::new(network, search))
             }
+            (Some(_), _) if !query.scenario.update.has_single_steps() => Method::Engines,
             (Some(search), _) => Method::Trace(TraceSearch::new(network, search)),
             (None, Some(steady)) => Method::SteadyOrEngines(StateSearch::new(network, steady)),
             (None, None) => Method::Engines,
@@ -113,8 +114,7 @@ impl Trial {
     /// The evidence of a `witness` of the query.
     pub(super) fn evidence(&self, drawn: Drawn<'_>, witness: Witness) -> Evidence {
         let dynamics = drawn.dynamics(&self.query.scenario);
-        let mut evidence = Evidence::default();
-        evidence.run = match &witness {
+        let run = match &witness {
             Witness::Path(path) => Some(path.clone()),
             Witness::Lasso(states, _) => Some(Path::through(states)),
             Witness::State(state)
@@ -125,8 +125,9 @@ impl Trial {
             Witness::Subspace(ranges) if ranges.iter().all(|(lowest, highest)| lowest == highest) => {
                 Some(Path { start: ranges.iter().map(|range| range.0).collect(), steps: Vec::new() })
             }
-            Witness::State(_) | Witness::Subspace(_) | Witness::Bare => None,
+            Witness::State(_) | Witness::Subspace(_) | Witness::Ending(_) | Witness::Bare => None,
         };
+        let mut evidence = Evidence { run, ..Evidence::default() };
         if let Some((path, series)) = witness.path().zip(self.query.series()) {
             if series.soft.is_empty() && series.waypoints.len() == 1 {
                 evidence.cuts = vec![path.steps.len()];
@@ -146,7 +147,7 @@ impl Trial {
     pub fn decide(&self, drawn: Drawn<'_>, allowance: u64, setting: Setting<'_>) -> Result<Outcome<Evidence>> {
         let tuning = setting.tuning();
         let found = match self.search(drawn, (None, None), allowance, tuning.states_of_draw, setting)? {
-            Explored::TooManyStates => self.ask_engines(drawn, setting)?,
+            Explored::TooManyStates => self.ask_engines(drawn, allowance, setting)?,
             found => found,
         };
         Ok(self.outcome(drawn, found))
@@ -164,6 +165,7 @@ impl Trial {
         let tuning = setting.tuning();
         let run = old.and_then(|old| old.run.as_ref());
         let has_free_order = self.needs_only_its_steps
+            && self.query.scenario.update.has_single_steps()
             && self.query.series().is_some_and(|series| series.avoid == Formula::Constant(false));
         if let Some((old, run)) = old.zip(run).filter(|(old, _)| has_free_order && old.cost <= allowance) {
             setting.budget.spend(2 * LOOK_COST * run.steps.len())?;
@@ -185,8 +187,10 @@ impl Trial {
         let like = run.map(|run| &run.start[..]);
         let found = match self.search(drawn, (like, Some(changed)), allowance, tuning.states_of_move, setting)? {
             // A chain can do without a move that only the engines could allow, unless all of its moves are such.
-            Explored::TooManyStates if !self.query.is_wanted() || self.query.series().is_none() => {
-                self.ask_engines(drawn, setting)?
+            Explored::TooManyStates
+                if !self.query.is_wanted() || !matches!(self.method, Method::State(_) | Method::Trace(_)) =>
+            {
+                self.ask_engines(drawn, allowance, setting)?
             }
             found => found,
         };
@@ -229,6 +233,7 @@ impl Trial {
                         Property::Attractor(_) => Witness::State(state),
                         Property::Reach(_)
                         | Property::Ctl(_)
+                        | Property::Ending { .. }
                         | Property::Attractors(..)
                         | Property::Distinct(_)
                         | Property::Parameters(_) => {
@@ -247,14 +252,18 @@ impl Trial {
         })
     }
 
-    fn ask_engines(&self, drawn: Drawn<'_>, setting: Setting<'_>) -> Result<Explored<Option<Witness>>> {
-        if !self.query.soft().is_empty() {
+    /// The engines know no soft formulas, so they seek a witness that meets them all.
+    fn ask_engines(&self, drawn: Drawn<'_>, allowance: u64, setting: Setting<'_>) -> Result<Explored<Option<Witness>>> {
+        let may_overrule = self.query.soft().iter().any(|soft| soft.weight.0 <= allowance);
+        if may_overrule && self.query.scenario.update.has_single_steps() {
             return Ok(Explored::TooManyStates);
         }
+        let query = &self.query.clone().requiring(drawn.network, |_| true);
         let found = trial(setting.budget, setting.tuning().trial_of_draw, |budget| {
-            Complete::new(Setting { budget, ..setting }, Parametrisation::Drawn(&drawn)).witness(&self.query)
+            Complete::new(Setting { budget, ..setting }, Parametrisation::Drawn(&drawn)).witness(query)
         });
         match found {
+            Ok(Some(None)) if may_overrule => Ok(Explored::TooManyStates),
             Ok(Some(found)) => Ok(Explored::Done(found)),
             Ok(None) | Err(Error::OutOfReach(_)) => Ok(Explored::TooManyStates),
             Err(error) => Err(error),
@@ -267,6 +276,12 @@ impl Trial {
         let agree = |state: &[Level]| old.target(id, state).cmp(&state[id]) == new.target(id, state).cmp(&state[id]);
         if run.steps.is_empty() {
             return self.needs_only_its_steps || agree(&run.start);
+        }
+        if !self.query.scenario.update.has_single_steps() {
+            let states = run.states();
+            let dynamics = new.dynamics(&self.query.scenario);
+            return (self.needs_only_its_steps || states.iter().all(|state| agree(state)))
+                && states.iter().tuple_windows().all(|(from, to)| dynamics.leap(from, &point(to)).is_some());
         }
         let mut state = run.start.clone();
         for changes in &run.steps {

@@ -21,7 +21,7 @@ use super::rule::{Drawn, DrawnRule};
 use super::trial::Trial;
 use crate::base::{Budget, Result};
 use crate::model::{Behaviour, ComponentId, Level, Network, Regulator, Sign};
-use crate::semantics::{State, Targets};
+use crate::semantics::{State, Targets, point};
 
 /// In nanoseconds on a metered clock, for one reading and for one new recipe.
 const READING_COST: usize = 10;
@@ -116,9 +116,13 @@ impl<'a> WarmUp<'a> {
         for (_, trial, run) in runs.filter(|(_, trial, _)| !is_row(trial)) {
             let dynamics = this.old.dynamics(&trial.query.scenario);
             let mut readings = Vec::new();
-            let states = run.states();
+            let mut states = run.states();
+            let has_single_steps = trial.query.scenario.update.has_single_steps();
             for (time, state) in states.iter().enumerate() {
-                let moves = |id| run.steps.get(time).is_some_and(|steps| steps.iter().any(|step| step.component == id));
+                let moves = |id| {
+                    has_single_steps
+                        && run.steps.get(time).is_some_and(|steps| steps.iter().any(|step| step.component == id))
+                };
                 for id in network
                     .unknowns()
                     .map(|it| it.component)
@@ -126,6 +130,17 @@ impl<'a> WarmUp<'a> {
                 {
                     readings.push((id, this.states.len() + time, dynamics.target(id, state).cmp(&state[id])));
                 }
+            }
+            let leaps = states
+                .iter()
+                .tuple_windows()
+                .filter(|_| !has_single_steps)
+                .filter_map(|(from, to)| dynamics.leap(from, &point(to)));
+            for (id, state) in
+                leaps.flat_map(|leap| leap.readings).filter(|(id, _)| network.unknown(*id).is_some()).collect_vec()
+            {
+                readings.push((id, this.states.len() + states.len(), dynamics.target(id, &state).cmp(&state[id])));
+                states.push(state);
             }
             this.states.extend(states);
             for (id, state, wanted) in readings {

@@ -44,13 +44,18 @@ impl Explicit {
         let scenario = &query.scenario;
         let (components, fixed_points) = match (&query.property, scenario.update) {
             _ if query.names_states() => return None,
-            (_, Update::Synchronous) => return None,
+            (_, Update::Synchronous | Update::MostPermissive) => return None,
+            (Property::Ending { pulse, .. }, _) if !pulse.is_empty() => return None,
             (Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_), _) => return None,
             (Property::Reach(series), Update::Asynchronous) => {
                 (relevant(network, scenario, series), series.waypoints.len())
             }
             (
-                Property::Cycle(_) | Property::Ctl(_) | Property::Attractor(_) | Property::Attractors(..),
+                Property::Cycle(_)
+                | Property::Ctl(_)
+                | Property::Attractor(_)
+                | Property::Ending { .. }
+                | Property::Attractors(..),
                 Update::Asynchronous,
             ) => (network.ids().collect(), 3),
         };

@@ -45,6 +45,14 @@ pub(super) trait LongRuns: ColouredGraph {
         Ok(())
     }
 
+    /// `AG EF goal` in a `region` that no step leaves: the states all of whose attractors have a state of `goal`. There
+    /// are some exactly if there is such an attractor.
+    fn bound_for(&self, region: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
+        let reaching = self.some_until(region, goal.clone())?;
+        let region = region.and(&self.colours(goal)?)?;
+        Ok(reaching.minus(&self.some_until(&region, region.minus(&reaching)?)?)?)
+    }
+
     /// For each candidate that has any, one state of `among` that is in an attractor.
     fn in_attractor(&self, among: Self::Set) -> Result<Self::Set> {
         let mut states = self.none();

@@ -5,14 +5,15 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::coloured::ColouredGraph;
+use super::distinct::{independent_but_distinct, with_distinct_states};
 use super::long_run::LongRuns;
 use super::properties::Properties;
 use super::system::System;
 use super::variables::{FIRST_NAMED, OTHER, PRESENT, UPPER, Variables};
 use crate::base::Result;
 use crate::engine::Setting;
-use crate::logic::{Bdd, Var};
-use crate::model::{ComponentId, Level, LevelRange, Levels, Update};
+use crate::logic::{Bdd, Formula, Var};
+use crate::model::{ComponentId, Level, LevelRange, Levels, StateTest, Update};
 use crate::question::{Property, Query, Scenario};
 use crate::semantics::{State, Witness};
 use crate::sets::Solutions;
@@ -28,6 +29,14 @@ pub(crate) struct FoundAttractor {
     pub size: BigUint,
     pub ranges: Vec<LevelRange>,
     pub state: State,
+}
+
+impl FoundAttractor {
+    /// The attractor that has all states within `ranges`.
+    pub fn of_subspace(ranges: Vec<LevelRange>) -> Self {
+        let size = ranges.iter().map(|(lowest, highest)| BigUint::from(highest - lowest + 1)).product();
+        Self { size, state: ranges.iter().map(|range| range.0).collect(), ranges }
+    }
 }
 
 impl ModelChecker {
@@ -48,24 +57,72 @@ impl ModelChecker {
         System::new(&self.variables, scenario, &self.components, candidates)
     }
 
-    /// The candidates, each with the choices of named states under which all `queries` hold.
-    fn holding(&self, queries: &[Query]) -> Result<Bdd> {
-        queries.iter().try_fold(self.variables.candidates.clone(), |left, query| {
-            let system = self.system(&query.scenario, &left)?;
+    /// Those of `within`, each with the choices of named states under which `query` holds too.
+    fn meeting(&self, within: &Bdd, query: &Query) -> Result<Bdd> {
+        let found = if let Property::Ending { formula, pulse } = &query.property
+            && !pulse.is_empty()
+        {
+            let ending = self.ending_after_pulse(within, &query.scenario, formula, pulse)?;
+            self.variables.without(PRESENT..FIRST_NAMED, &ending)?
+        } else {
+            let system = self.system(&query.scenario, within)?;
             let shortcut = self.prunes.then(|| system.colours_by_pruning(query, &system.start()?));
-            let found = match shortcut.transpose()?.flatten() {
+            match shortcut.transpose()?.flatten() {
                 Some(colours) => colours,
                 None => self.variables.without(PRESENT..FIRST_NAMED, &system.showing(query)?)?,
-            };
-            Ok(if query.is_wanted() { left.and(&found) } else { left.minus(&found) }?)
-        })
+            }
+        };
+        Ok(if query.is_wanted() { within.and(&found) } else { within.minus(&found) }?)
+    }
+
+    /// The candidates, each with the choices of named states under which all `queries` hold.
+    fn holding<'a>(&self, queries: impl IntoIterator<Item = &'a Query>) -> Result<Bdd> {
+        queries.into_iter().try_fold(self.variables.candidates.clone(), |left, query| self.meeting(&left, query))
+    }
+
+    /// The states under the pulse that lead to an ending with `formula` once it is over, whatever they do until then.
+    fn ending_after_pulse(
+        &self,
+        within: &Bdd,
+        scenario: &Scenario,
+        formula: &Formula<StateTest>,
+        pulse: &Levels,
+    ) -> Result<Bdd> {
+        let pulsed = scenario.holding(pulse);
+        let system = self.system(&pulsed, within)?;
+        let ahead = system.ahead(&system.start()?)?;
+        system.bound_for(&ahead, &ahead.and(&self.leading_to(within, scenario, formula)?)?)
+    }
+
+    /// The states that reach an attractor with a state of `formula`, once the levels of `scenario` are held.
+    fn leading_to(&self, within: &Bdd, scenario: &Scenario, formula: &Formula<StateTest>) -> Result<Bdd> {
+        let anywhere = scenario.starting_anywhere();
+        let system = self.system(&anywhere, within)?;
+        let doomed = system.bound_for(&system.all, &system.having(&system.all, formula)?)?;
+        let held = self.variables.vars(PRESENT, self.components.iter().copied().filter(|&id| scenario.fixed[id]));
+        Ok(system.some_until(&system.all, doomed)?.and_exists(&system.all, &self.variables.manager.var_set(held))?)
     }
 
     /// The candidates under which `queries` all hold, with one choice of the named states.
     pub fn satisfying(&self, queries: &[Query]) -> Result<Solutions> {
-        Ok(self
-            .variables
-            .solutions(&self.variables.without(FIRST_NAMED..self.variables.copies, &self.holding(queries)?)?))
+        let variables = &self.variables;
+        let named = FIRST_NAMED..variables.copies;
+        let Some((linking, states)) = independent_but_distinct(queries) else {
+            return Ok(variables.solutions(&variables.without(named, &self.holding(queries)?)?));
+        };
+        let others = || queries.iter().enumerate().filter(|(at, _)| *at != linking).map(|(_, query)| query);
+        let apart = others().filter(|query| query.named_states().iter().all(|state| !states.contains(state)));
+        let rest = variables.without(named.clone(), &self.holding(apart)?)?;
+        let choices = |&state: &usize| {
+            let own = self.holding(others().filter(|query| query.named_states() == [state]))?;
+            variables.without(
+                named.clone(),
+                &own.and(&variables.same(PRESENT, FIRST_NAMED + state, variables.network().ids())?)?,
+            )
+        };
+        let choices: Vec<_> = states.iter().map(choices).try_collect()?;
+        let system = self.system(&queries[linking].scenario, &rest)?;
+        Ok(variables.solutions(&with_distinct_states(&system, &choices)?))
     }
 
     /// In a complete model, such a choice.
@@ -77,10 +134,38 @@ impl ModelChecker {
             .map(Some)
     }
 
+    /// In a complete model, the states of a [`Witness::Ending`].
+    fn ending(&self, scenario: &Scenario, formula: &Formula<StateTest>, pulse: &Levels) -> Result<Option<Vec<State>>> {
+        let variables = &self.variables;
+        let only = &variables.candidates;
+        let pulsed = scenario.holding(pulse);
+        let system = self.system(&pulsed, only)?;
+        let ahead = system.ahead(&system.start()?)?;
+        let goal = if pulse.is_empty() {
+            system.having(&ahead, formula)?
+        } else {
+            ahead.and(&self.leading_to(only, scenario, formula)?)?
+        };
+        let mut end = system.in_attractor(system.bound_for(&ahead, &goal)?.and(&goal)?)?;
+        if end.is_false() {
+            return Ok(None);
+        }
+        let mut start = system.some_until(&ahead, end.clone())?.and(&system.start()?)?;
+        let mut states = vec![variables.settle(PRESENT, &mut start)?, variables.settle(PRESENT, &mut end)?];
+        if !pulse.is_empty() {
+            let rest = self.ending(&scenario.starting_at(&states[1]), formula, &Vec::new())?;
+            states.extend(rest.and_then(|mut rest| rest.pop()));
+        }
+        Ok(Some(states))
+    }
+
     /// In a complete model, what shows the property of `query`. Of a run this is only its start, and of an asynchronous
     /// cycle a state of its loop.
     pub fn witness(&self, query: &Query) -> Result<Option<Witness>> {
         let variables = &self.variables;
+        if let Property::Ending { formula, pulse } = &query.property {
+            return Ok(self.ending(&query.scenario, formula, pulse)?.map(Witness::Ending));
+        }
         let system = self.system(&query.scenario, &self.variables.candidates)?;
         let Some(mut found) = Some(system.showing(query)?).filter(|set| !set.is_false()) else { return Ok(None) };
         Ok(Some(match (&query.property, query.scenario.update) {
@@ -92,8 +177,11 @@ impl ModelChecker {
             (Property::Cycle(formulas), Update::Asynchronous) => {
                 Witness::State(variables.settle(PRESENT, &mut system.on_cycle(&found, formulas)?)?)
             }
-            (Property::Cycle(_), Update::Synchronous)
-            | (Property::Reach(_) | Property::Ctl(_) | Property::Attractor(_), _) => {
+            (Property::Attractor(formula), _) => {
+                Witness::State(variables.settle(PRESENT, &mut system.in_attractor(system.having(&found, formula)?)?)?)
+            }
+            (Property::Cycle(_), Update::Synchronous | Update::MostPermissive)
+            | (Property::Reach(_) | Property::Ctl(_) | Property::Ending { .. }, _) => {
                 Witness::State(variables.settle(PRESENT, &mut found)?)
             }
         }))
@@ -142,6 +230,7 @@ impl System<'_> {
             | Property::Cycle(_)
             | Property::Ctl(_)
             | Property::Attractor(_)
+            | Property::Ending { .. }
             | Property::Attractors(..)
             | Property::Parameters(_) => self.showing_states(&query.property, &self.start()?),
         }

@@ -9,13 +9,18 @@ use crate::question::{Property, Series};
 impl<P: ColouredGraph> Properties for P {}
 
 pub(super) trait Properties: ColouredGraph + Sized {
-    /// The candidates that have `property`, each with some of the states that show it.
+    /// The candidates that have `property`, each with some of the states that show it, or that lead to those. An ending
+    /// must have no pulse.
     fn showing_states(&self, property: &Property, start: &Self::Set) -> Result<Self::Set> {
         Ok(match property {
             Property::Ctl(formula) => self.satisfying(formula)?.and(start)?,
             Property::Reach(series) => self.running(series, start)?.and(start)?,
             Property::Cycle(formulas) => self.cycling(self.all().clone(), formulas)?.and(start)?,
-            Property::Attractor(formula) => self.in_attractor(self.having(start, formula)?)?,
+            Property::Attractor(formula) => self.bound_for(self.all(), &self.having(start, formula)?)?,
+            Property::Ending { formula, .. } => {
+                let ahead = self.ahead(start)?;
+                self.bound_for(&ahead, &self.having(&ahead, formula)?)?
+            }
             Property::Attractors(min, max) => self.with_attractors(*min, *max)?,
             Property::TrapSpace(_) | Property::Distinct(_) => unreachable!("these need copies of the state"),
             Property::Parameters(_) => unreachable!("a formula over the parameters needs no states"),

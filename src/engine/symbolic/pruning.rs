@@ -38,7 +38,7 @@ impl System<'_> {
                 other => eventually(other).filter(|_| *start == self.all),
             },
             Property::Ctl(_) | Property::Reach(_) | Property::Cycle(_) | Property::Attractors(..) => None,
-            Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_) => None,
+            Property::Ending { .. } | Property::TrapSpace(_) | Property::Distinct(_) | Property::Parameters(_) => None,
         };
         goal.map(|goal| long_run.escaping(start, &self.having(&self.all, &goal)?)).transpose()
     }

@@ -1,9 +1,10 @@
-//! The whole graph of states under all candidates at once, as diagrams and with either update.
+//! The whole graph of states under all candidates at once, as diagrams and with any update.
 
 use itertools::Itertools;
 
 use super::coloured::ColouredGraph;
 use super::graph::{Direction, Flip, meeting};
+use super::leaps::Leaps;
 use super::reach::saturate;
 use super::unreduced::Reader;
 use super::variables::{OTHER, PRESENT, Variables};
@@ -30,6 +31,7 @@ enum Steps {
         same: Bdd,
         next: VarSet,
     },
+    MostPermissive(Leaps),
 }
 
 impl<'a> System<'a> {
@@ -59,6 +61,7 @@ impl<'a> System<'a> {
                 let next = manager.var_set(variables.vars(OTHER, ids));
                 Steps::Synchronous { relations, same, next }
             }
+            Update::MostPermissive => Steps::MostPermissive(Leaps::new(variables, &reader)?),
             Update::Asynchronous => Steps::Asynchronous(reader.flips(&manager.constant(false))?),
         };
         Ok(Self { variables, all: reader.states()?.and(candidates)?, reader, steps })
@@ -115,12 +118,16 @@ impl ColouredGraph for System<'_> {
                     .try_fold(next, |set, (relation, var)| set.and_exists(relation, var))?
                     .and(&self.all)?)
             }
+            Steps::MostPermissive(leaps) => leaps.closure(set, Direction::Backward),
         }
     }
 
     fn some_until(&self, before: &Bdd, mut reached: Bdd) -> Result<Bdd> {
-        let Steps::Asynchronous(flips) = &self.steps else {
-            return grown(reached, |new| Ok(self.some_next(new)?.and(before)?));
+        let flips = match &self.steps {
+            Steps::Asynchronous(flips) => flips,
+            Steps::Synchronous { .. } => return grown(reached, |new| Ok(self.some_next(new)?.and(before)?)),
+            // Two leaps in a row are one.
+            Steps::MostPermissive(_) => return Ok(self.some_next(&reached)?.and(before)?.or(&reached)?),
         };
         let mut next = 0;
         while let Some(flip) = flips.get(next) {
@@ -134,6 +141,7 @@ impl ColouredGraph for System<'_> {
     fn ahead(&self, set: &Bdd) -> Result<Bdd> {
         match &self.steps {
             Steps::Asynchronous(flips) => saturate(set, flips, Direction::Forward, || false),
+            Steps::MostPermissive(leaps) => leaps.closure(set, Direction::Forward),
             Steps::Synchronous { relations, same, next } => grown(set.clone(), |new| {
                 let steps = relations.iter().try_fold(new.clone(), |set, (relation, _)| set.and(relation))?;
                 Ok(self.colours(&steps)?.and_exists(same, next)?)

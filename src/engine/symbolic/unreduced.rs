@@ -94,11 +94,11 @@ impl<'a> Reader<'a> {
         self.variables.states(self.components.iter().map(|&id| (id, range(id))))
     }
 
-    fn is_held(&self, id: ComponentId) -> bool {
+    pub fn is_held(&self, id: ComponentId) -> bool {
         self.scenario.fixed[id] || matches!(self.variables.network()[id].behaviour, Behaviour::Input)
     }
 
-    fn target_at_least(&self, id: ComponentId, level: Level) -> Result<Bdd> {
+    pub fn target_at_least(&self, id: ComponentId, level: Level) -> Result<Bdd> {
         let Variables { manager, .. } = self.variables;
         let mut ways = Vec::new();
         match &self.variables.network()[id].behaviour {

@@ -14,7 +14,8 @@ use crate::semantics::State;
 use crate::sets::Solutions;
 
 pub(super) const PRESENT: usize = 0;
-/// The next state of a synchronous step, or the lowest corner of a trap space.
+/// The next state of a synchronous step, the components that are on their way in a leap, or the lowest corner of a
+/// trap space.
 pub(super) const OTHER: usize = 1;
 /// The highest corner of a trap space.
 pub(super) const UPPER: usize = 2;

@@ -6,15 +6,15 @@ use crate::base::{Diagnostic, Result, refuse};
 use crate::logic::Formula;
 use crate::model::{Levels, Network, StateTest};
 use crate::question::{
-    AttractorCount, Constraint, CtlFrom, Cycle, Distinct, InAttractor, Kind, Reach, Require, Soft, Start, Steady, Trap,
-    TrapSpace, Weight, Window,
+    AttractorCount, Constraint, CtlFrom, Cycle, Distinct, Fate, InAttractor, Kind, Reach, Require, Soft, Start, Steady,
+    Trap, TrapSpace, Weight, Window,
 };
 
 /// A synchronous run is worked out step by step up to its last one.
 pub(in crate::format) const LAST_STEP: u64 = 100_000;
 
 /// Each kind, with the keys that it takes beside `name` and `weight`.
-const KINDS: [(&str, &[&str]); 14] = [
+const KINDS: [(&str, &[&str]); 15] = [
     ("reach", &["from", "fix", "avoid", "bound", "steps", "soft", "soft_from"]),
     ("never", &["from", "fix", "avoid", "bound", "steps"]),
     ("steady", &["fix", "soft"]),
@@ -29,8 +29,9 @@ const KINDS: [(&str, &[&str]); 14] = [
     ("no_cycle", &["from", "fix"]),
     ("trap_space", &["fix"]),
     ("distinct", &[]),
+    ("fate", &["from", "fix", "pulse"]),
 ];
-const OPTIONS: [&str; 8] = ["from", "fix", "avoid", "bound", "steps", "start", "soft", "soft_from"];
+const OPTIONS: [&str; 9] = ["from", "fix", "avoid", "bound", "steps", "start", "soft", "soft_from", "pulse"];
 
 pub(super) fn read(network: &Network, entries: Vec<Json<'_>>) -> Result<Vec<Constraint>> {
     entries.into_iter().map(|entry| constraint(network, entry)).collect()
@@ -67,6 +68,11 @@ fn constraint(network: &Network, entry: Json<'_>) -> Result<Constraint> {
         "no_cycle" => Kind::NoCycle(Cycle { formulas: series(network, value)?, from: start(network, &object)? }),
         "trap_space" => Kind::TrapSpace(TrapSpace(levels(network, value)?)),
         "distinct" => Kind::Distinct(distinct(network, value)?),
+        "fate" => Kind::Fate(Fate {
+            formula: formula(network, value)?,
+            from: start(network, &object)?,
+            pulse: object.get("pulse").map_or(Ok(Vec::new()), |pulse| levels(network, pulse))?,
+        }),
         _ => Kind::Ctl(CtlFrom {
             in_some_start: match object.get("start") {
                 Some(start) if !["some", "every"].contains(&start.text()?) => {

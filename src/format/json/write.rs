@@ -100,6 +100,7 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
     let mut bound = None;
     let mut steps = &[][..];
     let mut start = None;
+    let mut pulse = &[][..];
     let series = |waypoints: &[Formula<StateTest>]| match waypoints {
         [waypoint] => json!(network.print(waypoint)),
         waypoints => waypoints.iter().map(|waypoint| network.print(waypoint)).collect(),
@@ -117,6 +118,11 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
             series(&cycle.formulas)
         }
         Kind::Attractor(state) | Kind::NoAttractor(state) => json!(network.print(&state.0)),
+        Kind::Fate(fate) => {
+            from = Some(&fate.from);
+            pulse = &fate.pulse;
+            json!(network.print(&fate.formula))
+        }
         Kind::Attractors(count) => object([("min", count.min.map(Value::from)), ("max", count.max.map(Value::from))]),
         Kind::TrapSpace(space) => levels(network, space.0.iter().copied()),
         Kind::Distinct(states) => states.0.iter().map(|&at| network.states[at].name.clone()).collect(),
@@ -142,6 +148,7 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
         (constraint.keyword(), Some(value)),
         ("from", from),
         ("fix", (!constraint.fix.is_empty()).then(|| levels(network, constraint.fix.iter().copied()))),
+        ("pulse", (!pulse.is_empty()).then(|| levels(network, pulse.iter().copied()))),
         ("avoid", avoid.map(|avoid| json!(network.print(avoid)))),
         ("bound", bound.map(Value::from)),
         (

@@ -17,6 +17,7 @@ pub(super) enum RowKind {
     Never,
     Attractor,
     Cycle,
+    Fate,
 }
 
 impl RowKind {
@@ -27,7 +28,7 @@ impl RowKind {
 
     /// Whether several rows of this kind make one constraint.
     pub fn joins(self, has_time: bool) -> bool {
-        matches!(self, Self::Series | Self::Cycle) || self == Self::Never && has_time
+        matches!(self, Self::Series | Self::Cycle) || matches!(self, Self::Never | Self::Fate) && has_time
     }
 }
 
@@ -115,6 +116,7 @@ pub(super) fn kind(text: &str) -> Option<RowKind> {
         "steady" | "steadystate" | "stablestate" | "fixedpoint" => Some(RowKind::Steady),
         "never" => Some(RowKind::Never),
         "attractor" => Some(RowKind::Attractor),
+        "fate" => Some(RowKind::Fate),
         "cycle" | "oscillation" => Some(RowKind::Cycle),
         _ => None,
     }

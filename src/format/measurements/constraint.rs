@@ -16,7 +16,7 @@ use crate::base::{Diagnostic, Place, Result, refuse};
 use crate::format::sheet::Cell;
 use crate::logic::Formula;
 use crate::model::{Comparison, LevelTest, StateTest};
-use crate::question::{Constraint, Cycle, InAttractor, Kind, Reach, Soft, Start, Steady, Weight};
+use crate::question::{Constraint, Cycle, Fate, InAttractor, Kind, Reach, Soft, Start, Steady, Weight};
 
 /// Puts the rows of a series in the order of their times.
 fn ordered<'a>(mut rows: Vec<Observation<'a>>, table: &Table<'_>, noisy: bool) -> Result<Vec<Observation<'a>>> {
@@ -108,6 +108,7 @@ pub(super) fn constraint(
     };
     let bound = agreed(&rows, "bound", |row| row.bound)?;
     let weight = agreed(&rows, "weight", |row| row.weight)?;
+    let pulse = agreed(&rows, "pulse", |row| row.pulse.clone())?;
     let noisy = noisy && RowKind::may_be_soft(first.kind);
     let mut soft = Vec::new();
     let mut add_soft = |waypoint: Option<usize>, row: &Observation<'_>| {
@@ -174,6 +175,15 @@ pub(super) fn constraint(
                 refuse!(&first.place, "a cycle is endless, and so takes no `bound` and no `step`")
             }
             Some(RowKind::Cycle) => Kind::Cycle(Cycle { formulas: reach.waypoints, from: reach.from }),
+            Some(RowKind::Fate) => match &reach.waypoints[..] {
+                [formula] if bound.is_none() && reach.steps.is_empty() => {
+                    Kind::Fate(Fate { formula: formula.clone(), from: reach.from, pulse: pulse.unwrap_or_default() })
+                }
+                _ => refuse!(
+                    &first.place,
+                    "a fate is one row, after its start at time 0 if it has one, and takes no `bound` and no `step`"
+                ),
+            },
             Some(RowKind::Never) => Kind::Never(reach),
             _ => Kind::Reach(reach),
         }
@@ -209,12 +219,12 @@ fn check_unknown_columns(rows: &[Observation<'_>], table: &Table<'_>, remarks: &
 }
 
 /// The value that the rows of a series give for `what`, if any gives one. Two different values are an error.
-fn agreed<T: Copy + Eq + Hash>(
+fn agreed<T: Clone + Eq + Hash>(
     rows: &[Observation<'_>],
     what: &str,
     value: impl Fn(&Observation<'_>) -> Option<T>,
 ) -> Result<Option<T>> {
-    let mut given = rows.iter().filter_map(|row| Some((row, value(row)?))).unique_by(|(_, value)| *value);
+    let mut given = rows.iter().filter_map(|row| Some((row, value(row)?))).unique_by(|(_, value)| value.clone());
     match (given.next(), given.next()) {
         (Some((first, _)), Some((other, _))) => {
             refuse!(&other.place, "the {what} differs from that in {} of the same series", first.line)

@@ -10,7 +10,7 @@ use super::time::Time;
 use super::titles::{Role, Title, unit};
 use crate::base::{Argument, Message, Place, Result, message};
 use crate::format::json::LAST_STEP;
-use crate::format::sheet::Cell;
+use crate::format::sheet::{Cell, bare};
 use crate::format::text::whole_number;
 use crate::model::{ComponentId, Level, Levels};
 use crate::question::Weight;
@@ -44,6 +44,8 @@ pub(super) struct Observation<'a> {
     pub kind: Option<RowKind>,
     /// `None` if the cell is empty.
     pub fix: Option<Levels>,
+    /// For a fate, the levels that are held only until the network has settled.
+    pub pulse: Option<Levels>,
     /// In MIDAS, the positions of the titles of the stimuli and inhibitors that were given.
     pub cues: Vec<usize>,
     pub bound: Option<u64>,
@@ -66,6 +68,7 @@ impl<'a> Observation<'a> {
             time: None,
             kind: None,
             fix: None,
+            pulse: None,
             cues: Vec::new(),
             bound: None,
             step: None,
@@ -122,10 +125,10 @@ impl<'a> Observation<'a> {
                     ));
                 }
                 Role::Kind => {
-                    this.kind = Some(
-                        cells::kind(text)
-                            .ok_or_else(|| wrong("and a kind is series, steady state, never, attractor or cycle"))?,
-                    )
+                    this.kind =
+                        Some(cells::kind(text).ok_or_else(|| {
+                            wrong("and a kind is series, steady state, never, attractor, cycle or fate")
+                        })?)
                 }
                 Role::Step => {
                     // numpy writes whole numbers with an exponent.
@@ -157,6 +160,12 @@ impl<'a> Observation<'a> {
                         })?);
                 }
                 Role::Component | Role::Value | Role::TimeOf(_) | Role::Ignored => {}
+            }
+        }
+        if this.kind == Some(RowKind::Fate) {
+            for (_, (_, cell)) in this.names.extract_if(.., |_, (title, _)| bare(title.text) == "pulse") {
+                this.pulse =
+                    Some(cells::perturbation(names, &cell.text, None).map_err(|why| table.sheet.fault(cell, &why))?);
             }
         }
         for &id in &table.stimuli {

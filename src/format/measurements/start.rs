@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::base::{Argument, Diagnostic, Place, listed, message};
 use crate::model::{ComponentId, Network};
-use crate::question::{Constraint, Cycle, Kind, Reach, Start};
+use crate::question::{Constraint, Cycle, Fate, Kind, Reach, Start};
 
 /// Lets those that the model gives no level start at any level, if `opens`. Otherwise they start at 0, and this warns
 /// of those that are `measured` at other times or that regulate another.
@@ -21,8 +21,10 @@ pub(super) fn settle(
     }
     let mut at_zero = vec![false; matters.len()];
     for Constraint { kind, fix, .. } in constraints {
-        let (Kind::Reach(Reach { from, .. }) | Kind::Never(Reach { from, .. }) | Kind::Cycle(Cycle { from, .. })) =
-            kind
+        let (Kind::Reach(Reach { from, .. })
+        | Kind::Never(Reach { from, .. })
+        | Kind::Cycle(Cycle { from, .. })
+        | Kind::Fate(Fate { from, .. })) = kind
         else {
             continue;
         };

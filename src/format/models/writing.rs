@@ -34,7 +34,7 @@ impl<'a> Losses<'a> {
         let has_caps = families().any(|family| family.has_caps());
         let loses_dual = format != ModelFormat::Sbml && families().any(|family| !family.dual.is_empty());
         for (what, is_there) in [
-            ("synchronous update", model.update == Update::Synchronous),
+            (&*format!("{} update", model.update.name()), model.update != Update::default()),
             ("`min_regulators`, `max_regulators`, `max_terms` and dual signs", has_caps || loses_dual),
             ("the influences' confidence", model.influences.iter().any(|each| each.confidence.is_some())),
             ("constant inputs, which become rules with no regulator", model.has_constant_inputs()),

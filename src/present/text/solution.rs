@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::model::{Level, LevelRange, Network};
+use crate::model::{Level, LevelRange, Network, Update};
 use crate::present::wording::rule_text;
 use crate::present::{Text, counted, without_controls};
 use crate::question::{Constraint, ConstraintId, Kind, Question, Scenario};
@@ -61,7 +61,7 @@ impl Witnessed {
                 };
                 format!("{}, then {around}", path_text(network, &self.scenario, &Path::through(&states[..=*back_to])))
             }
-            Witness::Bare => return None,
+            Witness::Ending(_) | Witness::Bare => return None,
         })
     }
 }
@@ -154,7 +154,7 @@ pub(super) fn path_text(network: &Network, scenario: &Scenario, path: &Path) -> 
     if start.is_empty() { steps } else { format!("from {start}: {steps}") }
 }
 
-/// `b+ a+`, or under synchronous update `(a+ b+) (a-)`.
+/// `b+ a+`, or where one step or leap makes several changes, `(a+ b+) (a-)`.
 fn steps_text(network: &Network, scenario: &Scenario, path: &Path) -> String {
     let mut state = path.start.clone();
     let mut change = |&Step { component, to }: &Step| {
@@ -163,7 +163,10 @@ fn steps_text(network: &Network, scenario: &Scenario, path: &Path) -> String {
     };
     let step = |changes: &Vec<Step>| {
         let changes = changes.iter().map(&mut change).join(" ");
-        if scenario.update.is_deterministic() { format!("({changes})") } else { changes }
+        match scenario.update {
+            Update::Asynchronous => changes,
+            Update::Synchronous | Update::MostPermissive => format!("({changes})"),
+        }
     };
     if path.steps.is_empty() { "no step".into() } else { path.steps.iter().map(step).join(" ") }
 }

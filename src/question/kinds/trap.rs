@@ -2,7 +2,7 @@
 
 use super::Statement;
 use crate::logic::Formula;
-use crate::model::{Comparison, LevelTest, Levels, Network, StateTest};
+use crate::model::{Levels, Network, StateTest};
 use crate::question::Query;
 use crate::question::vacuity::Inspection;
 
@@ -12,9 +12,8 @@ pub(crate) struct Trap(pub Levels);
 impl Statement for Trap {
     /// There must be no state in the trap in which one of its components has a step.
     fn query(&self, network: &Network, fix: &Levels) -> Query {
-        let at = |&(id, level)| Formula::Atom(StateTest::Level(LevelTest::new(id, Comparison::Equal, level)));
         let leaves = self.0.iter().map(|&(id, _)| Formula::Atom(StateTest::Resting(id)).negated());
-        let way_out = Formula::all(self.0.iter().map(at).chain([Formula::any(leaves)]));
+        let way_out = Formula::all([Formula::at_levels(&self.0), Formula::any(leaves)]);
         Query::any_state_with(way_out, network, fix).opposite()
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Action, OpenRules, Reading};
 use crate::logic::Formula;
-use crate::model::{Comparison, ComponentId, Level, LevelRange, Rule, Unknown};
+use crate::model::{Comparison, ComponentId, Level, LevelRange, Levels, Rule, Unknown};
 use crate::rules::{Condition, Ranges, Rules, Target};
 
 /// Up to this many contexts, two rules are told apart context by context. Such readings serve all later rules too.
@@ -40,11 +40,17 @@ impl OpenRules<'_> {
         )
     }
 
-    /// Says that the rule of `unknown` gives another target than `rule` does.
-    pub fn differs(&self, unknown: &Unknown, rule: &Rule) -> Condition<Reading> {
+    /// Says that the rule of `unknown` gives another target than `rule` does, in a state within `ranges`.
+    pub fn differs(&self, unknown: &Unknown, rule: &Rule, ranges: Ranges<'_>) -> Condition<Reading> {
         if unknown.is_narrow(MOST_CONTEXTS_COMPARED) {
             let mut state = vec![0; self.network.components.len()];
-            return Formula::any(unknown.contexts_with(&[]).map(|context| {
+            let is_within = |context: &Levels| {
+                unknown.regulators.iter().zip(context).all(|(regulator, &(id, level))| {
+                    let (lowest, highest) = regulator.values_of(ranges(id));
+                    (lowest..=highest).contains(&regulator.value_of(level))
+                })
+            };
+            return Formula::any(unknown.contexts_with(&[]).filter(is_within).map(|context| {
                 for &(id, level) in &context {
                     state[id] = level;
                 }
@@ -52,10 +58,9 @@ impl OpenRules<'_> {
                 Comparison::NotEqual.in_thresholds(rule.target(&state), true, reaches)
             }));
         }
-        let anywhere = &self.ranges(&[]);
         Formula::any(itertools::iproduct!(1..=unknown.max, [true, false]).map(|(level, value)| {
-            let known = Condition::of_rule(rule, level, value, anywhere);
-            Formula::all([known, self.reaches(unknown, level, !value, anywhere)])
+            let known = Condition::of_rule(rule, level, value, ranges);
+            Formula::all([known, self.reaches(unknown, level, !value, ranges)])
         }))
     }
 }

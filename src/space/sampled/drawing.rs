@@ -85,7 +85,7 @@ impl<'a> SampledSpace<'a> {
             ended => ended?.err(),
         };
         let undecided = tries.iter().filter(|outcome| outcome.verdict().is_none()).count();
-        let mut starts = tries.into_iter().filter_map(Outcome::holding).collect_vec();
+        let mut starts = tries.into_iter().filter_map(Outcome::holding).map(|draw| *draw).collect_vec();
         let is_exact = starts.len() >= batch.draws.min(FEWEST_CHAINS) && undecided <= starts.len() || stopped.is_some();
         let doubt = if is_exact { undecided as f64 / (undecided + starts.len()).max(1) as f64 } else { 0.0 };
         if !is_exact {
@@ -193,10 +193,9 @@ impl Drawing<'_> {
     }
 
     /// A start for each chain, or none if there is no solution.
-    fn starts_of_solver(&self, solver: &mut dyn Starts) -> Result<Vec<Box<Draw>>> {
+    fn starts_of_solver(&self, solver: &mut dyn Starts) -> Result<Vec<Draw>> {
         let Batch { draws, seed, is_listed, .. } = self.batch;
-        let adopt =
-            |solution: Solution| self.judge.adopt(&solution.candidate(), &solution.broken, self.setting).map(Box::new);
+        let adopt = |solution: Solution| self.judge.adopt(&solution.candidate(), &solution.broken, self.setting);
         let Some(first) = solver.start(seed, 0, self.setting.budget)? else { return Ok(Vec::new()) };
         let mut starts = vec![adopt(first)?];
         let mut chains =
@@ -220,7 +219,7 @@ impl Drawing<'_> {
     /// So many checked `draws` of one of the chains. If its start `is_draw`, that is the first.
     fn run(
         &self,
-        start: Box<Draw>,
+        start: Draw,
         is_draw: bool,
         (number, chains): (usize, usize),
         draws: usize,

@@ -20,6 +20,8 @@ use crate::study::plan::{Estimating, Extent, Need, wide_components};
 const USUAL_DRAWS: usize = 200;
 const MOST_PREVIEWED: usize = 20;
 
+type RulesWithShares = Vec<(Rule, Proportion)>;
+
 /// What has been estimated so far. Each is tried once.
 #[derive(Default)]
 pub(super) struct Estimates<'a> {
@@ -238,7 +240,7 @@ impl<'a> PlannedSpace<'a> {
     }
 
     /// For each unknown component its commonest rules, if there are shares.
-    pub fn commonest_rules(&mut self) -> Result<Option<Vec<Vec<(Rule, Proportion)>>>> {
+    pub fn commonest_rules(&mut self) -> Result<Option<Vec<RulesWithShares>>> {
         let network = &self.study.question.model;
         if self.estimate().is_some() {
             let draws = self.draws()?;
