@@ -20,4 +20,4 @@ pub(crate) use self::listing::{ListFormat, SolutionPage, TracePage};
 pub(crate) use self::numbers::{counted, readable, share};
 pub(crate) use self::text::{Text, verification_line};
 pub(crate) use self::ways::is_svg;
-pub(crate) use self::wording::without_controls;
+pub(crate) use self::wording::{genes_left_out, without_controls};

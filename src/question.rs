@@ -4,6 +4,7 @@ mod anchors;
 mod constraint;
 mod inputs;
 mod kinds;
+mod measured;
 mod model;
 mod query;
 mod scenario;
@@ -24,6 +25,7 @@ pub(crate) use self::constraint::{Constraint, Kind};
 pub(crate) use self::kinds::{
     AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Reach, Require, Steady, Trap, TrapSpace,
 };
+pub(crate) use self::measured::measured_component;
 pub use self::model::Model;
 pub(crate) use self::query::{Property, Query};
 pub(crate) use self::scenario::Scenario;
@@ -50,6 +52,8 @@ pub struct Question {
     pub(crate) slack: Option<Weight>,
     /// If set, only those solutions count whose rules depend on as few influences as any solution's.
     pub(crate) wants_fewest_influences: bool,
+    /// If the fewest genes' measurements were taken out of the constraints, those genes.
+    pub(crate) left_out: Option<Vec<ComponentId>>,
 }
 
 impl Question {
@@ -64,6 +68,7 @@ impl Question {
             tables_read: Vec::new(),
             slack: None,
             wants_fewest_influences: false,
+            left_out: None,
         }
     }
 

@@ -6,6 +6,7 @@ mod checks;
 mod dispatch;
 mod encode;
 mod extend;
+mod leaving_out;
 mod plan;
 mod saved;
 mod selection;

@@ -102,6 +102,15 @@ class Question:
         """The question whose solutions are those of this one that depend on as few influences as any does."""
         return self._of(self._core.extended(_native.Question(self._core.model(), False).fewest_influences()))
 
+    def leave_out_genes(self, **options: Unpack[Method]) -> Self:
+        """The question without the measurements of the fewest genes that keep it from having a solution."""
+        return self._of(self._core.leave_out_genes(_native.Options(**options)))
+
+    @property
+    def genes_left_out(self) -> list[str]:
+        """The genes whose measurements `leave_out_genes` has left out."""
+        return self._core.genes_left_out() or []
+
     def resume(self, saved: "Solutions") -> Self:
         """This question, without the work that `saved` has done on it or on some of its constraints."""
         return self._of(_native.Study.of(saved._core).towards(self._core))

@@ -190,6 +190,14 @@ impl Study {
         self.ask(py, limits, move |study, _, budget| study.shard(&shard, budget).map(Arc::new).map(Self))
     }
 
+    fn leave_out_genes(&self, py: Python<'_>, options: &Options) -> PyResult<Self> {
+        self.ask(py, options, prn_synth::Study::leave_out_genes).map(Arc::new).map(Self)
+    }
+
+    fn genes_left_out(&self) -> Option<Vec<&str>> {
+        self.0.question().genes_left_out()
+    }
+
     fn paused(&self) -> Answer {
         self.0.paused().into()
     }

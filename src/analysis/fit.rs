@@ -29,6 +29,9 @@ pub struct Fit {
     pub all_broken_listed: bool,
     /// The soft formulas that one of them overrules, the heaviest first.
     pub overruled: Vec<Overruled>,
+    /// The genes whose measurements were left out beforehand, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left_out: Option<Vec<String>>,
     /// Those parametrisations.
     #[serde(skip)]
     pub best: Best,
@@ -103,6 +106,7 @@ impl Fit {
             broken: Vec::new(),
             all_broken_listed: false,
             overruled,
+            left_out: question.genes_left_out().map(|genes| genes.into_iter().map(str::to_owned).collect()),
             best: Best::Listed(Vec::new()),
             stopped: None,
         };

@@ -58,6 +58,7 @@ pub(crate) enum Topic {
     NotRanked,
     NoEstimate,
     ChainsDisagree,
+    LeftOut,
     NotSaved,
     OldFile,
 }

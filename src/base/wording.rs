@@ -69,6 +69,7 @@ arguments! {
         Goal = "goal",
         InitialState = "initial_state",
         InputFormat = "input_format",
+        LeaveOutGenes = "leave_out_genes",
         Limit = "limit",
         Measure = "measure",
         NoCount = "no_count",

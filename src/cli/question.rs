@@ -12,7 +12,7 @@ use crate::base::{Argument, Budget, Place, Result, refuse};
 use crate::engine::Options;
 use crate::format::{InputFormat, ModelOptions, SAVED_MAGIC, TableOptions, read_file};
 use crate::model::Update;
-use crate::present::without_controls;
+use crate::present::{genes_left_out, without_controls};
 use crate::question::{Model, Question, Weight};
 use crate::reduction::Stages;
 use crate::study::{Answer, Study};
@@ -140,6 +140,9 @@ pub(super) struct QuestionArgs {
     /// Keep only the solutions whose rules depend on the fewest influences
     #[arg(long, help_heading = "Question")]
     fewest_influences: bool,
+    /// Drop all measurements of the fewest genes that keep the question from having a solution, and name those
+    #[arg(long, conflicts_with = "resume", help_heading = "Question")]
+    leave_out_genes: bool,
     /// Whether the command fits, whatever `best_fit` says.
     #[arg(skip)]
     pub is_fit: bool,
@@ -246,6 +249,10 @@ impl QuestionArgs {
         messages::tell_of(study.question(), 0);
         if let Some(stop) = saved.and_then(|saved| saved.stopped()) {
             messages::note(&format!("the saved solutions are partial, stopped by {stop}; the work goes on from there"));
+        }
+        let study = if self.leave_out_genes { study.leave_out_genes(&self.options(), budget)? } else { study };
+        if let Some(line) = genes_left_out(study.question()) {
+            messages::note(&line);
         }
         let study = match shard {
             Some(shard) => study.shard_with(&shard, &self.options, budget)?,

@@ -50,8 +50,9 @@ impl TraceEngine for Exact {
 
 /// The members of `within`, which is not empty, under which `queries` all hold with one choice of the named states.
 pub(crate) fn meeting_queries(setting: Setting<'_>, queries: &[Query], within: &Solutions) -> Result<Found> {
-    let explicit = if let [query] = queries { Explicit::new(query.clone(), within, setting.budget) } else { None };
-    let queries = &Query::with_definitions(queries, setting.network);
+    let queries = queries.iter().map(|query| query.holding_the_rest(setting.network)).collect::<Vec<_>>();
+    let explicit = if let [query] = &queries[..] { Explicit::new(query.clone(), within, setting.budget) } else { None };
+    let queries = &Query::with_definitions(&queries, setting.network);
     let by_diagrams = |budget: &Budget| {
         ModelChecker::new(Setting { budget, ..setting }, within, queries)?.satisfying(queries).map(finished)
     };

@@ -204,6 +204,39 @@ impl Bdd {
         self.manager.compute(|store| store.and_exists(self.root, other.root, vars))
     }
 
+    /// Says of the other variables that at least `count` assignments of `vars` make it true. `count` is 1 or more.
+    pub fn at_least(&self, count: usize, vars: &VarSet) -> Outcome {
+        let manager = &self.manager;
+        let diagram = self.freeze();
+        let counted: Vec<_> =
+            (0..).zip(&vars.members).filter(|(_, is_member)| **is_member).map(|(var, _)| var).collect();
+        let position = |var: Var| counted.partition_point(|&each: &Var| each < var);
+        // For each node and each number from 0 up to `count`: where it has at least so many.
+        let constant = |most| (0..=count).map(|number| manager.constant(number <= most)).collect::<Vec<_>>();
+        let mut sets = vec![constant(0), constant(1)];
+        // Each variable that is skipped on the way to a node doubles its number.
+        let of_node = |sets: &[Vec<Bdd>], node: NodeId, first: Var, number: usize| {
+            let skipped = (position(diagram.node(node).var) - position(first)).min(usize::BITS as usize - 1);
+            sets[node as usize][number.div_ceil(1 << skipped)].clone()
+        };
+        for node in &diagram.nodes()[2..] {
+            let child = |value, number| of_node(&sets, node.child(value), node.var + 1, number);
+            let with = |number| {
+                if vars.members.get(node.var as usize) != Some(&true) {
+                    let (low, high) = (child(false, number), child(true, number));
+                    return manager.compute(|store| store.node(node.var, low.root, high.root));
+                }
+                manager.any(
+                    (0..=number)
+                        .map(|low| child(false, low).and(&child(true, number - low)))
+                        .collect::<Outcome<_>>()?,
+                )
+            };
+            sets.push((0..=count).map(with).collect::<Outcome<_>>()?);
+        }
+        Ok(of_node(&sets, diagram.root(), 0, count))
+    }
+
     /// The conjunction of `other` and this function with `var` negated, which is how a step is applied to a set.
     pub fn flip_and(&self, var: Var, other: &Self) -> Outcome {
         self.manager.compute(|store| store.flip_and(self.root, other.root, var))

@@ -326,3 +326,14 @@ pub(crate) fn estimate(estimate: &Estimate, noun: &str) -> String {
     let chains = estimate.chains.map(|chains| format!(" by {}", counted(chains, "chain"))).unwrap_or_default();
     format!("Each ~ is an estimate from {}, drawn at random{chains}, {weights}.", counted(estimate.draws, noun))
 }
+
+/// Names the genes whose measurements were left out, if that was asked for.
+pub(crate) fn genes_left_out(question: &Question) -> Option<String> {
+    let genes = question.genes_left_out()?;
+    if genes.is_empty() {
+        return Some("No gene is left out: all measurements can be met.".into());
+    }
+    let names = without_controls(&genes.join(", "));
+    let genes = counted(genes.len(), "gene");
+    Some(format!("The measurements of {genes} are left out: {names}. Fewer would not do, but others might."))
+}

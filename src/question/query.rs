@@ -192,9 +192,26 @@ impl Query {
                 named
             }
             (_, Some(search)) => search.cone(network),
-            // A component outside the cone of a formula still multiplies the attractors.
-            (None, None) => network.ids().collect(),
+            // A component outside the cone of a formula still multiplies the attractors, and is part of a witness.
+            (None, None) => {
+                self.cone_of_ending(network).filter(|_| !self.is_wanted()).unwrap_or_else(|| network.ids().collect())
+            }
         }
+    }
+
+    /// If it asks whether an attractor has a formula, the components that lead to that. They run on their own, so their
+    /// attractors are just what those of the whole network have of them.
+    fn cone_of_ending(&self, network: &Network) -> Option<Vec<ComponentId>> {
+        let (Property::Attractor(formula) | Property::Ending { formula, .. }) = &self.property else { return None };
+        Some(self.scenario.upstream(network, formula.reads(network)))
+    }
+
+    /// A query with the same outcome, in which components that cannot matter to an attractor are held. Its witnesses
+    /// are not those of this one.
+    pub fn holding_the_rest(&self, network: &Network) -> Self {
+        let Some(cone) = self.cone_of_ending(network) else { return self.clone() };
+        let rest = network.ids().filter(|id| cone.binary_search(id).is_err()).map(|id| (id, 0)).collect_vec();
+        Self { scenario: self.scenario.holding(&rest), ..self.clone() }
     }
 
     /// The query with no soft formulas, in which those whose positions are `kept` must hold.

@@ -64,7 +64,7 @@ impl<'a> CegarSpace<'a> {
                 let has_clauses =
                     query.names_states() || query.requirement().is_some() || query.is_wanted() && query.is_search();
                 if has_clauses || done.is_none_or(|done| done.pending().contains(&id)) {
-                    solver.require(id, query)?;
+                    solver.require(Some(id), query)?;
                 }
             }
         }

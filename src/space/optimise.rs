@@ -33,7 +33,7 @@ pub(super) fn pose_fit(
         let weights = query.soft().iter().map(|soft| soft.weight.0).collect_vec();
         let literals = match question.price(id) {
             Some(price) => vec![(solver.selector(Some(id), query)?, price.0)],
-            None => solver.require(id, query)?.into_iter().zip(weights).collect(),
+            None => solver.require(Some(id), query)?.into_iter().zip(weights).collect(),
         };
         Ok((id, literals))
     };

@@ -171,7 +171,9 @@ class Writer:
         return {kind: self.names}
 
     def kind(self, kinds: list[str]) -> str:
-        return self.draw(st.sampled_from([kind for kind in kinds if kind not in STEPWISE or not self.network.permissive]))
+        return self.draw(
+            st.sampled_from([kind for kind in kinds if kind not in STEPWISE or not self.network.permissive])
+        )
 
     def constraint_on_named_state(self) -> Json:
         kind = self.kind([*NEGATIONS.values(), *NEGATIONS, "ctl", "fate"])

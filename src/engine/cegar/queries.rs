@@ -11,10 +11,10 @@ use crate::question::{Anchor, ConstraintId, Query, Search, Soft};
 use crate::rules::Condition;
 
 impl<'a> CegarSolver<'a> {
-    /// From now on every solution meets `query`, and has its witness under the id `part`. For each of its soft
+    /// From now on every solution meets `query`, and has its witness under any id `part`. For each of its soft
     /// formulas, this gives a literal that can be true only if that is met too.
-    pub fn require(&mut self, part: ConstraintId, query: Query) -> Result<Vec<Lit>> {
-        self.add_query(Some(part), query, TRUE)
+    pub fn require(&mut self, part: Option<ConstraintId>, query: Query) -> Result<Vec<Lit>> {
+        self.add_query(part, query, TRUE)
     }
 
     /// A literal that can be true only if `query` is met. All queries share one choice of the named states.
@@ -48,7 +48,7 @@ impl<'a> CegarSolver<'a> {
                 self.keep_apart(sought, search, selector);
             }
             self.deferred.push(Deferred { selector, check: Check::NoTrace(search) });
-            return if part.is_some() && search.series.bound != Some(0) {
+            return if (part.is_some() || selector == TRUE) && search.series.bound != Some(0) {
                 self.add_unrolled(part, selector, &posed.query)
             } else {
                 Ok(Vec::new())

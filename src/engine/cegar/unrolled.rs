@@ -76,7 +76,7 @@ impl<'a> CegarSolver<'a> {
             knows_needs: false,
         });
         // A prediction may be one of hundreds, so its trap space waits until a candidate lacks one.
-        if query.is_wanted() || part.is_some() {
+        if query.is_wanted() || part.is_some() || selector == TRUE {
             let horizon = query.series().and_then(Series::horizon).filter(|_| query.scenario.update.is_deterministic());
             self.unroll(at, horizon.unwrap_or(self.task.setting.tuning().first_depth))?;
         }

@@ -249,8 +249,7 @@ fn choice_by_solver(setting: Setting<'_>, queries: &[Query]) -> Result<Option<Ve
     let task = Task::new(setting, None, false);
     let mut solver = CegarSolver::new(&task, false)?;
     for query in queries {
-        let selector = solver.selector(None, query.clone())?;
-        solver.cnf().add(&[selector]);
+        solver.require(None, query.clone())?;
     }
     Ok(if let Verdict::Model(found) = solver.solve(&[])? { Some(found.choice) } else { None })
 }

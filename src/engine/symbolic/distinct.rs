@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use super::coloured::ColouredGraph;
+use super::variables::Variables;
 use crate::base::Result;
 use crate::logic::Bdd;
 use crate::question::{Property, Query};
@@ -27,20 +27,13 @@ pub(super) fn independent_but_distinct(queries: &[Query]) -> Option<(usize, &[us
 }
 
 /// The candidates under which each of `sets` can be given a state of its own.
-pub(super) fn with_distinct_states(graph: &impl ColouredGraph<Set = Bdd>, sets: &[Bdd]) -> Result<Bdd> {
+pub(super) fn with_distinct_states(variables: &Variables, sets: &[Bdd]) -> Result<Bdd> {
     let mut needs = Vec::<(Bdd, usize)>::new();
     for group in sets.iter().powerset().skip(1) {
-        let union = group.iter().try_fold(graph.none(), |union, set| union.or(set))?;
+        let union = group.iter().try_fold(variables.manager.constant(false), |union, set| union.or(set))?;
         needs.retain(|(other, _)| *other != union);
         needs.push((union, group.len()));
     }
-    let mut left = graph.colours(graph.all())?;
-    for (union, count) in needs {
-        let mut states = union.and(&left)?;
-        for _ in 1..count {
-            states = states.minus(&graph.one_each(&states)?)?;
-        }
-        left = graph.colours(&states)?;
-    }
-    Ok(left)
+    let enough = needs.iter().map(|(union, count)| union.at_least(*count, &variables.of_states));
+    Ok(variables.manager.all(enough.try_collect()?)?)
 }

@@ -121,8 +121,7 @@ impl ModelChecker {
             )
         };
         let choices: Vec<_> = states.iter().map(choices).try_collect()?;
-        let system = self.system(&queries[linking].scenario, &rest)?;
-        Ok(variables.solutions(&with_distinct_states(&system, &choices)?))
+        Ok(variables.solutions(&with_distinct_states(variables, &choices)?.and(&rest)?))
     }
 
     /// In a complete model, such a choice.

@@ -16,7 +16,12 @@ pub(super) trait Properties: ColouredGraph + Sized {
             Property::Ctl(formula) => self.satisfying(formula)?.and(start)?,
             Property::Reach(series) => self.running(series, start)?.and(start)?,
             Property::Cycle(formulas) => self.cycling(self.all().clone(), formulas)?.and(start)?,
-            Property::Attractor(formula) => self.bound_for(self.all(), &self.having(start, formula)?)?,
+            Property::Attractor(formula) => {
+                let goal = self.having(start, formula)?;
+                let steady = self.steady(&goal)?;
+                let region = self.all().minus(&self.colours(&steady)?)?;
+                self.bound_for(&region, &goal.and(&region)?)?.or(&steady)?
+            }
             Property::Ending { formula, .. } => {
                 let ahead = self.ahead(start)?;
                 self.bound_for(&ahead, &self.having(&ahead, formula)?)?

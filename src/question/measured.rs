@@ -1,0 +1,100 @@
+//! The measurements of a question, gene by gene, so that some genes can be left out.
+//!
+//! A *measurement* is a conjunct about one component: in a named state, a `steady` or a `reach`, or a level that a
+//! `reach` starts from. Dropping one only makes a question easier. The goal and all other constraints have none.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Constraint, Kind, Property, Query, Question, Series, Soft, Start, Weight};
+use crate::base::Place;
+use crate::logic::Formula;
+use crate::model::{ComponentId, StateTest};
+
+/// The component that `formula` is about, if it tests the levels of just one.
+pub(crate) fn measured_component(formula: &Formula<StateTest>) -> Option<ComponentId> {
+    let mut components = Vec::new();
+    formula.for_each_atom(&mut |test| {
+        components.push(if let StateTest::Level(test) = test { Some(test.component) } else { None })
+    });
+    components.into_iter().all_equal_value().ok()?
+}
+
+/// Takes the measurements of some components out of a question.
+struct Remover<'a> {
+    is_removed: &'a dyn Fn(ComponentId) -> bool,
+    place: Place,
+    removed: Vec<Soft>,
+}
+
+impl Remover<'_> {
+    fn remove_from(&mut self, formula: &mut Formula<StateTest>, waypoint: usize) {
+        let parts = formula.conjuncts().iter().cloned();
+        let (removed, kept): (Vec<_>, Vec<_>) =
+            parts.partition(|part| measured_component(part).is_some_and(self.is_removed));
+        let soft = |formula| Soft { waypoint: Some(waypoint), formula, weight: Weight::ONE, place: self.place.clone() };
+        self.removed.extend(removed.into_iter().map(soft));
+        *formula = Formula::all(kept);
+    }
+
+    fn remove_from_constraint(&mut self, constraint: &mut Constraint) {
+        let is_removed = self.is_removed;
+        let (removed, kept): (Vec<_>, Vec<_>) =
+            constraint.soft.iter().cloned().partition(|soft| measured_component(&soft.formula).is_some_and(is_removed));
+        self.removed.extend(removed);
+        constraint.soft = kept.into();
+        match &mut constraint.kind {
+            Kind::Steady(steady) => self.remove_from(&mut steady.0, 0),
+            Kind::Reach(reach) => {
+                for (at, waypoint) in reach.waypoints.iter_mut().enumerate() {
+                    self.remove_from(waypoint, at);
+                }
+                let Start::Except(given) = &mut reach.from else { return };
+                let is_held = |id| constraint.fix.iter().any(|(held, _)| *held == id);
+                for (id, level) in given.iter_mut().filter(|(id, _)| is_removed(*id) && !is_held(*id)) {
+                    self.removed.extend(
+                        level.take().map(|level| Soft::level(None, (*id, level), Weight::ONE, self.place.clone())),
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Question {
+    /// The genes whose measurements [`Study::leave_out_genes`](crate::Study::leave_out_genes) has left out.
+    pub fn genes_left_out(&self) -> Option<Vec<&str>> {
+        Some(self.left_out.as_ref()?.iter().map(|&id| self.model[id].name.as_str()).collect())
+    }
+
+    /// The question without the measurements of `genes`.
+    pub(crate) fn without_genes(&self, genes: Vec<ComponentId>) -> Self {
+        let (question, _) = self.without_measurements(&|id| genes.contains(&id));
+        Self { left_out: Some(genes), ..question }
+    }
+
+    /// The question without the measurements of some components, and queries that have those as soft formulas: one in
+    /// place of each part, and one for each named state.
+    pub(crate) fn without_measurements(&self, is_removed: &dyn Fn(ComponentId) -> bool) -> (Self, Vec<Query>) {
+        let mut remover = Remover { is_removed, place: self.model.place.clone(), removed: Vec::new() };
+        let mut network = (*self.model.network).clone();
+        let mut queries = Vec::new();
+        let used = self.queries().values().flat_map(Query::named_states).collect_vec();
+        for &at in used.iter().unique() {
+            remover.remove_from(&mut network.states[at].formula, 0);
+            let soft = Arc::from(std::mem::take(&mut remover.removed));
+            let series = Series { soft, ..Series::at_start(Formula::Constant(true)) };
+            queries.push(Query::wanting(Property::Reach(series), Start::Named(at).scenario(&network, &Vec::new())));
+        }
+        let mut question = self.with_network(network);
+        for constraint in question.constraints.values_mut() {
+            remover.remove_from_constraint(constraint);
+            let soft = constraint.soft.iter().cloned().chain(remover.removed.drain(..)).collect();
+            queries.push(Constraint { soft, ..constraint.clone() }.query_in_fit(&question.model));
+        }
+        queries.extend(question.goal.as_ref().map(|goal| goal.query(&question.model)));
+        (question, queries)
+    }
+}
