@@ -12,12 +12,14 @@ mod vocabulary;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser};
 
-use self::args::{Cli, Command, PlainArgs, PlainFormat, TableFormat, TracesArgs};
+use self::args::{Cli, Command, InterveneArgs, PlainArgs, PlainFormat, TableFormat, TracesArgs};
 use self::messages::Spinner;
 use self::question::QuestionArgs;
+use crate::analysis::Intervene;
 use crate::base::{Argument, Budget, Diagnostic, Error, Place, Stop, refuse, stack};
 use crate::engine::Options;
 use crate::format::{Example, TableOptions};
@@ -107,14 +109,13 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
         Command::Explain(args) => analyse(args, Study::explain),
         Command::Fit(args) => ask(&args.solve.question, |asked, out| solve::run_fit(args, asked, out)),
         Command::Predict(args) => ask(&args.question, |Asked { study, options, budget }, out| {
-            let further = args.ask.iter().try_fold(study.question().only(&[]), |asked, path| {
-                asked.read_measurements(path, &TableOptions::for_predictions())
-            })?;
-            messages::tell_of(&further, further.model().warnings().len());
+            let further = further_constraints(&args.ask, study)?.unwrap_or_else(|| study.question().only(&[]));
             show_table(&study.predict(&further, options, budget)?, args.format, out)
         }),
+        Command::Screen(args) => ask(&args.question, |asked, out| files::screen(args, asked, out)),
+        Command::Intervene(args) => ask(&args.question, |asked, out| intervene(args, asked, out)),
         Command::Suggest(args) => ask_with_free_bound(&args.plain.question, |asked, out| {
-            let design = args.design.design(&args.plain.question);
+            let design = args.choice.design(&args.design, &args.plain.question)?;
             let limit = if args.all { usize::MAX } else { args.limit };
             show(&asked.study.suggest(&design, limit, asked.options, asked.budget)?, args.plain.format, out)
         }),
@@ -197,6 +198,33 @@ fn outcome(stopped: Option<Stop>, verifications: &[Verification]) -> Outcome {
     Ok(stopped)
 }
 
+/// The constraints of the files at `paths`, if there are any.
+fn further_constraints(paths: &[PathBuf], study: &Study) -> crate::Result<Option<Question>> {
+    let mut asked = study.question().only(&[]);
+    for path in paths {
+        asked = asked.read_measurements(path, &TableOptions::for_predictions())?;
+    }
+    messages::tell_of(&asked, asked.model().warnings().len());
+    Ok(Some(asked).filter(|_| !paths.is_empty()))
+}
+
+fn intervene(args: &InterveneArgs, Asked { study, options, budget }: Asked<'_>, out: &mut dyn Write) -> Outcome {
+    let limit = if args.all { usize::MAX } else { args.limit };
+    let how = &Intervene { ask: further_constraints(&args.ask, study)?, limit, ..args.aim.how(&args.means) };
+    let findings = match &args.why {
+        Some(_) if args.format == TableFormat::Csv => {
+            return Err(Error::from(Diagnostic::new(
+                &Place::of(Argument::Why),
+                "this is no table; choose text or json",
+            ))
+            .into());
+        }
+        Some(levels) => study.why_not(how, levels, options, budget)?.1,
+        None => study.intervene(how, options, budget)?,
+    };
+    show_table(&findings, args.format, out)
+}
+
 fn traces(args: &TracesArgs, asked: Asked<'_>, out: &mut dyn Write) -> Outcome {
     let reducing = if args.reduce_once { Reducing::AtStart } else { Reducing::OnTheWay };
     let mut page = TracePage::new(asked.study, args.plain.format == PlainFormat::Json, out);
@@ -222,8 +250,7 @@ fn ask_with_free_bound(args: &QuestionArgs, command: impl FnOnce(Asked<'_>, &mut
     let own_budget = budget.clone();
     let read = move || tracing::info_span!("reading").in_scope(|| own_args.study(&own_budget));
     // Small files are read within any grace, and a thread of their own would add a twentieth to a quick count.
-    let is_small =
-        |path: &std::path::PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE_BYTES);
+    let is_small = |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE_BYTES);
     let study =
         if args.files().all(is_small) { read() } else { stack::unless_stopped(&budget, options.tuning.grace, read) }?;
     supervised(budget, |budget, out| command(Asked { study: &study, options: &options, budget }, out))

@@ -58,10 +58,11 @@ struct Guide;
 pub use num_bigint::BigUint;
 
 pub use self::analysis::{
-    Analysis, Attractor, Attractors, Best, BrokenSet, ByName, CommonRule, ComponentInfo, ComponentKind, Count, Design,
-    Effect, Event, Explanation, Fit, Funnel, FunnelRow, Holds, InfluenceRole, Info, Mark, MinimalTrace, NamedStep,
-    Outcome, Overruled, Prediction, Predictions, Reduction, Remedy, SharedReading, SolutionShare, Suggestion,
-    Suggestions, Summary, Traces, Unfold, Unfolding,
+    Analysis, Attractor, Attractors, Best, BrokenSet, ByName, CommonRule, ComponentInfo, ComponentKind, Contents,
+    Count, Design, Effect, Event, Explanation, Fit, Funnel, FunnelRow, Holds, InfluenceRole, Info, Intervene,
+    Intervention, Interventions, Mark, MinimalTrace, NamedStep, Outcome, Overruled, Portion, Prediction, Predictions,
+    Reduction, Remedy, Screen, ScreenRow, SharedReading, SolutionShare, Suggestion, Suggestions, Summary, Traces,
+    Unfold, Unfolding, WhyNot, WorksIn,
 };
 pub use self::base::{Argument, Budget, Diagnostic, Error, Result, Stop, Vocabulary};
 pub use self::cli::run_command_line;

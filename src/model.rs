@@ -242,6 +242,18 @@ impl Network {
         };
         named.iter().copied().chain(declared.iter().map(|regulator| regulator.component))
     }
+
+    /// Whether `id` never moves: it is an input, or has the rule `a := a`, as other tools write one.
+    pub(crate) fn keeps_its_level(&self, id: ComponentId) -> bool {
+        match &self[id].behaviour {
+            Behaviour::Input => true,
+            Behaviour::Known(rule) => {
+                rule.regulators() == [id]
+                    && (0..=self[id].max).all(|level| rule.extreme(|_| (level, level), true) == level)
+            }
+            Behaviour::Unknown(_) => false,
+        }
+    }
 }
 
 impl Index<ComponentId> for Network {

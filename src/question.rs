@@ -1,5 +1,6 @@
 //! A model with a goal and constraints: everything that decides which parametrisations are solutions.
 
+mod aim;
 mod anchors;
 mod constraint;
 mod inputs;
@@ -19,6 +20,7 @@ mod warnings;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use self::aim::Aim;
 pub(crate) use self::anchors::Anchor;
 pub use self::constraint::ConstraintId;
 pub(crate) use self::constraint::{Constraint, Kind};
@@ -31,9 +33,10 @@ pub(crate) use self::query::{Property, Query};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::search::Search;
 pub(crate) use self::series::{Series, Window};
-pub(crate) use self::soft::Soft;
 pub use self::soft::Weight;
+pub(crate) use self::soft::{Soft, single_level};
 pub(crate) use self::start::Start;
+use self::start::add_once;
 use crate::base::{Argument, Diagnostic, Place, Result, refuse};
 use crate::model::{ComponentId, Level, Network};
 
@@ -101,31 +104,7 @@ impl Question {
         let Some(Constraint { kind: Kind::Reach(Reach { from, .. }), .. }) = &mut self.goal else {
             refuse!(&place, "a start state needs a goal");
         };
-        let name = levels.trim().strip_prefix('@').map(|name| name.trim_matches(['\'', '"']));
-        match (name, &*from) {
-            (Some(name), Start::Except(given)) if given.is_empty() => {
-                *from = Start::Named(self.model.find_state(name, &place)?);
-                return Ok(self);
-            }
-            (Some(_), _) | (_, Start::Named(_)) => {
-                refuse!(&place, "a named state is the whole start, and goes with no other")
-            }
-            _ => {}
-        }
-        if levels.trim() == "*" {
-            let Start::Except(given) = from else { return Ok(self) };
-            let free: Vec<_> = self.model.ids().filter(|id| given.iter().all(|(other, _)| other != id)).collect();
-            if given.is_empty() {
-                *from = Start::Anywhere
-            } else {
-                given.extend(free.into_iter().map(|id| (id, None)))
-            }
-            return Ok(self);
-        }
-        let Start::Except(given) = from else { refuse!(&place, "give single levels before `*`, not after it") };
-        for (id, level, place) in self.model.parse_levels(levels, &place)? {
-            add_once(&self.model, given, id, level, &place)?;
-        }
+        from.add(&self.model, levels, &place)?;
         Ok(self)
     }
 
@@ -133,8 +112,7 @@ impl Question {
     pub fn fix(mut self, levels: &str) -> Result<Self> {
         let place = Place::given(Argument::Fix, levels);
         let Some(goal) = &mut self.goal else { refuse!(&place, "fixed levels need a goal") };
-        for (id, level, place) in self.model.parse_levels(levels, &place)? {
-            let Some(level) = level else { refuse!(&place, "a component is fixed at one level, not at `*`") };
+        for (id, level) in self.model.parse_held_levels(levels, &place)? {
             add_once::<Level>(&self.model, &mut goal.fix, id, level, &place)?;
         }
         Ok(self)
@@ -267,19 +245,4 @@ impl Question {
             (ConstraintId::Number(number), name) => name.unwrap_or_else(|| format!("constraint {number}")),
         }
     }
-}
-
-fn add_once<T: PartialEq>(
-    model: &Model,
-    levels: &mut Vec<(ComponentId, T)>,
-    id: ComponentId,
-    level: T,
-    place: &Place,
-) -> Result<(), Diagnostic> {
-    match levels.iter().find(|(given, _)| *given == id) {
-        Some((_, given)) if *given != level => refuse!(place, "`{}` is given two different levels", model[id].name),
-        Some(_) => {}
-        None => levels.push((id, level)),
-    }
-    Ok(())
 }

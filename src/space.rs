@@ -8,6 +8,7 @@ mod best_fits;
 mod cegar;
 mod checker;
 mod correction;
+mod effects;
 mod fitted;
 mod margin;
 mod members;
@@ -26,6 +27,7 @@ use num_bigint::BigUint;
 
 pub(crate) use self::cegar::{CegarSpace, Enumeration, cost_mismatch};
 pub(crate) use self::checker::Checker;
+pub(crate) use self::effects::{Defeat, Detail, Effect, Subset, Treatments};
 pub(crate) use self::fitted::Fitted;
 pub(crate) use self::margin::least_cost_with;
 pub(crate) use self::members::Members;
@@ -137,10 +139,8 @@ impl Optimum {
 
 /// Something that is so in some solutions, and perhaps not in others.
 pub(crate) enum Fact<'a> {
-    /// A further constraint holds. Messages call it by this name.
-    Holds(&'a Constraint, &'a str),
-    /// As `Holds`, for a caller that has a use for nothing but the count.
-    Counted(&'a Constraint),
+    /// Some further constraints all hold. Messages call them by this name.
+    Holds(&'a [Constraint], &'a str),
     /// The regulator at this position has `role` in the rule of `target`.
     Role { target: ComponentId, regulator: usize, role: Role },
     /// In `context`, the target of `component` is `level` or above, or, if not `at_least`, below.
@@ -201,7 +201,7 @@ impl Share {
 
     pub fn is_open(&self, fact: &Fact<'_>) -> bool {
         match fact {
-            Fact::Holds(..) | Fact::Counted(_) => self.can_hold.is_none() || self.can_fail.is_none(),
+            Fact::Holds(..) => self.can_hold.is_none() || self.can_fail.is_none(),
             Fact::Role { .. } | Fact::Target { .. } | Fact::Keeps { .. } => self.can_hold.is_none(),
         }
     }

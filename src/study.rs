@@ -26,7 +26,7 @@ pub(crate) use self::plan::{Extent, Need, wide_components};
 pub(crate) use self::saved::check_target;
 pub use self::selection::Selection;
 use crate::base::{Argument, Budget, Diagnostic, Error, Place, Result, message, refuse};
-use crate::question::{Question, Weight};
+use crate::question::{Query, Question, Weight};
 use crate::space::{Progress, Scope};
 
 /// A question, and what is known of its answer. Whatever is asked of a study does only the work that is left.
@@ -124,6 +124,14 @@ impl Study {
     /// The study of the best fits, with the slack of this one if it has any.
     pub(crate) fn of_best_fits(&self) -> Self {
         Self { question: self.question.clone().best_fit(self.question.slack.unwrap_or_default()), ..self.clone() }
+    }
+
+    /// Refuses to ask about named states of fits that have a slack, since those leave the states' own cost open.
+    pub(crate) fn require_no_slack_for(&self, asked: &[Query], place: &Place) -> Result<()> {
+        if self.slack_of_fits().is_some_and(|slack| slack.0 > 0) && asked.iter().any(Query::names_states) {
+            refuse!(place, ["a prediction about named states takes ", Argument::BestFit, " only with no slack"]);
+        }
+        Ok(())
     }
 
     /// If its solutions are best fits, or were found as such, their slack.

@@ -2,13 +2,17 @@
 
 use itertools::Itertools;
 
-use super::design::Experiment;
+use super::design::Grid;
 use super::reduction::tally;
-use super::{Analysis, Design, Explanation, Fit, Funnel, Suggestions, Summary, Unfolding};
+use super::suggest::Experiments;
+use super::{
+    Analysis, Design, Explanation, Fit, Funnel, Intervene, Interventions, Predictions, Screen, Suggestions, Summary,
+    Unfolding,
+};
 use crate::base::{Budget, Result, Stop, stack};
 use crate::engine::Options;
-use crate::model::ComponentId;
-use crate::question::{ConstraintId, Query, Question};
+use crate::model::{ComponentId, Levels};
+use crate::question::{Aim, ConstraintId, Query, Question};
 use crate::reduction::{CoverSets, Subject, Tally};
 use crate::rules::OpenRules;
 use crate::space::{Order, Solution, SolutionSpace};
@@ -17,8 +21,33 @@ use crate::study::{Answer, Need, PlannedSpace, Selection};
 const MOST_SUGGESTIONS: usize = 5;
 const MOST_EVENTS: usize = 60;
 
+/// What a report is to have beside what the solutions share.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Contents {
+    /// Further constraints to predict.
+    pub predict: Option<Question>,
+    /// A screen, as a heat map.
+    pub screen: Option<Design>,
+    /// The interventions that meet an aim.
+    pub intervene: Option<Intervene>,
+    /// The experiments to do next.
+    pub suggest: Option<Design>,
+}
+
+/// The [`Contents`], checked against the model.
+struct Asked<'a> {
+    predict: Option<&'a Question>,
+    screen: Option<Grid>,
+    intervene: Option<(&'a Intervene, Aim, Levels)>,
+    suggest: Option<Experiments>,
+}
+
 #[derive(Default)]
 pub(crate) struct Overview {
+    pub predictions: Option<Predictions>,
+    pub screen: Option<Screen>,
+    pub interventions: Option<Interventions>,
     /// Set if there are counts.
     pub funnel: Option<Funnel>,
     /// The changes of level over all searches.
@@ -43,17 +72,30 @@ pub(crate) struct Overview {
 }
 
 impl Analysis<'_> {
-    /// With a `design`, it has the best experiments too.
-    pub(crate) fn overview(&self, design: Option<&Design>) -> Result<Overview> {
+    pub(crate) fn overview(&self, contents: &Contents) -> Result<Overview> {
         let question = &self.study.question;
-        let experiments = design.map(|design| design.experiments(&question.model)).transpose()?;
+        let mut study =
+            contents.predict.as_ref().map_or_else(|| Ok(self.study.clone()), |asked| self.study_for(asked))?;
+        let mut intervene = None;
+        if let Some(how) = &contents.intervene {
+            let aim;
+            (aim, study) = how.aim(&study)?;
+            let clamps = self.clamps_for(how, &aim)?;
+            intervene = Some((how, aim, clamps));
+        }
+        let asked = &Asked {
+            predict: contents.predict.as_ref(),
+            screen: contents.screen.as_ref().map(|design| design.screen(self.study)).transpose()?,
+            intervene,
+            suggest: contents.suggest.as_ref().map(|design| self.experiments(design)).transpose()?,
+        };
         stack::deep(|| {
             let mut overview = Overview::new(question);
-            self.with_space(self.study, Need::Roles, |space| {
+            self.with_space(&study, Need::Roles, |space| {
                 if question.slack.is_some() {
                     overview.fit = Some(Fit::of(question, space, Selection::first(1))?);
                 }
-                let added = self.add_findings(&mut overview, space, experiments.as_deref());
+                let added = self.add_findings(&mut overview, space, asked);
                 // Whatever is known is worth a page, even if it is only the best fit so far.
                 if overview.fit.is_none() && overview.summary.is_none() && overview.funnel.is_none() {
                     added?;
@@ -71,12 +113,7 @@ impl Analysis<'_> {
         })
     }
 
-    fn add_findings(
-        &self,
-        overview: &mut Overview,
-        space: &mut PlannedSpace<'_>,
-        experiments: Option<&[Experiment]>,
-    ) -> Result<()> {
+    fn add_findings(&self, overview: &mut Overview, space: &mut PlannedSpace<'_>, asked: &Asked<'_>) -> Result<()> {
         let question = &self.study.question;
         let has_solutions = space.size()?.has_solutions();
         let answer = if space.as_set().is_some() { space.answer()? } else { None };
@@ -102,7 +139,13 @@ impl Analysis<'_> {
             overview.unfolding =
                 space.with_synthesis(|it| self.small_unfolding(it, answer.solutions(), MOST_EVENTS))?;
         }
-        overview.suggestions = experiments.map(|each| self.suggest_in(space, each, MOST_SUGGESTIONS)).transpose()?;
+        overview.predictions = asked.predict.map(|asked| Predictions::of(asked, space)).transpose()?;
+        overview.screen = asked.screen.as_ref().map(|grid| self.screen_in(space, grid)).transpose()?;
+        if let Some((how, aim, clamps)) = &asked.intervene {
+            overview.interventions = Some(self.intervene_in(space, how, aim.clone(), clamps)?);
+        }
+        overview.suggestions =
+            asked.suggest.as_ref().map(|each| self.suggest_in(space, each, MOST_SUGGESTIONS)).transpose()?;
         Ok(())
     }
 }

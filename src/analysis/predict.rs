@@ -4,10 +4,10 @@ use itertools::{Itertools, izip};
 use serde::Serialize;
 
 use super::{Analysis, Count, Holds};
-use crate::base::{Argument, Place, Result, Stop, refuse, stack};
+use crate::base::{Place, Result, Stop, stack};
 use crate::question::{Question, Weight};
 use crate::space::{Estimate, Fact, Proportion, Share, SolutionSpace};
-use crate::study::Need;
+use crate::study::{Need, PlannedSpace, Study};
 
 /// What the solutions say of further constraints.
 #[derive(Clone, Debug, Serialize)]
@@ -55,42 +55,46 @@ impl Predictions {
 impl Analysis<'_> {
     /// For each constraint of `asked`, the solutions under which it holds.
     pub fn predict(&self, asked: &Question) -> Result<Predictions> {
+        let study = &self.study_for(asked)?;
+        stack::deep(|| self.with_space(study, Need::Shares, |space| Predictions::of(asked, space)))
+    }
+
+    /// The study with the named states that `asked` may bring.
+    pub(super) fn study_for(&self, asked: &Question) -> Result<Study> {
         self.study.require_model_of(asked).and(asked.check())?;
-        let slack = self.study.slack_of_fits();
-        let naming = asked.parts().find(|(_, part)| part.query(&asked.model).names_states());
-        if let Some((id, _)) = naming.filter(|_| slack.is_some_and(|slack| slack.0 > 0)) {
-            refuse!(
-                &Place::named(asked.label(id)),
-                ["a prediction about named states takes ", Argument::BestFit, " only with no slack"]
-            );
+        for (id, part) in asked.parts() {
+            self.study.require_no_slack_for(&[part.query(&asked.model)], &Place::named(asked.label(id)))?;
         }
-        // The constraints that are asked about may bring named states of their own.
-        let study = &self.study.with_states_of(asked)?;
+        self.study.with_states_of(asked)
+    }
+}
+
+impl Predictions {
+    pub(super) fn of(asked: &Question, space: &mut PlannedSpace<'_>) -> Result<Self> {
         let names = asked.ids().map(|id| asked.label(id)).collect_vec();
-        let facts = asked.parts().zip(&names).map(|((_, part), name)| Fact::Holds(part, name)).collect_vec();
-        stack::deep(|| {
-            self.with_space(study, Need::Shares, |space| {
-                let size = space.size()?;
-                let shares = space.shares_of(&facts)?;
-                let verdicts = shares.iter().map(|share| Holds::if_known(share.can_hold, share.can_fail)).collect_vec();
-                let margins =
-                    space.margins(&facts.iter().zip(verdicts.iter().map(|it| it.unanimous())).collect_vec())?;
-                let prediction = |(name, share, holds, margin): (&String, Share, Holds, _)| Prediction {
-                    name: name.clone(),
-                    count: share.count.map(Count),
-                    proportion: holds.proportion(share.proportion).filter(|_| size.has_solutions()),
-                    holds,
-                    margin,
-                };
-                let predictions = izip!(&names, shares, verdicts, margins).map(prediction).collect();
-                Ok(Predictions {
-                    count: Count::of(&size),
-                    predictions,
-                    estimate: space.estimate(),
-                    has_solutions: size.has_solutions(),
-                    stopped: space.stopped(),
-                })
-            })
+        let facts = asked
+            .parts()
+            .zip(&names)
+            .map(|((_, part), name)| Fact::Holds(std::slice::from_ref(part), name))
+            .collect_vec();
+        let size = space.size()?;
+        let shares = space.shares_of(&facts)?;
+        let verdicts = shares.iter().map(|share| Holds::if_known(share.can_hold, share.can_fail)).collect_vec();
+        let margins = space.margins(&facts.iter().zip(verdicts.iter().map(|it| it.unanimous())).collect_vec())?;
+        let prediction = |(name, share, holds, margin): (&String, Share, Holds, _)| Prediction {
+            name: name.clone(),
+            count: share.count.map(Count),
+            proportion: holds.proportion(share.proportion).filter(|_| size.has_solutions()),
+            holds,
+            margin,
+        };
+        let predictions = izip!(&names, shares, verdicts, margins).map(prediction).collect();
+        Ok(Predictions {
+            count: Count::of(&size),
+            predictions,
+            estimate: space.estimate(),
+            has_solutions: size.has_solutions(),
+            stopped: space.stopped(),
         })
     }
 }

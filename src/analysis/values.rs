@@ -12,7 +12,7 @@ use crate::base::{Error, Result, Stop};
 use crate::model::{ComponentId, Level, Network};
 use crate::question::Scenario;
 use crate::semantics::Trace;
-use crate::space::{Proportion, Size};
+use crate::space::{Proportion, Share, Size};
 
 /// The most entries of one table that JSON spells out.
 pub(crate) const MOST_CONTEXTS_IN_JSON: usize = 1 << 14;
@@ -59,6 +59,37 @@ impl Serialize for Count {
             }
             serializer.serialize_str(digits.entry(self.0.clone()).or_insert_with(|| self.0.to_string()))
         })
+    }
+}
+
+/// Some of the solutions. What is not known of them is `None`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Portion {
+    /// Their number.
+    pub count: Option<Count>,
+    /// Their share of the solutions.
+    #[serde(flatten, serialize_with = "or_nulls")]
+    pub proportion: Option<Proportion>,
+}
+
+impl Portion {
+    pub(super) fn of(share: &Share) -> Self {
+        let proportion = Holds::if_known(share.can_hold, share.can_fail).proportion(share.proportion);
+        Self { count: share.count.clone().map(Count), proportion }
+    }
+
+    /// The others of `total` solutions.
+    pub(super) fn complement(self, total: Option<&BigUint>) -> Self {
+        match self.count.zip(total) {
+            Some((count, total)) => Self::of(&Share::counted(total - count.0, total)),
+            None => Self { count: None, proportion: self.proportion.map(Proportion::complement) },
+        }
+    }
+
+    /// Their share, from 0 to 1.
+    pub fn share(&self) -> Option<f64> {
+        self.proportion.map(|it| it.share)
     }
 }
 

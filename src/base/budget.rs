@@ -58,6 +58,8 @@ pub(crate) enum Topic {
     NotRanked,
     NoEstimate,
     ChainsDisagree,
+    OwnChoice,
+    DefaultStart,
     LeftOut,
     NotSaved,
     OldFile,

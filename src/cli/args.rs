@@ -1,12 +1,15 @@
 //! The commands and their arguments.
 
+mod experiments;
+
 use std::path::PathBuf;
 
 use clap::builder::Resettable;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
+pub(super) use self::experiments::{InterveneArgs, ReportArgs, ScreenArgs, SuggestArgs};
 use super::question::{LimitArgs, ModelArgs, QuestionArgs};
-use crate::analysis::{Design, Unfold};
+use crate::analysis::Unfold;
 use crate::format::ModelFormat;
 use crate::present::ListFormat;
 use crate::study::Encoding;
@@ -42,6 +45,10 @@ pub(super) enum Command {
     Fit(FitArgs),
     /// Give the share of solutions under which each further constraint holds
     Predict(PredictArgs),
+    /// Show where the cells end up under each knock-out and forced expression
+    Screen(ScreenArgs),
+    /// Find the smallest knock-outs and forced expressions that meet an aim
+    Intervene(InterveneArgs),
     /// Rank experiments by how well they would split the solutions
     Suggest(SuggestArgs),
     /// Write all of this as one HTML page
@@ -259,53 +266,4 @@ pub(super) struct PredictArgs {
     /// A file of the constraints to predict; the rows of a table with no times are steady states
     #[arg(long, value_name = "FILE", required = true, help_heading = "Question")]
     pub ask: Vec<PathBuf>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Experiments")]
-pub(super) struct DesignArgs {
-    /// What can be perturbed: a for its knock-out and forced expression, a=0 for one level, or none [default: all]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    perturb: Vec<String>,
-    /// What can be measured [default: all]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    measure: Vec<String>,
-}
-
-impl DesignArgs {
-    pub fn is_given(&self) -> bool {
-        !self.perturb.is_empty() || !self.measure.is_empty()
-    }
-
-    pub fn design(&self, question: &QuestionArgs) -> Design {
-        Design { perturb: self.perturb.clone(), measure: self.measure.clone(), bound: question.bound }
-    }
-}
-
-#[derive(Args)]
-pub(super) struct SuggestArgs {
-    #[command(flatten)]
-    pub plain: PlainArgs,
-    #[command(flatten)]
-    pub design: DesignArgs,
-    /// List the N best experiments
-    #[arg(long, value_name = "N", default_value_t = 5, help_heading = "Output")]
-    pub limit: usize,
-    /// List every experiment whose outcome is open
-    #[arg(long, conflicts_with = "limit", help_heading = "Output")]
-    pub all: bool,
-}
-
-#[derive(Args)]
-pub(super) struct ReportArgs {
-    #[command(flatten)]
-    pub question: QuestionArgs,
-    /// The page to write
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    pub output: PathBuf,
-    /// Suggest experiments too; --perturb and --measure imply this
-    #[arg(long, help_heading = "Experiments")]
-    pub suggest: bool,
-    #[command(flatten)]
-    pub design: DesignArgs,
 }

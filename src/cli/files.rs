@@ -7,13 +7,13 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::args::{Command, ConvertArgs, EncodeArgs, MergeArgs, PlainFormat, ReportArgs, UnfoldArgs};
-use super::{Asked, Outcome, conclude, messages, show, solve};
-use crate::analysis::Counted;
+use super::args::{Command, ConvertArgs, EncodeArgs, MergeArgs, PlainFormat, ReportArgs, ScreenArgs, UnfoldArgs};
+use super::{Asked, Outcome, conclude, further_constraints, messages, show, show_table, solve};
+use crate::analysis::{Contents, Counted};
 use crate::base::{Budget, Place, Result, refuse};
 use crate::engine::{Engine, Options};
 use crate::format::{Example, ModelFormat, check_writable, write_file};
-use crate::present::is_svg;
+use crate::present::{is_svg, require_svg};
 use crate::study::{Answer, Encoding, check_target};
 
 /// Refuses a command whose output is one of the files that it reads.
@@ -21,7 +21,8 @@ pub(super) fn protect_inputs(command: &Command) -> Result<()> {
     let (output, inputs) = match command {
         Command::Convert(args) => (args.output.as_ref(), args.model.file().collect_vec()),
         Command::Encode(args) => (args.output.as_ref(), args.question.files().collect()),
-        Command::Report(args) => (Some(&args.output), args.question.files().collect()),
+        Command::Report(args) => (Some(&args.output), args.question.files().chain(&args.ask).collect()),
+        Command::Screen(args) => (args.output.as_ref(), args.question.files().collect()),
         Command::Unfold(args) => (args.output.as_ref(), args.plain.question.files().collect()),
         Command::Fit(args) => (args.overruled.as_ref(), args.solve.question.files().collect()),
         Command::Merge(args) => (args.output.as_ref(), args.shards.iter().collect()),
@@ -61,10 +62,17 @@ pub(super) fn encode(args: &EncodeArgs, asked: Asked<'_>, out: &mut dyn Write) -
 }
 
 pub(super) fn report(args: &ReportArgs, arguments: &[OsString], asked: Asked<'_>) -> Outcome {
-    let design = if args.suggest || args.design.is_given() {
-        Some(args.design.design(&args.question))
+    let has_other_use = args.screen || args.aim.is_given();
+    let suggest = if args.suggest || args.choice.is_given() || args.design.is_given() && !has_other_use {
+        Some(args.choice.design(&args.design, &args.question)?)
     } else {
         args.question.check_bound().map(|()| None)?
+    };
+    let contents = Contents {
+        predict: further_constraints(&args.ask, asked.study)?,
+        screen: args.screen.then(|| args.design.design()),
+        intervene: args.aim.is_given().then(|| args.aim.how(&args.design.means)),
+        suggest,
     };
     let quoted = |word: &OsString| match word.to_string_lossy() {
         word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,".contains(c)) => word.into_owned(),
@@ -72,9 +80,16 @@ pub(super) fn report(args: &ReportArgs, arguments: &[OsString], asked: Asked<'_>
     };
     let command = format!("synth {}", arguments.iter().skip(1).map(quoted).join(" "));
     check_writable(&args.output)?;
-    let report = asked.study.report(design.as_ref(), &command, asked.options, asked.budget)?;
+    let report = asked.study.report_with(&contents, &command, asked.options, asked.budget)?;
     report.save(&args.output)?;
     conclude(report.stopped, &report.verifications)
+}
+
+pub(super) fn screen(args: &ScreenArgs, asked: Asked<'_>, out: &mut dyn Write) -> Outcome {
+    args.output.iter().try_for_each(|path| require_svg(path).and_then(|()| check_writable(path)))?;
+    let (screen, findings) = asked.study.screen(&args.design.design(), asked.options, asked.budget)?;
+    args.output.iter().try_for_each(|path| screen.save(asked.study, path))?;
+    show_table(&findings, args.format, out)
 }
 
 pub(super) fn unfold(args: &UnfoldArgs, asked: Asked<'_>, out: &mut dyn Write) -> Outcome {

@@ -6,11 +6,14 @@
 
 mod chain;
 mod draws;
+mod explain;
+mod fate_search;
 mod gates;
 mod judge;
 mod lattice;
 mod plausible;
 mod prior;
+mod reason;
 mod relaxation;
 mod rule;
 mod state_search;
@@ -25,4 +28,6 @@ pub(crate) use self::chain::Chain;
 pub(crate) use self::draws::{Purpose, in_parallel, random_stream};
 pub(crate) use self::judge::{Draw, Judge};
 pub(crate) use self::prior::Prior;
+pub(crate) use self::reason::{Look, NO_LEVEL, Reason, all_levels, intersect};
+pub(crate) use self::rule::{Drawn, DrawnRule, DrawnRules};
 pub(crate) use self::trial::{Outcome, Trial};

@@ -25,10 +25,10 @@ pub(crate) use self::explicit::Explicit;
 use self::graph::Task;
 pub(crate) use self::model_checker::{FoundAttractor, ModelChecker};
 use self::variables::Variables;
-use super::schedule::within;
+use super::schedule::{Sharing, race, within};
 use super::{Effort, Found, Method, Setting, TraceEngine};
 use crate::base::{Budget, Error, Result};
-use crate::question::{Query, Search};
+use crate::question::{Property, Query, Search};
 use crate::reduction::Transitions;
 use crate::sets::Solutions;
 
@@ -54,7 +54,13 @@ pub(crate) fn meeting_queries(setting: Setting<'_>, queries: &[Query], within: &
     let explicit = if let [query] = &queries[..] { Explicit::new(query.clone(), within, setting.budget) } else { None };
     let queries = &Query::with_definitions(&queries, setting.network);
     let by_diagrams = |budget: &Budget| {
-        ModelChecker::new(Setting { budget, ..setting }, within, queries)?.satisfying(queries).map(finished)
+        let checker = |budget: &Budget| ModelChecker::new(Setting { budget, ..setting }, within, queries);
+        let pruned = |budget: &Budget| checker(budget)?.satisfying(queries);
+        let plain = |budget: &Budget| checker(budget)?.without_pruning().satisfying(queries);
+        let may_prune = setting.network.components.len() > setting.tuning().most_without_pruning
+            && queries.iter().any(|query| matches!(query.property, Property::Attractor(_)));
+        let sharing = if may_prune { setting.tuning().fixed_point_beside_pruning } else { Sharing::NONE };
+        Ok(finished(race(budget, sharing, pruned, plain)?.into_inner()))
     };
     either_way(by_diagrams, explicit, setting)
 }

@@ -41,6 +41,8 @@ pub(crate) struct Tuning {
     pub large_bound: usize,
     /// In components. With no more, fixed points over all states are quicker than attractor pruning.
     pub most_without_pruning: usize,
+    /// With more, pruning is mostly quicker, and now and then far slower.
+    pub fixed_point_beside_pruning: Sharing,
 
     /// In states of one complete model. Beyond so many, a solver finds a trace sooner than plain search.
     pub plain_states_for_trace: usize,
@@ -107,6 +109,18 @@ pub(crate) struct Tuning {
     /// Metered. The count of the rules that matter, where hubs elsewhere leave only a share to give.
     pub trial_of_exact_share: Duration,
 
+    /// Under one intervention, so many counted solutions are decided one by one before an engine takes the rest. Each
+    /// stands for all that have its reason.
+    pub members_tried: usize,
+    /// The same for a fate in a network that is too large for fixed points over all states to be quick.
+    pub members_tried_for_fate: usize,
+    /// Metered. Effects are estimated if counting them all is foreseen to take longer than this. The untreated network
+    /// tells, and gets its part of that time, but no less than the second figure.
+    pub trial_of_counted_effects: Duration,
+    pub least_trial_of_counted_effects: Duration,
+    /// Metered. Telling the solutions apart by all that a screen asks.
+    pub trial_of_behaviours: Duration,
+
     /// Metered. A constraint can read a component too wide for a set, and not depend on it. It has this long to show
     /// so.
     pub trial_of_wide_reading: Duration,
@@ -145,6 +159,7 @@ impl Default for Tuning {
             least_for_diagrams: milliseconds(2),
             large_bound: 50,
             most_without_pruning: 13,
+            fixed_point_beside_pruning: even(milliseconds(2000)),
 
             plain_states_for_trace: 300,
             plain_states_for_others: 5000,
@@ -179,6 +194,12 @@ impl Default for Tuning {
             trial_of_margin: milliseconds(1000),
             trial_of_margins: milliseconds(4000),
             trial_of_exact_share: milliseconds(3000),
+
+            members_tried: 48,
+            members_tried_for_fate: 20_000,
+            trial_of_counted_effects: milliseconds(120_000),
+            least_trial_of_counted_effects: milliseconds(2000),
+            trial_of_behaviours: milliseconds(2000),
 
             trial_of_wide_reading: milliseconds(500),
             trial_for_none: milliseconds(500),

@@ -204,6 +204,19 @@ impl Bdd {
         self.manager.compute(|store| store.and_exists(self.root, other.root, vars))
     }
 
+    /// Literals that make it true, whatever the other variables are. It must not be false.
+    pub fn one_path(&self) -> Vec<(Var, bool)> {
+        let store = self.manager.0.borrow();
+        let mut literals = Vec::new();
+        let mut id = self.root;
+        while id > TRUE {
+            let node = store.get(id);
+            literals.push((node.var, node.low == FALSE));
+            id = node.child(node.low == FALSE);
+        }
+        literals
+    }
+
     /// Says of the other variables that at least `count` assignments of `vars` make it true. `count` is 1 or more.
     pub fn at_least(&self, count: usize, vars: &VarSet) -> Outcome {
         let manager = &self.manager;

@@ -213,6 +213,12 @@ impl Formula<StateTest> {
         read
     }
 
+    pub fn tests_only_levels(&self) -> bool {
+        let mut only_levels = true;
+        self.for_each_atom(&mut |test| only_levels &= matches!(test, StateTest::Level(_)));
+        only_levels
+    }
+
     /// Whether it holds in `state`, if it tests levels alone.
     pub fn holds_of_levels(&self, state: &[Level]) -> bool {
         self.holds(&|test| matches!(test, StateTest::Level(test) if test.holds(state)))

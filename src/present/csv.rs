@@ -7,10 +7,11 @@ use itertools::Itertools;
 
 use super::text::Witnessed;
 use super::wording::{OVERRULED_TITLES, overruled_row, rule_text, without_controls};
-use crate::analysis::{Fit, Prediction, Predictions};
+use crate::analysis::{ByName, Count, Fit, Interventions, Portion, Prediction, Predictions, Screen, ScreenRow};
+use crate::model::Level;
 use crate::question::{ConstraintId, Model};
 use crate::semantics::Witness;
-use crate::space::Solution;
+use crate::space::{Proportion, Solution};
 use crate::study::Study;
 
 #[derive(Default)]
@@ -83,17 +84,42 @@ fn as_text(text: String) -> String {
     cell(&if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text })
 }
 
+/// The cells of a count, a share and the ends of its interval.
+fn figures(count: Option<&Count>, proportion: Option<Proportion>) -> String {
+    let shares = proportion.map(|it| [it.share, it.interval[0], it.interval[1]].map(|it| it.to_string()));
+    format!("{},{}", count.map(|count| count.to_string()).unwrap_or_default(), shares.unwrap_or_default().join(","))
+}
+
+fn portion(portion: &Portion) -> String {
+    figures(portion.count.as_ref(), portion.proportion)
+}
+
+fn fix(levels: &ByName<Level>) -> String {
+    as_text(levels.0.iter().map(|(name, level)| format!("{name}={level}")).join(" "))
+}
+
+pub(super) fn interventions(found: &Interventions) -> String {
+    let rows = found
+        .interventions
+        .iter()
+        .map(|each| format!("{},{},{}\n", fix(&each.fix), each.fix.0.len(), portion(&each.works)));
+    format!("fix,size,count,share,low,high\n{}", rows.format(""))
+}
+
+pub(super) fn screen(found: &Screen) -> String {
+    let row = |row: &ScreenRow| {
+        format!("{},{},{},{}\n", fix(&row.fix), as_text(row.measure.clone()), portion(&row.must), portion(&row.may))
+    };
+    "fix,measure,must_count,must,must_low,must_high,may_count,may,may_low,may_high\n".to_owned()
+        + &found.rows.iter().map(row).join("")
+}
+
 /// A row for each prediction, the likeliest first.
 pub(super) fn predictions(found: &Predictions) -> String {
     let row = |(_, each): (usize, &Prediction)| {
-        let count = each.count.as_ref().map(|count| count.to_string());
-        let [share, low, high] = each
-            .proportion
-            .map(|it| [it.share, it.interval[0], it.interval[1]].map(|it| it.to_string()))
-            .unwrap_or_default();
         let holds = format!("{:?}", each.holds).to_lowercase();
         let margin = each.margin.map(|margin| margin.to_string());
-        [as_text(each.name.clone()), count.unwrap_or_default(), share, low, high, holds, margin.unwrap_or_default()]
+        [as_text(each.name.clone()), figures(each.count.as_ref(), each.proportion), holds, margin.unwrap_or_default()]
             .join(",")
             + "\n"
     };

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use super::{Text, csv, json, shares, text};
-use crate::analysis::{Analysis, Design, Fit, Funnel, SolutionShare, Unfold, Unfolding};
+use crate::analysis::{Analysis, Design, Fit, Funnel, Intervene, Screen, SolutionShare, Unfold, Unfolding, WhyNot};
 use crate::base::{Budget, Result, Stop};
 use crate::engine::Options;
 use crate::question::Question;
@@ -181,6 +181,38 @@ impl Study {
             csv: Some(csv::predictions(&found)),
             ..Findings::new(&analysis, text::predictions(self, asked, &found), &found)
         })
+    }
+
+    /// The knock-outs and forced expressions that meet an aim.
+    pub fn intervene(&self, how: &Intervene, options: &Options, budget: &Budget) -> Result<Findings> {
+        let analysis = self.analyse(options, budget);
+        let found = analysis.intervene(how)?;
+        let findings = Findings::new(&analysis, text::interventions(&how.study_of(self)?, &found), &found);
+        Ok(Findings { stopped: found.stopped, csv: Some(csv::interventions(&found)), ..findings })
+    }
+
+    /// What speaks against the intervention `levels`, such as `a=0,b=1`, for the aim of `how`.
+    pub fn why_not(
+        &self,
+        how: &Intervene,
+        levels: &str,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<(WhyNot, Findings)> {
+        let analysis = self.analyse(options, budget);
+        let found = analysis.why_not(how, levels)?;
+        let findings = Findings::new(&analysis, text::why_not(&how.study_of(self)?, &found), &json::why_not(&found));
+        let stopped = found.stopped;
+        Ok((found, Findings { stopped, ..findings }))
+    }
+
+    /// Where the network ends up under each perturbation of `design`.
+    pub fn screen(&self, design: &Design, options: &Options, budget: &Budget) -> Result<(Screen, Findings)> {
+        let analysis = self.analyse(options, budget);
+        let found = analysis.screen(design)?;
+        let findings = Findings::new(&analysis, text::screen(self, &found), &found);
+        let findings = Findings { stopped: found.stopped, csv: Some(csv::screen(&found)), ..findings };
+        Ok((found, findings))
     }
 
     /// The `limit` experiments of `design` that would split the solutions best.

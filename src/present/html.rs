@@ -5,6 +5,7 @@ mod fit;
 mod fragment;
 mod graph;
 mod learned;
+mod perturbations;
 mod tables;
 
 use std::path::Path;
@@ -13,7 +14,7 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::{counted, readable, share, text, wording};
-use crate::analysis::{Design, Funnel, Overview, Suggestions, Summary};
+use crate::analysis::{Contents, Design, Funnel, Overview, Suggestions, Summary};
 use crate::base::{Budget, Result, Stop, stack};
 use crate::engine::Options;
 use crate::format::{escaped, write_file};
@@ -50,13 +51,27 @@ impl Study {
     /// The question and all that can be said of it; with a `design`, the best experiments too.
     /// The page's foot says that it was made with `command`.
     pub fn report(&self, design: Option<&Design>, command: &str, options: &Options, budget: &Budget) -> Result<Report> {
+        self.report_with(&Contents { suggest: design.cloned(), ..Contents::default() }, command, options, budget)
+    }
+
+    /// As [`Self::report`], with whatever `contents` asks for.
+    pub fn report_with(
+        &self,
+        contents: &Contents,
+        command: &str,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Report> {
         let analysis = self.analyse(options, budget);
-        let overview = analysis.overview(design)?;
-        Ok(Report { verifications: analysis.verifications(), ..stack::deep(|| page(self, &overview, command))? })
+        let overview = analysis.overview(contents)?;
+        Ok(Report {
+            verifications: analysis.verifications(),
+            ..stack::deep(|| page(self, contents, &overview, command))?
+        })
     }
 }
 
-fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
+fn page(study: &Study, contents: &Contents, overview: &Overview, command: &str) -> Result<Report> {
     let network = &study.question.model;
     let Overview { explanation, suggestions, .. } = overview;
     let mut sections = Vec::from_iter(learned::learned(network, overview));
@@ -78,6 +93,17 @@ fn page(study: &Study, overview: &Overview, command: &str) -> Result<Report> {
     }));
     sections.extend(overview.example.iter().map(traces));
     sections.extend(overview.example.iter().filter_map(other_witnesses));
+    sections.extend(
+        contents
+            .predict
+            .iter()
+            .zip(&overview.predictions)
+            .map(|(asked, found)| perturbations::predictions(asked, found)),
+    );
+    sections.extend(overview.screen.iter().map(|found| perturbations::screen(network, found)));
+    if let Some((how, found)) = contents.intervene.as_ref().zip(overview.interventions.as_ref()) {
+        sections.push(perturbations::interventions(&how.study_of(study)?.question.model, found));
+    }
     sections.extend(suggestions.iter().map(|found| experiments(network, found)));
     let stops = [
         overview.stopped,

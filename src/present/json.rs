@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::text::Witnessed;
-use crate::analysis::{ByName, MOST_CONTEXTS_IN_JSON, NamedStep};
+use crate::analysis::{ByName, MOST_CONTEXTS_IN_JSON, NamedStep, WhyNot};
 use crate::format::rule_json;
 use crate::model::{Level, LevelRange};
 use crate::question::{ConstraintId, Weight};
@@ -30,6 +30,23 @@ pub(super) fn scoped(study: &Study, value: &impl Serialize) -> String {
 
 pub(super) fn in_scope(scope: Option<String>, value: &impl Serialize) -> String {
     serde_json::to_string(&Scoped { value, scope }).unwrap_or_default()
+}
+
+/// With the rules of the solution that defeats the intervention, and the states of the run.
+pub(super) fn why_not(found: &WhyNot) -> impl Serialize {
+    #[derive(Serialize)]
+    struct WithDefeat<'a> {
+        #[serde(flatten)]
+        found: &'a WhyNot,
+        solution: Option<Value>,
+        run: Option<Vec<ByName<Level>>>,
+    }
+    let named = |(solution, run): (&Solution, Vec<State>)| {
+        run.iter().map(|state| ByName::state(&solution.question.model, state)).collect()
+    };
+    let solution =
+        found.solution().and_then(|solution| serde_json::from_str(&solution.clone().with_rules().json()).ok());
+    WithDefeat { found, solution, run: found.solution().zip(found.run()).map(named) }
 }
 
 /// An object with one list in it that may be too long to hold: fields, then the list, then more fields.

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::counted;
+use super::{counted, readable};
 use crate::analysis::{
-    Effect, Event, Explanation, Fit, Holds, InfluenceRole, MOST_CONTEXTS_TRIED, Mark, Overruled, Remedy, SharedReading,
-    Suggestion, Suggestions, Summary,
+    Effect, Event, Explanation, Fit, Holds, InfluenceRole, MOST_CONTEXTS_TRIED, Mark, Overruled, Prediction, Remedy,
+    SharedReading, Suggestion, Suggestions, Summary,
 };
 use crate::engine::Weights;
 use crate::logic::Formula;
@@ -115,10 +115,24 @@ pub(crate) fn shared_readings(network: &Network, summary: &Summary) -> Vec<(Stri
     sections
 }
 
+/// What is proved of a prediction.
+pub(crate) fn verdict(prediction: &Prediction) -> String {
+    match (prediction.holds, &prediction.count) {
+        (Holds::All, _) => "always holds".into(),
+        (Holds::None, _) => "never holds".into(),
+        (Holds::Some, Some(count)) => format!("holds in {}", readable(count)),
+        (Holds::Some, None) => "holds in some".into(),
+        (Holds::Undecided, _) => if prediction.proportion.is_some() { "not proved" } else { "undecided" }.to_owned(),
+    }
+}
+
 /// How many experiments are worth doing, and by what that is judged.
 pub(crate) fn open_experiments(found: &Suggestions) -> String {
     let open = found.open;
-    let tried = counted(found.tried, "experiment");
+    let mut tried = counted(found.tried, "experiment");
+    if found.measured > 0 {
+        tried += &format!(", without the {} that the data have already,", found.measured);
+    }
     match found.diverse {
         None => format!("{open} of {tried} would tell them apart."),
         Some(_) if let Some(estimate) = &found.estimate => format!(
@@ -271,13 +285,25 @@ pub(crate) fn overruled_row(network: &Network, each: &Overruled) -> [String; 7] 
 
 /// The experiment as a question.
 pub(crate) fn experiment(model: &Network, suggestion: &Suggestion) -> String {
-    let setting = match suggestion.fix.0.first() {
-        None => "Unperturbed".into(),
-        Some((name, 0)) => format!("With {} knocked out", model.show(name)),
-        Some((name, level)) => format!("With {} held at {level}", model.show(name)),
+    let held = |(name, level): &(String, Level)| {
+        if *level == 0 {
+            format!("{} knocked out", model.show(name))
+        } else {
+            format!("{} held at {level}", model.show(name))
+        }
     };
-    let start = model.id_of(&suggestion.measure).and_then(|id| model[id].initial).unwrap_or(0);
-    format!("{setting}, can {} leave level {start} {}?", model.show(&suggestion.measure), suggestion.horizon)
+    let setting = if suggestion.fix.0.is_empty() {
+        "Unperturbed".into()
+    } else {
+        format!("With {}", suggestion.fix.0.iter().map(held).join(" and "))
+    };
+    let measure = without_controls(&model.show(&suggestion.measure));
+    let question = match &suggestion.departure {
+        Some((level, horizon)) => format!("can {measure} leave level {level} {horizon}"),
+        None if model.id_of(&suggestion.measure).is_some() => format!("does {measure} end up on"),
+        None => format!("do the cells end up with {}", without_controls(&suggestion.measure)),
+    };
+    format!("{setting}{}, {question}?", suggestion.start)
 }
 
 /// Where the future of `event` is to be read, if it is a cut-off.

@@ -165,14 +165,23 @@ impl Query {
         !self.named_states().is_empty()
     }
 
+    /// The components whose levels its property tests, perhaps with repeats.
+    pub fn components_tested(&self) -> Vec<ComponentId> {
+        let mut tested = Vec::new();
+        self.for_each_test(&mut |test| tested.extend(test.component()));
+        if let Property::TrapSpace(levels) = &self.property {
+            tested.extend(levels.iter().map(|&(id, _)| id));
+        }
+        tested
+    }
+
     /// The components that it names: in its formulas, in those of its named states, or as held or set at the start.
     pub fn components_named(&self, network: &Network) -> Vec<ComponentId> {
-        let mut named = Vec::new();
-        self.for_each_test(&mut |test| named.extend(test.component()));
+        let mut named = self.components_tested();
         for at in self.named_states() {
             network.states[at].formula.for_each_atom(&mut |test| named.extend(test.component()));
         }
-        if let Property::TrapSpace(levels) | Property::Ending { pulse: levels, .. } = &self.property {
+        if let Property::Ending { pulse: levels, .. } = &self.property {
             named.extend(levels.iter().map(|&(id, _)| id));
         }
         if let Some(formula) = self.requirement() {

@@ -72,13 +72,7 @@ impl Soft {
 
     /// The component and its level, if the formula says just that.
     pub fn measurement(&self, network: &Network) -> Option<(ComponentId, Level)> {
-        let (test, value) = match &self.formula {
-            Formula::Atom(StateTest::Level(test)) => (test, true),
-            Formula::Not(inner) if let Formula::Atom(StateTest::Level(test)) = &**inner => (test, false),
-            _ => return None,
-        };
-        let levels = (0..=network[test.component].max).filter(|&level| test.may_be(value, (level, level)));
-        Some((test.component, levels.exactly_one().ok()?))
+        single_level(&self.formula, network)
     }
 
     pub(super) fn describe(&self, network: &Network, waypoints: usize) -> String {
@@ -90,4 +84,15 @@ impl Soft {
         let weight = Some(self.weight.to_string()).filter(|weight| weight != "1").map(|weight| format!(" ({weight})"));
         format!("{}{moment}{}", network.print(&self.formula), weight.unwrap_or_default())
     }
+}
+
+/// The component and its level, if `formula` says just that.
+pub(crate) fn single_level(formula: &Formula<StateTest>, network: &Network) -> Option<(ComponentId, Level)> {
+    let (test, value) = match formula {
+        Formula::Atom(StateTest::Level(test)) => (test, true),
+        Formula::Not(inner) if let Formula::Atom(StateTest::Level(test)) = &**inner => (test, false),
+        _ => return None,
+    };
+    let levels = (0..=network[test.component].max).filter(|&level| test.may_be(value, (level, level)));
+    Some((test.component, levels.exactly_one().ok()?))
 }

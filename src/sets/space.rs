@@ -13,7 +13,7 @@ use super::shape::{MAX_NODES, Shape, Shapes, TableDiagram};
 use super::ties::Ties;
 use crate::base::{Budget, Result, Stop};
 use crate::logic::{Diagram, Manager, Var};
-use crate::model::{ComponentId, Network, Sketch, Table, widest_call};
+use crate::model::{ComponentId, Level, Network, Sketch, Table, widest_call};
 use crate::rules::Bound;
 
 /// Up to this many variables, a table's diagram takes about a millisecond whatever its signs.
@@ -122,6 +122,16 @@ impl Space {
     /// The component whose parameter `bound` is about.
     pub fn owner(&self, bound: Bound) -> ComponentId {
         self.parameters[bound.parameter].1
+    }
+
+    /// The tables in which the variables of `literals` that are true are so, and no other is.
+    pub fn tables_along(&self, literals: &[(Var, bool)]) -> Vec<Level> {
+        let mut tables = vec![0; self.network().parameter_count()];
+        for &(var, _) in literals.iter().filter(|(_, value)| *value) {
+            let bound = self.bound(var, true);
+            tables[bound.parameter] = bound.level.max(tables[bound.parameter]);
+        }
+        tables
     }
 
     /// Whether the diagram of the component's admissible tables is already built, or is very cheap to build.

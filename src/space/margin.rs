@@ -21,7 +21,7 @@ pub(crate) fn least_cost_with(
     let mut solver = CegarSolver::new(&task, matches!(fact, Fact::Role { .. }))?;
     let soft = pose_fit(question, question.queries(), &mut solver)?;
     let clause = match *fact {
-        Fact::Holds(constraint, _) => match constraint.query(setting.network) {
+        Fact::Holds([constraint], _) => match constraint.query(setting.network) {
             query if holds => vec![solver.selector(None, query)?],
             // The solver has one choice of the named states, and so cannot say that none will do.
             query if query.names_states() => return Ok(None),
@@ -31,7 +31,7 @@ pub(crate) fn least_cost_with(
         Fact::Role { target, regulator, role: Role::Idle } => {
             [true, false].map(|raises| solver.shows(Action { target, regulator, raises })).to_vec()
         }
-        Fact::Role { .. } | Fact::Counted(_) | Fact::Target { .. } | Fact::Keeps { .. } => return Ok(None),
+        Fact::Role { .. } | Fact::Holds(..) | Fact::Target { .. } | Fact::Keeps { .. } => return Ok(None),
     };
     solver.cnf().add(&clause);
     Ok(minimise(&mut solver, soft.into_values().flatten().collect())?.map(|(cost, _)| Weight(cost)))

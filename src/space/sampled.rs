@@ -12,15 +12,17 @@ use itertools::Itertools;
 pub(crate) use self::admissible::{matters, share_of_solutions};
 pub(crate) use self::drawing::{Batch, Starts};
 use self::rounds::in_rounds;
+use super::effects::among_draws;
 use super::proportion::Votes;
 use super::{
-    Checker, Estimate, Fact, Objective, Optimum, Order, Proportion, Role, Share, Sink, Size, Solution, SolutionSpace,
+    Checker, Effect, Estimate, Fact, Objective, Optimum, Order, Proportion, Role, Share, Sink, Size, Solution,
+    SolutionSpace, Treatments,
 };
 use crate::base::{Budget, Result, Stop};
 use crate::engine::sampling::{Draw, Judge, Trial};
 use crate::engine::{Options, Setting, Weights};
 use crate::model::{Level, Rule, Unknown};
-use crate::question::{Query, Question, Weight};
+use crate::question::{Aim, Query, Question, Weight};
 use crate::reduction::CoverSets;
 use crate::sets::{LEAST_COMMON, MOST_COMMON, Solutions};
 
@@ -80,6 +82,46 @@ impl SampledSpace<'_> {
         Votes::new(verdicts, self.chains)
     }
 
+    /// What a verdict for each draw says, and whether the chains disagree on it.
+    fn share_of(&self, verdicts: &[Option<bool>]) -> (Share, bool) {
+        let votes = self.votes(verdicts.iter().copied());
+        let holding = verdicts.iter().filter(|&&verdict| verdict == Some(true)).count();
+        let share = Share {
+            count: None,
+            can_hold: (holding > 0).then_some(true),
+            can_fail: verdicts.contains(&Some(false)).then_some(true),
+            proportion: Some(votes.proportion().widened(self.doubt)),
+            draws: Some(holding),
+        };
+        (share, votes.is_disputed())
+    }
+
+    /// Whether an aim is tried under every choice of its named states, and not just under each draw's own.
+    pub fn tries_all_choices(&self, aim: &Aim) -> bool {
+        let chosen = self.question.queries().values().flat_map(Query::named_states).collect_vec();
+        let asked = aim.queries(&self.question.model, &[]).iter().flat_map(Query::named_states).collect_vec();
+        self.judge.has_few_states() || asked.iter().any(|at| !chosen.contains(at))
+    }
+
+    /// Adds the effect of each of `treatments` to `effects`. After an error those before it stand.
+    pub fn effects(&mut self, treatments: Treatments<'_>, effects: &mut Vec<Effect>) -> Result<()> {
+        let network = &*self.question.model.network;
+        let setting = Setting { network, options: self.options, covers: &CoverSets::default(), budget: &self.budget };
+        let by_choice =
+            |draw: &Draw, queries: &[Query], setting: Setting<'_>| self.judge.passes_by_choice(draw, queries, setting);
+        let by_choice = self.tries_all_choices(treatments.aim).then_some(&by_choice as _);
+        let must_decide = self.judge.has_few_states() || network.unknowns().next().is_none();
+        let mut disputes = self.disputes;
+        let mut share = |verdicts: &[Option<bool>]| {
+            let (share, is_disputed) = self.share_of(verdicts);
+            disputes = (disputes.0 + usize::from(is_disputed), disputes.1 + 1);
+            share
+        };
+        let ended = among_draws(&self.draws, treatments, by_choice, must_decide, &mut share, setting, effects);
+        self.disputes = disputes;
+        ended
+    }
+
     /// For each draw, what tells its rules apart from those of another.
     pub fn fingerprints(&self) -> Vec<Vec<Vec<Level>>> {
         let of_draw = |draw: &Draw| {
@@ -126,7 +168,7 @@ impl SampledSpace<'_> {
         for (_, test) in tests {
             verdicts.push(match *test {
                 Test::Trial(ref trial) => self.judge.passes(draw, trial, setting)?,
-                Test::ByChoice(ref query) => self.judge.passes_by_choice(draw, query, setting)?,
+                Test::ByChoice(ref query) => self.judge.passes_by_choice(draw, std::slice::from_ref(query), setting)?,
                 Test::Role(unknown, regulator, role) => {
                     if let Some(rule) =
                         draw.rules[unknown.component].as_ref().filter(|_| effects.0 != Some(unknown.component))
@@ -149,12 +191,12 @@ impl SolutionSpace for SampledSpace<'_> {
     fn shares(&mut self, facts: &[Fact<'_>], shares: &mut [Share]) -> Result<()> {
         let network = &*self.question.model.network;
         let test = |fact: &Fact<'_>| match *fact {
-            Fact::Holds(constraint, _) | Fact::Counted(constraint) => Some(match constraint.query(network) {
+            Fact::Holds([constraint], _) => Some(match constraint.query(network) {
                 query if query.names_states() => Test::ByChoice(query),
                 query => Test::Trial(Box::new(Trial::new(network, query))),
             }),
             Fact::Role { target, regulator, role } => Some(Test::Role(network.unknown(target)?, regulator, role)),
-            Fact::Target { .. } | Fact::Keeps { .. } => None,
+            Fact::Holds(..) | Fact::Target { .. } | Fact::Keeps { .. } => None,
         };
         let tests = facts.iter().enumerate().filter_map(|(at, fact)| Some((at, test(fact)?))).collect_vec();
         let setting = Setting { network, options: self.options, covers: &CoverSets::default(), budget: &self.budget };
@@ -176,18 +218,12 @@ impl SolutionSpace for SampledSpace<'_> {
         self.draws.truncate(verdicts.len());
         self.chains = self.chains.min(verdicts.len());
         for (position, &(at, _)) in tests.iter().enumerate() {
-            let column = || verdicts.iter().map(|row| row[position]);
-            let votes = self.votes(column());
-            let holding = column().filter(|&verdict| verdict == Some(true)).count();
-            shares[at] = Share {
-                count: None,
-                can_hold: (holding > 0).then_some(true),
-                can_fail: column().contains(&Some(false)).then_some(true),
-                proportion: Some(votes.proportion().widened(self.doubt)),
-                draws: Some(holding),
-            };
-            if !matches!(facts[at], Fact::Role { role: Role::Activates | Role::Represses | Role::BothWays, .. }) {
-                self.disputes.0 += usize::from(votes.is_disputed());
+            let is_an_item =
+                !matches!(facts[at], Fact::Role { role: Role::Activates | Role::Represses | Role::BothWays, .. });
+            let (share, is_disputed) = self.share_of(&verdicts.iter().map(|row| row[position]).collect_vec());
+            shares[at] = share;
+            if is_an_item {
+                self.disputes.0 += usize::from(is_disputed);
                 self.disputes.1 += 1;
             }
         }

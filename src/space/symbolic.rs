@@ -1,20 +1,22 @@
 //! The solutions as a set, held in a decision diagram.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::correction::{Correction, Corrections};
+use super::effects::among_set;
 use super::{
-    Fact, Fitted, Members, Objective, Optimum, Order, Progress, Proportion, Role, Share, Sink, Size, Solution,
-    SolutionSpace, Synthesis, Verification,
+    Effect, Fact, Fitted, Members, Objective, Optimum, Order, Progress, Proportion, Role, Share, Sink, Size, Solution,
+    SolutionSpace, Synthesis, Treatments, Verification,
 };
 use crate::base::{Budget, Error, Result, Topic};
 use crate::engine::schedule::batch;
-use crate::engine::{Options, PartialSearch};
+use crate::engine::{Options, PartialSearch, Setting};
 use crate::model::ComponentId;
 use crate::question::{ConstraintId, Query, Question};
+use crate::reduction::CoverSets;
 use crate::rules::Bound;
 use crate::sets::{Solutions, TableProfile};
 
@@ -138,24 +140,21 @@ impl<'a> SymbolicSpace<'a> {
         Members::new(set, order, &self.question, self.progress()?.fitted.clone(), &self.budget)
     }
 
-    /// Subsets of `set`, each with what must hold in it for `query` to. A further constraint that speaks of named
+    /// Subsets of `set`, each with what must hold in it for `queries` to. A further constraint that speaks of named
     /// states holds if it does under a choice of them that makes a member a solution, or a best fit.
-    fn cases(&self, set: &Solutions, query: Query) -> Result<Vec<(Solutions, Vec<Query>)>> {
-        if !query.names_states() {
-            return Ok(vec![(set.clone(), vec![query])]);
+    fn cases(&self, set: &Solutions, queries: &[Query]) -> Result<Vec<(Solutions, Vec<Query>)>> {
+        if !queries.iter().any(Query::names_states) {
+            return Ok(vec![(set.clone(), queries.to_vec())]);
         }
         let Some(group) = self.progress()?.fitted.as_deref().and_then(Fitted::naming_group) else {
             let linked = self.question.queries().into_values().filter(Query::names_states);
-            return Ok(vec![(set.clone(), linked.chain([query]).collect())]);
+            return Ok(vec![(set.clone(), linked.chain(queries.iter().cloned()).collect())]);
         };
         let mut cases = Vec::new();
         let mut rest = set.clone();
         for equally_dear in group.chunk_by(|one, other| one.cost == other.cost) {
             for each in equally_dear {
-                cases.push((
-                    rest.and(&each.enough_for, &self.budget)?,
-                    [each.conjunction(), vec![query.clone()]].concat(),
-                ));
+                cases.push((rest.and(&each.enough_for, &self.budget)?, [&each.conjunction(), queries].concat()));
             }
             for each in equally_dear {
                 rest = rest.minus(&each.enough_for, &self.budget)?;
@@ -175,8 +174,7 @@ impl<'a> SymbolicSpace<'a> {
         let items =
             facts.iter().enumerate().filter(|(at, fact)| shares[*at].is_open(fact)).filter_map(
                 |(at, fact)| match fact {
-                    Fact::Holds(constraint, name) => Some(vec![(at, *constraint, Some(*name), Vec::new())]),
-                    Fact::Counted(constraint) => Some(vec![(at, *constraint, None, Vec::new())]),
+                    Fact::Holds(constraints, name) => Some(vec![(at, *constraints, *name, Vec::new())]),
                     Fact::Role { .. } | Fact::Target { .. } | Fact::Keeps { .. } => None,
                 },
             );
@@ -184,9 +182,10 @@ impl<'a> SymbolicSpace<'a> {
         let amount = items.len();
         let mut decided = 0;
         let counted = batch(&self.budget, self.options.tuning.batch_slice, items, |item, slice| {
-            let (at, constraint, name, partial_searches) = &mut item[0];
+            let (at, constraints, name, partial_searches) = &mut item[0];
             slice.report(format!("{decided} of {amount} decided"));
-            let cases = self.cases(set, constraint.query(network))?;
+            let cases =
+                self.cases(set, &constraints.iter().map(|constraint| constraint.query(network)).collect_vec())?;
             partial_searches.resize_with(cases.len(), PartialSearch::default);
             let mut holding = Vec::new();
             for ((within, queries), partial_search) in cases.iter().zip(partial_searches) {
@@ -199,8 +198,7 @@ impl<'a> SymbolicSpace<'a> {
                 }
             }
             for ((within, queries), found) in cases.iter().zip(&holding).filter(|_| self.options.verify) {
-                let name = name.map_or_else(|| constraint.describe(network), str::to_owned);
-                synthesis.verify(&name, queries, within, &found.set, &found.effort)?;
+                synthesis.verify(name, queries, within, &found.set, &found.effort)?;
             }
             let united =
                 holding.into_iter().map(|found| Ok(found.set)).reduce(|all: Result<_>, set| all?.or(&set?, slice));
@@ -211,6 +209,34 @@ impl<'a> SymbolicSpace<'a> {
         let checks = synthesis.verifications.into_inner();
         Verification::merge(&mut self.verifications, checks);
         counted
+    }
+
+    /// Adds the effect of each of `treatments` to `effects`. After an error those before it stand.
+    pub fn effects(&mut self, treatments: Treatments<'_>, effects: &mut Vec<Effect>) -> Result<()> {
+        let set = &self.solve()?;
+        let progress = self.progress()?;
+        let network = &*self.question.model.network;
+        let checks = Mutex::new(Vec::new());
+        let narrow = |within: &Solutions, queries: &[Query], Setting { options, budget, .. }: Setting<'_>| {
+            let synthesis = Synthesis { wide: &self.wide, ..Synthesis::new(&self.question, progress, options, budget) };
+            let mut holding = within.emptied();
+            for (mut left, queries) in self.cases(within, queries)? {
+                let (linked, apart): (Vec<_>, Vec<_>) = queries.into_iter().partition(Query::names_states);
+                for queries in apart.chunks(1).chain([&linked[..]]).filter(|queries| !queries.is_empty()) {
+                    left = synthesis.meeting(&left, queries, "the aim")?;
+                }
+                holding = if holding.is_empty() { left } else { holding.or(&left, budget)? };
+            }
+            Verification::merge(
+                &mut checks.lock().unwrap_or_else(PoisonError::into_inner),
+                synthesis.verifications.into_inner(),
+            );
+            Ok(holding)
+        };
+        let setting = Setting { network, options: self.options, covers: &CoverSets::default(), budget: &self.budget };
+        let ended = among_set(set, treatments, &narrow, setting, effects);
+        Verification::merge(&mut self.verifications, checks.into_inner().unwrap_or_else(PoisonError::into_inner));
+        ended
     }
 
     /// Whether some best fit keeps one soft formula.
@@ -237,7 +263,7 @@ impl SolutionSpace for SymbolicSpace<'_> {
 
         for (fact, share) in facts.iter().zip(&mut *shares).filter(|(fact, share)| share.is_open(fact)) {
             match *fact {
-                Fact::Holds(..) | Fact::Counted(_) => {}
+                Fact::Holds(..) => {}
                 Fact::Role { target, regulator, role } => {
                     let profiles = self.profiles()?;
                     let at = profiles.partition_point(|TableProfile { component, .. }| *component < target);

@@ -1,5 +1,6 @@
 //! Carries out a plan. This is the only place where one space of solutions stands in for another.
 
+mod effects;
 mod estimating;
 mod listing;
 mod solver;
@@ -38,6 +39,9 @@ pub(crate) struct PlannedSpace<'a> {
     source: Option<Source>,
     stopped: Option<Stop>,
     has_listed_from_solver: bool,
+    /// Once it is settled.
+    counts_effects: Option<bool>,
+    has_stopped_effects: bool,
     estimates: Estimates<'a>,
     /// How the listed solutions were drawn, if that was not from their set.
     sample: Option<Estimate>,
@@ -112,6 +116,8 @@ impl Study {
             source: None,
             stopped: None,
             has_listed_from_solver: false,
+            counts_effects: None,
+            has_stopped_effects: false,
             estimates: Estimates::default(),
             sample: None,
         };
@@ -394,7 +400,7 @@ impl SolutionSpace for PlannedSpace<'_> {
         {
             self.add_drawn(shares, drawn);
         }
-        let is_open = |(fact, share): (&Fact<'_>, &Share)| !matches!(fact, Fact::Counted(_)) && share.is_open(fact);
+        let is_open = |(fact, share): (&Fact<'_>, &Share)| share.is_open(fact);
         if self.only_estimates() && !self.size()?.has_solutions() {
             shares.fill(Share::counted(0u8.into(), &0u8.into()));
         }

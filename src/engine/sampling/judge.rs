@@ -23,7 +23,7 @@ const FEW_STATES: usize = 1024;
 pub(crate) struct Draw {
     pub rules: DrawnRules,
     /// The levels of each named state, if a part speaks of any.
-    pub(super) choice: Vec<State>,
+    pub choice: Vec<State>,
     /// For each part. There is none for one that a fit breaks.
     pub(super) evidence: Vec<Option<Arc<Evidence>>>,
 }
@@ -46,7 +46,7 @@ pub(crate) struct Judge<'a> {
 }
 
 impl Draw {
-    pub(super) fn under<'a>(&'a self, network: &'a Network) -> Drawn<'a> {
+    pub fn under<'a>(&'a self, network: &'a Network) -> Drawn<'a> {
         Drawn { network, rules: &self.rules }
     }
 }
@@ -214,8 +214,8 @@ impl<'a> Judge<'a> {
         Ok(trial.decide(draw.under(self.network), 0, setting)?.verdict())
     }
 
-    /// Whether `query` holds in `draw` under some choice of the named states that makes that a solution.
-    pub fn passes_by_choice(&self, draw: &Draw, query: &Query, setting: Setting<'_>) -> Result<Option<bool>> {
+    /// Whether `queries` hold in `draw` under some choice of the named states that makes that a solution.
+    pub fn passes_by_choice(&self, draw: &Draw, queries: &[Query], setting: Setting<'_>) -> Result<Option<bool>> {
         let drawn = draw.under(self.network);
         let mut linked = Vec::new();
         let mut gives_up_some = false;
@@ -232,13 +232,14 @@ impl<'a> Judge<'a> {
             );
         }
         let chosen = linked.iter().flat_map(Query::named_states).collect_vec();
-        if query.named_states().iter().all(|at| chosen.contains(at)) {
-            let given = query.given(&draw.choice);
-            if self.passes(draw, &Trial::new(self.network, given.into_owned()), setting)? == Some(true) {
+        if queries.iter().flat_map(Query::named_states).all(|at| chosen.contains(&at)) {
+            let trials = queries.iter().map(|query| Trial::new(self.network, query.given(&draw.choice).into_owned()));
+            let verdicts = trials.map(|trial| self.passes(draw, &trial, setting));
+            if verdicts.process_results(|mut verdicts| verdicts.all(|verdict| verdict == Some(true)))? {
                 return Ok(Some(true));
             }
         }
-        linked.push(query.clone());
+        linked.extend_from_slice(queries);
         // A fit might give up something else at the same cost, and so have other choices.
         Ok(self.choice(drawn, &linked, setting)?.verdict().filter(|&holds| holds || !gives_up_some))
     }

@@ -36,7 +36,7 @@ enum Form {
 }
 
 /// For each component its rule, if it is unknown.
-pub(super) type DrawnRules = Vec<Option<Arc<DrawnRule>>>;
+pub(crate) type DrawnRules = Vec<Option<Arc<DrawnRule>>>;
 
 impl DrawnRule {
     fn new(form: Form) -> Arc<Self> {
@@ -49,6 +49,11 @@ impl DrawnRule {
 
     pub(super) fn of_recipe(unknown: &Unknown, recipe: Recipe) -> Arc<Self> {
         Self::new(Form::Gates(recipe.gates(unknown), recipe))
+    }
+
+    /// `targets` has a level for each context of `table`.
+    pub fn of_targets(table: &Table, targets: &[Level]) -> Arc<Self> {
+        Self::of_table(DrawnTable::of(table, targets))
     }
 
     pub fn of_rule(rule: Rule) -> Arc<Self> {

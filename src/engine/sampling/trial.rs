@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::fate_search::FateSearch;
 use super::rule::{Drawn, MOST_CONTEXTS_VISITED};
 use super::state_search::{LOOK_COST, StateSearch};
 use super::trace_search::{TraceSearch, reordered};
@@ -9,7 +10,7 @@ use crate::base::{Error, Result};
 use crate::engine::schedule::trial;
 use crate::engine::{Complete, Setting};
 use crate::logic::Formula;
-use crate::model::{ComponentId, Level, Network, ParameterTest, StateTest, Update};
+use crate::model::{ComponentId, Level, Network, ParameterTest, Update};
 use crate::question::{Property, Query, Search, Soft};
 use crate::semantics::{Explored, Parametrisation, Path, Targets, Witness, point};
 
@@ -60,10 +61,12 @@ pub(crate) struct Evidence {
 
 /// A query with no named state, prepared for many draws.
 pub(crate) struct Trial {
-    pub(super) query: Query,
+    pub query: Query,
     /// For each component, whether its rule can matter.
     pub(super) cone: Vec<bool>,
     method: Method,
+    /// If it forbids an attractor with some levels.
+    pub(super) fates: Option<FateSearch>,
     /// Whether a run of it rests on nothing but the steps that it takes.
     pub(super) needs_only_its_steps: bool,
 }
@@ -87,9 +90,8 @@ impl Trial {
             Update::Asynchronous | Update::MostPermissive => search.is_some(),
             Update::Synchronous => false,
         };
-        for formula in search.iter().flat_map(|search| search.series.formulas()) {
-            formula.for_each_atom(&mut |test| needs_only_its_steps &= matches!(test, StateTest::Level(_)));
-        }
+        needs_only_its_steps &=
+            search.iter().flat_map(|search| search.series.formulas()).all(Formula::tests_only_levels);
         let method = match (search, query.sufficient_search()) {
             (Some(search), _) if search.series.bound == Some(0) && search.series.windows.is_empty() => {
                 Method::State(StateSearch::new(network, search))
@@ -103,7 +105,8 @@ impl Trial {
         if query.scenario.update.is_deterministic() && query.requirement().is_none() {
             cone = query.scenario.fixed.iter().map(|is_fixed| !is_fixed).collect();
         }
-        Self { query, cone, method, needs_only_its_steps }
+        let fates = (!query.is_wanted()).then(|| FateSearch::new(network, &query)).flatten();
+        Self { query, cone, method, fates, needs_only_its_steps }
     }
 
     /// Its search, if it asks for a state that any level will do for where it names none.
@@ -206,7 +209,7 @@ impl Trial {
         }
     }
 
-    fn search(
+    pub(super) fn search(
         &self,
         drawn: Drawn<'_>,
         hints: (Option<&[Level]>, Option<ComponentId>),
@@ -215,6 +218,11 @@ impl Trial {
         setting: Setting<'_>,
     ) -> Result<Explored<Option<Witness>>> {
         let budget = setting.budget;
+        if let Some(search) = &self.fates
+            && let Some((is_breached, _)) = search.find(drawn, false, setting)?
+        {
+            return Ok(Explored::Done(is_breached.then_some(Witness::Bare)));
+        }
         Ok(match &self.method {
             Method::Trace(search) => {
                 search.find(drawn, hints.0, allowance, limit, budget)?.map(|path| path.map(Witness::Path))
@@ -253,7 +261,12 @@ impl Trial {
     }
 
     /// The engines know no soft formulas, so they seek a witness that meets them all.
-    fn ask_engines(&self, drawn: Drawn<'_>, allowance: u64, setting: Setting<'_>) -> Result<Explored<Option<Witness>>> {
+    pub(super) fn ask_engines(
+        &self,
+        drawn: Drawn<'_>,
+        allowance: u64,
+        setting: Setting<'_>,
+    ) -> Result<Explored<Option<Witness>>> {
         let may_overrule = self.query.soft().iter().any(|soft| soft.weight.0 <= allowance);
         if may_overrule && self.query.scenario.update.has_single_steps() {
             return Ok(Explored::TooManyStates);

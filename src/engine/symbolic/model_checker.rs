@@ -53,6 +53,10 @@ impl ModelChecker {
         })
     }
 
+    pub fn without_pruning(self) -> Self {
+        Self { prunes: false, ..self }
+    }
+
     fn system<'a>(&'a self, scenario: &'a Scenario, candidates: &Bdd) -> Result<System<'a>> {
         System::new(&self.variables, scenario, &self.components, candidates)
     }

@@ -16,6 +16,8 @@ use crate::question::{Property, Query, Scenario};
 
 /// A run is given up once so many rounds over all components have settled no candidate.
 const MOST_IDLE_ROUNDS: usize = 3;
+/// It is also given up after so many steps of the diagrams, since the candidates' runs can part ways without end.
+const MOST_WORK_OF_RUN: u64 = 3_000_000;
 /// Up to so many states are each asked whether they are in an attractor.
 const MOST_TRIED_STATES: usize = 256;
 /// A trial on a part of the network is made only if it stands for so many states.
@@ -153,12 +155,17 @@ impl LongRun<'_> {
         let mut lost = self.system.none();
         let mut run = system.one_each(start)?;
         let mut idle_rounds = 0;
+        let manager = &system.variables.manager;
+        let began = manager.work();
         while !run.is_false() && idle_rounds < MOST_IDLE_ROUNDS {
             let before = lost.clone();
             for flip in self.flips.iter().rev() {
                 run = run.minus(&flip.enabled)?.or(&flip.image(&run, Direction::Forward)?)?;
                 lost = lost.or(&self.sharing(&run, doomed)?)?;
                 run = run.minus(doomed)?;
+                if manager.work() - began > MOST_WORK_OF_RUN {
+                    return Ok(lost);
+                }
             }
             let resting = system.steady(&run)?;
             lost = lost.or(&system.colours(&resting.minus(goal)?)?)?;

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::heading::{heading_with_count, part_line, table};
-use crate::analysis::{Count, Holds, Prediction, Predictions, Suggestions};
-use crate::present::{Text, readable, share, wording};
+use crate::analysis::{Count, Prediction, Predictions, Suggestions};
+use crate::present::{Text, share, wording};
 use crate::question::Question;
 use crate::study::Study;
 
@@ -16,13 +16,7 @@ pub(crate) fn predictions(study: &Study, asked: &Question, found: &Predictions) 
         writeln!(out, "{}", wording::estimate(estimate, "solution"));
     }
     let row = |(at, each): (usize, &Prediction)| {
-        let verdict = match (each.holds, &each.count) {
-            (Holds::All, _) => "always holds".into(),
-            (Holds::None, _) => "never holds".into(),
-            (Holds::Some, Some(count)) => format!("holds in {}", readable(count)),
-            (Holds::Some, None) => "holds in some".into(),
-            (Holds::Undecided, _) => if each.proportion.is_some() { "not proved" } else { "undecided" }.to_owned(),
-        };
+        let verdict = wording::verdict(each);
         let interval = each.proportion.filter(|it| !it.is_exact()).map(|it| it.range());
         let margin = each.margin.map(|margin| margin.to_string());
         [each.proportion.map(|it| it.brief()), interval, Some(verdict), margin, Some(part_line(asked, ids[at]))]
@@ -30,7 +24,7 @@ pub(crate) fn predictions(study: &Study, asked: &Question, found: &Predictions) 
     };
     let rows = found.likeliest_first().map(row).filter(|_| found.has_solutions).collect_vec();
     if !rows.is_empty() {
-        write!(out, "\n{}", table(["share", "95% interval", "proved", "margin", "prediction"], &rows));
+        write!(out, "\n{}", table(&["share", "95% interval", "proved", "margin", "prediction"], &rows));
     }
     if found.predictions.iter().any(|each| each.margin.is_some()) {
         writeln!(out, "\nA margin is how much more than the best a fit must cost to say otherwise.");
@@ -48,12 +42,25 @@ pub(crate) fn suggestions(study: &Study, found: &Suggestions) -> Text {
         writeln!(out, "{}", wording::open_experiments(found));
     }
     for (rank, each) in (1..).zip(&found.suggestions) {
-        writeln!(out, "\n{rank}. {} ({:.2} bits)", wording::experiment(&study.question.model, each), each.bits);
+        let together = each
+            .bits_together
+            .filter(|_| rank > 1)
+            .map(|bits| format!("; {bits:.2} with those above"))
+            .unwrap_or_default();
+        writeln!(
+            out,
+            "\n{rank}. {} ({:.2} bits{together})",
+            wording::experiment(&study.question.model, each),
+            each.bits
+        );
         for (answer, outcome) in ["yes", "no "].iter().zip(&each.outcomes) {
             let estimated = outcome.proportion.filter(|it| !it.is_exact()).map(|it| it.to_string());
             let left = estimated.or_else(|| found.share_of(outcome).map(|(part, whole)| share(&part, &whole)));
             writeln!(out, "   {answer} {:>6}  add {}", left.unwrap_or_default(), outcome.constraint);
         }
+    }
+    if found.suggestions.iter().any(|each| each.departure.is_none()) {
+        writeln!(out, "\nIn the solutions that say neither yes nor no, cells can end both ways, or keep changing.");
     }
     if let Some(stop) = &found.stopped {
         writeln!(out, "\nPARTIAL: stopped by {stop} before every experiment was tried.");

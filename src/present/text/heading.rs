@@ -89,11 +89,11 @@ pub(super) fn sections(sections: Vec<(String, Vec<String>)>) -> String {
 }
 
 /// Rows under their titles, in columns that line up. A column that is empty in every row is left out.
-pub(super) fn table<const COLUMNS: usize>(titles: [&str; COLUMNS], rows: &[[String; COLUMNS]]) -> String {
-    let titles = titles.map(str::to_owned);
-    let lines = || [&titles].into_iter().chain(rows);
-    let columns = (0..COLUMNS).filter(|&at| rows.iter().any(|row| !row[at].is_empty()));
+pub(super) fn table(titles: &[impl ToString], rows: &[impl AsRef<[String]>]) -> String {
+    let titles = titles.iter().map(ToString::to_string).collect_vec();
+    let lines = || [&titles[..]].into_iter().chain(rows.iter().map(AsRef::as_ref));
+    let columns = (0..titles.len()).filter(|&at| rows.iter().any(|row| !row.as_ref()[at].is_empty()));
     let columns = columns.map(|at| (at, lines().map(|row| row[at].chars().count()).max().unwrap_or(0))).collect_vec();
-    let line = |row: &[String; COLUMNS]| columns.iter().map(|&(at, width)| format!("{:width$}", row[at])).join("  ");
+    let line = |row: &[String]| columns.iter().map(|&(at, width)| format!("{:width$}", row[at])).join("  ");
     lines().map(|row| format!("{}\n", line(row).trim_end())).collect()
 }

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::CegarSpace;
 use crate::base::{Budget, Result};
+use crate::engine::cegar::Candidate;
 use crate::engine::schedule::batch;
 use crate::engine::{Complete, Setting};
 use crate::logic::{Lit, Oracle, Patience, each_possible};
@@ -14,16 +15,16 @@ use crate::model::{ComponentId, Level, Levels};
 use crate::question::Query;
 use crate::rules::{Action, Style};
 use crate::semantics::Parametrisation;
-use crate::space::{Fact, Role, Share};
+use crate::space::{Fact, Role, Share, Solution};
 
 const HURRIED: Patience = Patience { conflicts: 300, decisions: None };
 
-/// A further constraint, as far as it is decided.
+/// Some further constraints, as far as they are decided.
 struct Prediction {
     position: usize,
-    query: Query,
-    /// Whether it holds in the first solution, and a literal that asks for a solution with the other outcome.
-    first_outcome: Option<(bool, Lit)>,
+    queries: Vec<Query>,
+    /// The literal that asks for a solution with the outcome that is not yet seen.
+    other_outcome: Option<Lit>,
 }
 
 impl CegarSpace<'_> {
@@ -40,7 +41,7 @@ impl CegarSpace<'_> {
         let mut patience = None;
         for (at, fact) in facts.iter().enumerate().filter(|(at, fact)| shares[*at].is_open(fact)) {
             let (lit, rank) = match *fact {
-                Fact::Holds(..) | Fact::Counted(_) => continue,
+                Fact::Holds(..) => continue,
                 // The roles of one influence exclude each other, so those that are asked for together are of different
                 // ones.
                 Fact::Role { target, regulator, role } => {
@@ -123,75 +124,95 @@ impl CegarSpace<'_> {
         let setting = self.task.setting;
         let mut items = Vec::new();
         for (position, fact) in facts.iter().enumerate() {
-            if let Fact::Holds(constraint, _) = fact
+            if let Fact::Holds(constraints, _) = fact
                 && shares[position].is_open(fact)
             {
                 items.push(vec![Prediction {
                     position,
-                    query: constraint.query(setting.network),
-                    first_outcome: None,
+                    queries: constraints.iter().map(|constraint| constraint.query(setting.network)).collect(),
+                    other_outcome: None,
                 }]);
             }
         }
         let Some(first) = self.first.clone().flatten().filter(|_| !items.is_empty()) else { return Ok(()) };
         let first = Complete::new(setting, Parametrisation::Rules(&first.rules));
         batch(budget, slice, items, |item, slice| {
-            let Prediction { position, query, first_outcome } = &mut item[0];
+            let Prediction { position, queries, other_outcome } = &mut item[0];
             slice.report(format!("prediction {}", *position + 1));
             self.limit_to(slice);
-            let (holds, otherwise) = match *first_outcome {
-                Some(known) => known,
-                None => {
-                    let holds = self.holds_in(&first.under(slice), query)?;
-                    *first_outcome.insert((holds, self.selector_for_other_outcome(query, holds)?))
-                }
-            };
             let share = &mut shares[*position];
-            *(if holds { &mut share.can_hold } else { &mut share.can_fail }) = Some(true);
-            let can_differ = if holds && query.names_states() {
-                self.can_fail_for_all_choices(query, otherwise)?
-            } else {
-                self.find(&[otherwise])?.is_some()
+            let holds = match (share.can_hold, share.can_fail) {
+                (Some(true), _) => true,
+                (_, Some(true)) => false,
+                _ => self.holds_in(&first.under(slice), queries)?,
             };
+            *(if holds { &mut share.can_hold } else { &mut share.can_fail }) = Some(true);
+            let otherwise = match *other_outcome {
+                Some(known) => known,
+                None => *other_outcome.insert(self.selector_for_other_outcome(queries, holds)?),
+            };
+            let can_differ = self.with_other_outcome(queries, holds, otherwise)?.is_some();
             *(if holds { &mut share.can_fail } else { &mut share.can_hold }) = Some(can_differ);
             self.solver.cnf().add(&[-otherwise]);
             Ok(())
         })
     }
 
-    fn selector_for_other_outcome(&mut self, query: &Query, holds: bool) -> Result<Lit> {
+    /// A solution in which one of `queries` fails, if there is one.
+    pub fn solution_without(&mut self, queries: &[Query]) -> Result<Option<Solution>> {
+        self.find_first()?;
+        let otherwise = self.selector_for_other_outcome(queries, true)?;
+        self.with_other_outcome(queries, true, otherwise)?.map(|candidate| self.checked(candidate)).transpose()
+    }
+
+    fn selector_for_other_outcome(&mut self, queries: &[Query], holds: bool) -> Result<Lit> {
+        let otherwise = self.solver.cnf().fresh_reluctant();
         if !holds {
-            self.solver.selector(None, query.clone())
-        } else if query.names_states() {
-            // The solver has one choice of the named states, and so cannot say that none will do.
-            Ok(self.solver.cnf().fresh_reluctant())
+            for query in queries {
+                let selector = self.solver.selector(None, query.clone())?;
+                self.solver.cnf().add(&[-otherwise, selector]);
+            }
+        // The solver has one choice of the named states, and so cannot say that none will do.
+        } else if !queries.iter().any(Query::names_states) {
+            let failures = queries.iter().map(|query| self.solver.selector(None, query.clone().opposite()));
+            let clause: Vec<_> = failures.chain([Ok(-otherwise)]).try_collect()?;
+            self.solver.cnf().add(&clause);
+        }
+        Ok(otherwise)
+    }
+
+    fn with_other_outcome(&mut self, queries: &[Query], holds: bool, otherwise: Lit) -> Result<Option<Candidate>> {
+        if holds && queries.iter().any(Query::names_states) {
+            self.failing_for_all_choices(queries, otherwise)
         } else {
-            self.solver.selector(None, query.clone().opposite())
+            self.find(&[otherwise])
         }
     }
 
     /// Tries one solution after another. Those that are done with are ruled out while `untried` is assumed.
-    fn can_fail_for_all_choices(&mut self, query: &Query, untried: Lit) -> Result<bool> {
+    fn failing_for_all_choices(&mut self, queries: &[Query], untried: Lit) -> Result<Option<Candidate>> {
         let slice = &self.slice.clone();
         while let Some(candidate) = self.find(&[untried])? {
             let rules = &candidate.rules;
             if !self.holds_in(
                 &Complete::new(Setting { budget: slice, ..self.task.setting }, Parametrisation::Rules(rules)),
-                query,
+                queries,
             )? {
-                return Ok(true);
+                return Ok(Some(candidate));
             }
             let differences = self.solver.differences(rules)?;
             self.solver.cnf().add(&[&[-untried], &differences[..]].concat());
         }
-        Ok(false)
+        Ok(None)
     }
 
-    /// Whether `query` holds in a `solution`, under a choice of the named states that makes it one, or a best fit.
-    fn holds_in(&mut self, solution: &Complete<'_>, query: &Query) -> Result<bool> {
-        let own = std::slice::from_ref(query);
-        if !query.names_states() {
-            return solution.holds(own);
+    /// Whether the queries `own` hold in a `solution`, under a choice of the named states that makes it one, or a best fit.
+    fn holds_in(&mut self, solution: &Complete<'_>, own: &[Query]) -> Result<bool> {
+        if !own.iter().any(Query::names_states) {
+            return own
+                .chunks(1)
+                .map(|query| solution.holds(query))
+                .process_results(|mut each| each.all(|holds| holds));
         }
         let question = self.question;
         let queries = question.queries();

@@ -49,7 +49,7 @@ impl<'a> PlannedSpace<'a> {
         network.ids().any(|id| network.is_narrowed(id))
     }
 
-    fn estimates(&self) -> bool {
+    pub(super) fn estimates(&self) -> bool {
         self.plan.estimating != Estimating::Never && self.can_draw()
     }
 
@@ -152,7 +152,8 @@ impl<'a> PlannedSpace<'a> {
     /// The draws, which are made on first use. There are none if there is no solution.
     pub(super) fn draws(&mut self) -> Result<Option<&mut SampledSpace<'a>>> {
         if self.estimates.draws.is_none() {
-            let draws = self.options.estimate.filter(|&draws| draws > 0).unwrap_or(USUAL_DRAWS);
+            let usual = if self.study.question.model.unknowns().next().is_some() { USUAL_DRAWS } else { 1 };
+            let draws = self.options.estimate.filter(|&draws| draws > 0).unwrap_or(usual);
             let batch = Batch {
                 draws,
                 seed: self.options.seed,
@@ -169,16 +170,10 @@ impl<'a> PlannedSpace<'a> {
         Ok(self.estimates.draws.as_mut().and_then(Option::as_mut).map(|draws| draws.limit_to(budget)))
     }
 
-    /// What the draws say of `facts`, unless there are none, or none are to be made. A ranking needs them regardless.
+    /// What the draws say of `facts`, unless there are none, or none are to be made.
     pub(super) fn drawn_shares(&mut self, facts: &[Fact<'_>]) -> Result<Option<Vec<Share>>> {
-        let is_ranked = facts.iter().any(|fact| matches!(fact, Fact::Counted(_)));
-        let is_estimated =
-            self.estimates() && facts.iter().any(|fact| matches!(fact, Fact::Holds(..) | Fact::Role { .. }));
-        if !is_estimated && !is_ranked {
+        if !self.estimates() || !facts.iter().any(|fact| matches!(fact, Fact::Holds(..) | Fact::Role { .. })) {
             return Ok(None);
-        }
-        if !self.can_draw() {
-            return self.shares_among_diverse(facts).map(Some);
         }
         let Some(draws) = self.draws()? else { return Ok(None) };
         let mut shares = vec![Share::default(); facts.len()];
@@ -195,17 +190,18 @@ impl<'a> PlannedSpace<'a> {
         Ok(Some(shares))
     }
 
-    /// Where nothing can be drawn, the solver's diverse solutions can still rank experiments.
-    fn shares_among_diverse(&mut self, facts: &[Fact<'_>]) -> Result<Vec<Share>> {
+    /// The draws for a ranking, which needs some even where no estimate is to be made. Where nothing can be drawn, the
+    /// solver's diverse solutions stand in.
+    pub(super) fn draws_to_rank(&mut self) -> Result<Option<&mut SampledSpace<'a>>> {
         const SOLUTIONS: usize = 24;
-        let solutions = self.take(Order::Diverse(self.options.seed), SOLUTIONS);
-        let solutions = self.caught(solutions)?.unwrap_or_default();
-        let mut shares = vec![Share::default(); facts.len()];
-        let mut draws = SampledSpace::of(&self.study.question, &solutions, self.options, &self.budget())?;
-        let ended = draws.shares(facts, &mut shares);
-        self.caught(ended)?;
-        self.estimates.draws = Some(Some(draws));
-        Ok(shares)
+        if (!self.can_draw() || self.draws()?.is_none()) && !matches!(self.estimates.draws, Some(Some(_))) {
+            let solutions = self.take(Order::Diverse(self.options.seed), SOLUTIONS);
+            let solutions = self.caught(solutions)?.filter(|solutions| !solutions.is_empty());
+            let draws = solutions.map(|it| SampledSpace::of(&self.study.question, &it, self.options, &self.budget()));
+            self.estimates.draws = Some(draws.transpose()?);
+        }
+        self.estimates.are_used = true;
+        self.draws()
     }
 
     /// Adds what the draws say to those `shares` that have no count.
@@ -214,6 +210,10 @@ impl<'a> PlannedSpace<'a> {
             self.estimates.are_used |= share.proportion.is_none() && drawn.proportion.is_some();
             share.add(drawn);
         }
+        self.note_disagreement();
+    }
+
+    pub(super) fn note_disagreement(&self) {
         if let Some(disagreement) = self.used_draws().filter(|_| self.estimates()).and_then(SampledSpace::disagreement)
         {
             self.budget.note(Topic::ChainsDisagree, disagreement);
@@ -222,11 +222,6 @@ impl<'a> PlannedSpace<'a> {
 
     fn used_draws(&self) -> Option<&SampledSpace<'a>> {
         self.estimates.draws.as_ref()?.as_ref().filter(|_| self.estimates.are_used)
-    }
-
-    /// How many solutions the shares so far are from, if they are not from all.
-    pub fn solutions_tried(&self) -> Option<usize> {
-        Some(self.used_draws()?.estimate().draws)
     }
 
     /// How the shares so far were estimated, if any was.

@@ -212,6 +212,14 @@ impl Encoder<'_> {
             let is_drawn = self.unroller.somewhere(&self.target(threshold, at_least, &[]), allows);
             self.unroller.require(&[space.always(id, level, !at_least), is_drawn]);
         }
+        // A component that only keeps itself where it is has no step either way, and so is not free.
+        let network = self.network();
+        for &threshold @ (id, level) in thresholds.iter().filter(|(id, _)| network.regulators(*id).contains(id)) {
+            let allows = &mut |_: &mut Cnf, id, level, at_least: bool| -space.always(id, level, !at_least);
+            let [rises, falls] = [(true, level - 1), (false, level)]
+                .map(|(rises, from)| self.unroller.somewhere(&self.target(threshold, rises, &[(id, from)]), allows));
+            self.unroller.require(&[space.always(id, level, true), space.always(id, level, false), rises, falls]);
+        }
         thresholds.retain(|&threshold| self.sees_all_of(threshold));
         self.close(&space, &thresholds).map(|()| space)
     }
