@@ -17,6 +17,7 @@ mod reason;
 mod relaxation;
 mod rule;
 mod state_search;
+mod steady_search;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ mod warm_up;
 
 pub(crate) use self::chain::Chain;
 pub(crate) use self::draws::{Purpose, in_parallel, random_stream};
+pub(crate) use self::explain::Explainer;
 pub(crate) use self::judge::{Draw, Judge};
 pub(crate) use self::prior::Prior;
 pub(crate) use self::reason::{Look, NO_LEVEL, Reason, all_levels, intersect};

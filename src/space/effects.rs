@@ -19,7 +19,7 @@ pub(super) use self::drawn::among_draws;
 use super::Share;
 use crate::base::{Budget, Result};
 use crate::engine::Setting;
-use crate::engine::sampling::{Drawn, NO_LEVEL, Reason, Trial};
+use crate::engine::sampling::{Drawn, NO_LEVEL, Reason, Explainer};
 use crate::model::{ComponentId, Level, LevelRange, Levels, Network};
 use crate::question::{Aim, Query};
 use crate::sets::Solutions;
@@ -167,8 +167,8 @@ struct Verdict {
 }
 
 /// The trials of `queries`. What is forbidden comes first, since a failure there has the better reason.
-fn trials(network: &Network, queries: Vec<Query>) -> Vec<Trial> {
-    queries.into_iter().sorted_by_key(Query::is_wanted).map(|query| Trial::new(network, query)).collect()
+fn trials(network: &Network, queries: Vec<Query>) -> Vec<Explainer> {
+    queries.into_iter().sorted_by_key(Query::is_wanted).map(|query| Explainer::new(network, query)).collect()
 }
 
 fn all_that_is_read(network: &Network, query: &Query) -> Reason {
@@ -176,10 +176,15 @@ fn all_that_is_read(network: &Network, query: &Query) -> Reason {
 }
 
 /// Unless it `must_decide`, this may give `None`.
-fn judge(trials: &[Trial], drawn: Drawn<'_>, must_decide: bool, setting: Setting<'_>) -> Result<Option<Verdict>> {
+fn judge(trials: &[Explainer], drawn: Drawn<'_>, must_decide: bool, setting: Setting<'_>) -> Result<Option<Verdict>> {
     let network = setting.network;
     let mut all = Some(Verdict { works: true, reason: Reason::none(network), is_coarse: false });
+    let mut failure: Option<Verdict> = None;
     for trial in trials {
+        // Of two failures, the one with the smaller reason rules out more.
+        if failure.is_some() && !trial.is_quick() {
+            continue;
+        }
         let Some((works, reason)) = trial.explain(drawn, must_decide, setting)? else {
             all = None;
             continue;
@@ -187,14 +192,14 @@ fn judge(trials: &[Trial], drawn: Drawn<'_>, must_decide: bool, setting: Setting
         let is_coarse = reason.is_none();
         let reason = reason.unwrap_or_else(|| all_that_is_read(network, &trial.query));
         if !works {
-            return Ok(Some(Verdict { works, reason, is_coarse }));
-        }
-        if let Some(all) = &mut all {
+            failure.take_if(|known| known.reason.size(network) > reason.size(network));
+            failure.get_or_insert(Verdict { works, reason, is_coarse });
+        } else if let Some(all) = &mut all {
             all.reason.add(reason);
             all.is_coarse |= is_coarse;
         }
     }
-    Ok(all)
+    Ok(failure.or(all))
 }
 
 impl Effect {

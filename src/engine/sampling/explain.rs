@@ -4,83 +4,108 @@ use itertools::Itertools;
 
 use super::reason::{Reason, Shift, Slicer};
 use super::rule::Drawn;
+use super::steady_search::SteadySearch;
 use super::trial::Trial;
 use crate::base::Result;
 use crate::engine::{Complete, Setting};
 use crate::logic::Formula;
-use crate::model::{StateTest, Update};
+use crate::model::{Network, StateTest, Update};
+use crate::question::Query;
 use crate::semantics::{Explored, Parametrisation, Witness};
 
-/// A quick search for a state takes at most so many tries where the outcome must be decided.
-const MOST_TRIES: usize = 1000;
+/// A quick search visits at most so many states where the outcome must be decided.
+const MOST_STATES: usize = 300;
 
-impl Trial {
+/// One query, prepared for many networks.
+pub(crate) struct Explainer {
+    pub query: Query,
+    method: Method,
+}
+
+enum Method {
+    Steady(SteadySearch),
+    /// With the levels that it forbids to reach, if that is all it says.
+    Trial(Box<Trial>, Option<Formula<StateTest>>),
+}
+
+impl Explainer {
+    pub fn new(network: &Network, query: Query) -> Self {
+        let series = query.series().filter(|series| series.avoid == Formula::Constant(false) && series.windows.is_empty());
+        let goal = series.and_then(|series| series.waypoints.iter().exactly_one().ok());
+        let steady = &Formula::Atom(StateTest::Steady);
+        let is_any_state = series.is_some_and(|series| series.bound == Some(0)) && query.scenario.start == query.scenario.starting_anywhere().start;
+        let at_rest = goal.filter(|goal| is_any_state && goal.conjuncts().contains(steady));
+        let levels = at_rest.map(|goal| Formula::all(goal.conjuncts().iter().filter(|&part| part != steady).cloned()));
+        let method = match levels.filter(Formula::tests_only_levels) {
+            Some(levels) => Method::Steady(SteadySearch::new(network, levels)),
+            None => {
+                let forbidden = goal.filter(|goal| !query.is_wanted() && goal.tests_only_levels()).cloned();
+                Method::Trial(Box::new(Trial::new(network, query.clone())), forbidden)
+            }
+        };
+        Self { query, method }
+    }
+
+    /// Whether it has a reason for either outcome, at little cost.
+    pub fn is_quick(&self) -> bool {
+        matches!(self.method, Method::Steady(_))
+    }
+
     /// Whether the query holds, with a reason if there is a better one than all that it reads. Unless it `must_decide`,
     /// the outcome may stay open.
-    pub fn explain(
+    pub fn explain(&self, drawn: Drawn<'_>, must_decide: bool, setting: Setting<'_>) -> Result<Option<(bool, Option<Reason>)>> {
+        let query = &self.query;
+        let found = match &self.method {
+            Method::Steady(search) => search.find(drawn, &query.scenario, setting.budget)?.map(|(found, reason)| (found, Some(reason))),
+            Method::Trial(trial, _) if let Some(search) = &trial.fates => search.find(drawn, must_decide, setting)?,
+            Method::Trial(trial, forbidden) => self.by_trial(trial, forbidden.as_ref(), drawn, must_decide, setting)?,
+        };
+        let found = match found {
+            None if must_decide => Some((self.exactly(drawn, setting)?.is_some(), None)),
+            found => found,
+        };
+        Ok(found.map(|(is_there, reason)| (is_there == query.is_wanted(), reason)))
+    }
+
+    fn exactly(&self, drawn: Drawn<'_>, setting: Setting<'_>) -> Result<Option<Witness>> {
+        Complete::new(setting, Parametrisation::Drawn(&drawn)).witness(&self.query)
+    }
+
+    /// Whether the property is there.
+    fn by_trial(
         &self,
+        trial: &Trial,
+        forbidden: Option<&Formula<StateTest>>,
         drawn: Drawn<'_>,
         must_decide: bool,
         setting: Setting<'_>,
     ) -> Result<Option<(bool, Option<Reason>)>> {
-        let query = &self.query;
-        let slicer = || Slicer::new(drawn, &query.scenario);
-        let exactly = || Complete::new(setting, Parametrisation::Drawn(&drawn)).witness(query);
-        if let Some(search) = &self.fates {
-            return Ok(match search.find(drawn, must_decide, setting)? {
-                Some((is_breached, reason)) => Some((!is_breached, reason)),
-                None if must_decide => Some((exactly()?.is_none(), None)),
-                None => None,
-            });
-        }
-        let goal = self.forbidden_goal();
-        if let Some((goal, false)) = &goal {
-            let dynamics = drawn.dynamics(&query.scenario);
-            let region = dynamics.trap_space_around(query.scenario.start_ranges(drawn.network));
+        let scenario = &self.query.scenario;
+        if let Some(goal) = forbidden {
+            let dynamics = drawn.dynamics(scenario);
+            let region = dynamics.trap_space_around(scenario.start_ranges(drawn.network));
             if !dynamics.may_hold(goal, &region) {
-                return Ok(Some((true, Some(slicer().of_missing(goal, region)))));
+                return Ok(Some((false, Some(Slicer::new(drawn, scenario).of_missing(goal, region)))));
             }
         }
-        let found = match self.search(
-            drawn,
-            (None, None),
-            0,
-            if must_decide { MOST_TRIES } else { setting.tuning().states_of_draw },
-            setting,
-        )? {
+        let limit = if must_decide { MOST_STATES } else { setting.tuning().states_of_draw };
+        let found = match trial.search(drawn, (None, None), 0, limit, setting)? {
             Explored::Done(found) => found,
-            Explored::TooManyStates if must_decide => exactly()?,
-            Explored::TooManyStates => match self.ask_engines(drawn, 0, setting)? {
+            Explored::TooManyStates if must_decide => self.exactly(drawn, setting)?,
+            Explored::TooManyStates => match trial.ask_engines(drawn, 0, setting)? {
                 Explored::Done(found) => found,
                 Explored::TooManyStates => return Ok(None),
             },
         };
-        let reason = match (found.as_ref().and_then(Witness::path), &goal) {
-            (Some(path), Some((formula, true))) => Some(slicer().of_steady_state(formula, &path.start)),
-            (Some(path), Some((goal, false))) if query.scenario.update == Update::Asynchronous => {
-                let mut state = path.start.clone();
-                let shifts = path.steps.iter().flatten().map(|step| {
-                    let from = std::mem::replace(&mut state[step.component], step.to);
-                    Shift { component: step.component, before: (from, from), rises: step.to > from }
-                });
-                Some(slicer().of_trace(goal, &shifts.collect_vec(), &state))
-            }
-            _ => None,
-        };
-        Ok(Some((found.is_some() == query.is_wanted(), reason)))
-    }
-
-    /// If the query forbids to reach some levels, or to have them in a steady state: those, and whether it is the latter.
-    fn forbidden_goal(&self) -> Option<(Formula<StateTest>, bool)> {
-        let scenario = &self.query.scenario;
-        let series =
-            self.query.series().filter(|series| !self.query.is_wanted() && series.avoid == Formula::Constant(false))?;
-        let ([goal], []) = (&series.waypoints[..], &series.windows[..]) else { return None };
-        let steady = Formula::Atom(StateTest::Steady);
-        let is_any_steady = series.bound == Some(0)
-            && goal.conjuncts().contains(&steady)
-            && scenario.start == scenario.starting_anywhere().start;
-        let goal = Formula::all(goal.conjuncts().iter().filter(|&part| !is_any_steady || *part != steady).cloned());
-        goal.tests_only_levels().then_some((goal, is_any_steady))
+        let run = found.as_ref().and_then(Witness::path).zip(forbidden).filter(|_| scenario.update == Update::Asynchronous);
+        let reason = run.map(|(path, goal)| {
+            let mut state = path.start.clone();
+            let shifts = path.steps.iter().flatten().map(|step| {
+                let from = std::mem::replace(&mut state[step.component], step.to);
+                Shift { component: step.component, before: (from, from), rises: step.to > from }
+            });
+            Slicer::new(drawn, scenario).of_trace(goal, &shifts.collect_vec(), &state)
+        });
+        Ok(Some((found.is_some(), reason)))
     }
 }

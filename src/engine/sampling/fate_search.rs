@@ -135,7 +135,7 @@ impl Steering<'_> {
     fn begin(&mut self, keeps_way: bool) {
         self.slicer.reason = Reason::none(self.network());
         self.keeps_way = keeps_way;
-        self.subspaces_left = MOST_SUBSPACES[usize::from(self.must_decide)];
+        self.subspaces_left = MOST_SUBSPACES[usize::from(self.must_decide && self.search.scenario.update.has_single_steps())];
     }
 
     fn among_all(&mut self) -> Result<Option<bool>> {
@@ -203,20 +203,11 @@ impl Steering<'_> {
 
     /// Takes a step of `id` that all of `ranges` can take, if there is one.
     fn shift(&mut self, id: ComponentId, ranges: &mut [LevelRange], shifts: &mut Vec<Shift>) -> bool {
-        let before @ (lowest, highest) = ranges[id];
         self.looks += 1;
-        let mut is_drawn = |own, side| {
-            ranges[id] = (own, own);
-            self.slicer.is_drawn(id, side, ranges)
-        };
-        let rises = lowest < self.network()[id].max && is_drawn(lowest, (lowest + 1, true));
-        let moves = rises || highest > 0 && is_drawn(highest, (highest, false));
-        let shift = Shift { component: id, before, rises };
-        ranges[id] = if moves { shift.after() } else { before };
-        if moves {
-            shifts.push(shift);
-        }
-        moves
+        let Some(shift) = self.slicer.shift(id, ranges) else { return false };
+        ranges[id] = shift.after();
+        shifts.push(shift);
+        true
     }
 
     /// Takes all steps that narrow a range.

@@ -45,6 +45,11 @@ pub(super) struct Shift {
 }
 
 impl Shift {
+    /// The side of a level to which the component is drawn.
+    pub fn side(self) -> (Level, bool) {
+        if self.rises { (self.before.0 + 1, true) } else { (self.before.1, false) }
+    }
+
     pub fn after(self) -> LevelRange {
         let (lowest, highest) = self.before;
         if self.rises { (lowest + 1, highest.max(lowest + 1)) } else { (lowest.min(highest - 1), highest - 1) }
@@ -84,6 +89,12 @@ impl Reason {
         reason
     }
 
+    /// The number of clamps that it does not tolerate.
+    pub fn size(&self, network: &Network) -> usize {
+        let refused = |(id, &(lowest, highest)): (ComponentId, &LevelRange)| network[id].max + 1 - (highest + 1).saturating_sub(lowest);
+        network.ids().zip(&self.tolerated).map(refused).map(usize::from).sum()
+    }
+
     pub fn add(&mut self, other: Self) {
         intersect(&mut self.tolerated, &other.tolerated);
         self.looks.extend(other.looks);
@@ -119,6 +130,19 @@ impl<'a> Slicer<'a> {
     /// Whether the target of `id` is on one `side` of a level throughout `ranges`.
     pub fn is_drawn(&self, id: ComponentId, (level, at_least): (Level, bool), ranges: &[LevelRange]) -> bool {
         (self.drawn.extreme(id, ranges, !at_least) >= level) == at_least
+    }
+
+    /// The step of `id` that all of `ranges` can take, if there is one. The ranges end as they were.
+    pub fn shift(&self, id: ComponentId, ranges: &mut [LevelRange]) -> Option<Shift> {
+        let before @ (lowest, highest) = ranges[id];
+        let mut is_drawn = |own, side| {
+            ranges[id] = (own, own);
+            self.is_drawn(id, side, ranges)
+        };
+        let rises = lowest < self.drawn.network[id].max && is_drawn(lowest, (lowest + 1, true));
+        let moves = rises || highest > 0 && is_drawn(highest, (highest, false));
+        ranges[id] = before;
+        moves.then_some(Shift { component: id, before, rises })
     }
 
     fn need(&mut self, needs: &mut Needs, id: ComponentId, range: LevelRange) {
@@ -166,7 +190,7 @@ impl<'a> Slicer<'a> {
     }
 
     /// Adds what draws `id` to one `side` while it is at the level `own`.
-    fn add_target(
+    pub fn add_target(
         &mut self,
         id: ComponentId,
         own: Level,
@@ -207,17 +231,22 @@ impl<'a> Slicer<'a> {
 
     /// Takes `ranges` and their `needs` back to before the `shifts`.
     pub fn undo(&mut self, shifts: &[Shift], ranges: &mut [LevelRange], needs: &mut Needs) {
-        for &Shift { component, before: (lowest, highest), rises } in shifts.iter().rev() {
-            ranges[component] = (lowest, highest);
-            let (least, most) = needs[component];
-            if rises && least > lowest {
-                needs[component] = (lowest, most);
-                self.add_target(component, lowest, (lowest + 1, true), ranges, needs);
-            } else if !rises && most < highest {
-                needs[component] = (least, highest);
-                self.add_target(component, highest, (highest, false), ranges, needs);
-            }
+        for &shift in shifts.iter().rev() {
+            self.undo_one(shift, ranges, needs);
         }
+    }
+
+    /// Says whether the shift was needed.
+    pub fn undo_one(&mut self, shift: Shift, ranges: &mut [LevelRange], needs: &mut Needs) -> bool {
+        let Shift { component, before: (lowest, highest), rises } = shift;
+        ranges[component] = shift.before;
+        let (least, most) = needs[component];
+        let is_needed = if rises { least > lowest } else { most < highest };
+        if is_needed {
+            needs[component] = if rises { (lowest, most) } else { (least, highest) };
+            self.add_target(component, if rises { lowest } else { highest }, shift.side(), ranges, needs);
+        }
+        is_needed
     }
 
     /// Relies on all that the `moving` components do within `ranges`, and adds what they read to `needs`.
