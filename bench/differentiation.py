@@ -3,8 +3,8 @@
     python bench/differentiation.py SYNTH
 
 A graph gets a hidden majority rule for each gene, and a switch of two genes on top that decides between two steady
-states. A root, a state on each branch and the two ends are half measured. Each branch must reach its own end and not the
-other. All rules are then forgotten, so every study has a solution.
+states. A root, a state on each branch and the two ends are half measured. Each branch must reach its own end and not
+the other. All rules are then forgotten, so every study has a solution.
 """
 
 import random
@@ -46,7 +46,7 @@ def study(rng: random.Random, genes: int) -> Json:
         states[f"F{branch}"] = settled(regulators, states[branch], genes)
     measured = rng.sample(list(regulators), genes // 2)
     constraints: list[Json] = []
-    for own, other in ["AB", "BA"]:
+    for own, other in [("A", "B"), ("B", "A")]:
         constraints += [{"steady": f"@F{own}"}, {"reach": f"@{own}", "from": "@Root"}]
         constraints += [{"reach": f"@F{own}", "from": f"@{own}"}, {"never": f"@F{other}", "from": f"@{own}"}]
     return {

@@ -9,6 +9,7 @@ import json
 from typing import Any
 
 from . import _native, records
+from ._experiments import Aim, Choice, Design
 from ._inputs import Measurements, Options
 from .errors import (
     CrossCheckError,
@@ -34,6 +35,7 @@ from .findings import (
     Traces,
 )
 from .model import Model
+from .perturbations import Interventions, Screen, WhyNot
 from .question import Fit, Question
 from .solution import Solution
 from .solutions import Solutions
@@ -41,14 +43,18 @@ from .unfolding import Unfolding
 
 __version__ = _native.version()
 __all__ = [
+    "Aim",
     "Attractors",
+    "Choice",
     "CrossCheckError",
+    "Design",
     "Explanation",
     "Findings",
     "Fit",
     "Funnel",
     "Info",
     "InputError",
+    "Interventions",
     "Measurements",
     "Model",
     "Options",
@@ -58,6 +64,7 @@ __all__ = [
     "Predictions",
     "Question",
     "Reduction",
+    "Screen",
     "Share",
     "Solution",
     "Solutions",
@@ -68,6 +75,7 @@ __all__ = [
     "SynthWarning",
     "Traces",
     "Unfolding",
+    "WhyNot",
     "example",
     "records",
     "schema",

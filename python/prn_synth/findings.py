@@ -73,10 +73,12 @@ class _Tabular(Findings):
         return self._table().frame()
 
     def _repr_html_(self) -> str | None:
-        if not (table := self._shown()).rows:
-            return None
+        table = self._shown()
+        return table.html() + self._as_text() if table.rows else None
+
+    def _as_text(self) -> str:
         partial = "<p><strong>Partial: a limit stopped the work.</strong></p>" if self.partial else ""
-        return f"{partial}{table.html()}<details><summary>As text</summary><pre>{escape(self.text)}</pre></details>"
+        return f"{partial}<details><summary>As text</summary><pre>{escape(self.text)}</pre></details>"
 
 
 class Attractors(_Tabular):

@@ -6,23 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from . import _cluster, _native, records
-from ._inputs import Constraints, Levels, Method, Names, Options, Path, constrained, levels_text, several, stated, whole
+from ._analyses import Analyses
+from ._experiments import ScopeAndOptions, plain_choice
+from ._inputs import Constraints, Levels, Method, Names, Options, Path, levels_text, several, stated, whole
 from ._tables import Table
 from .errors import InputError, StoppedError, SynthError, _warn, _warn_if_stopped
-from .findings import (
-    Explanation,
-    Found,
-    Funnel,
-    Predictions,
-    Reduction,
-    Share,
-    Suggestions,
-    Summary,
-    Traces,
-    _counted,
-    _known,
-    _Tabular,
-)
+from .findings import Explanation, Found, Funnel, Reduction, Share, Suggestions, Traces, _counted, _known, _Tabular
 from .model import Format, Model
 from .solution import Listing, Solution
 from .unfolding import Unfolding
@@ -32,7 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Question:
+class Question(Analyses):
     """What a parametrisation must do to be a solution. A question never changes, and can be pickled."""
 
     def __init__(
@@ -66,6 +55,9 @@ class Question:
         question = cls.__new__(cls)
         question._core = core
         return question
+
+    def _study(self) -> _native.Study:
+        return self._core
 
     @property
     def model(self) -> Model:
@@ -154,22 +146,12 @@ class Question:
         return list(map(Solution, self._core.select(selection, _native.Options(**options))))
 
     def sample(self, n: int = 1, **options: Unpack[Options]) -> list[Solution]:
-        """Random solutions, of which one may repeat. Where they cannot be counted, a warning says how they were drawn."""
+        """Random solutions, of which one may repeat. With no count, a warning says how they were drawn."""
         return list(map(Solution, self._core.sample(_amount("n", n), _native.Options(**options))))
 
     def share(self, **options: Unpack[Options]) -> Share:
         """The share of the admissible parametrisations that are solutions; exact where that is in reach."""
         return Share(self._core.share(_native.Options(**options)))
-
-    def summary(self, **options: Unpack[Options]) -> Summary:
-        """What the solutions share, and where they differ; counted where that is in reach, and otherwise estimated."""
-        return Summary(self._core.summary(_native.Options(**options)), self._core.model().parameter_names)
-
-    def predict(self, constraints: Constraints, **options: Unpack[Options]) -> Predictions:
-        """For each further constraint, the share of the solutions in which it holds, and what is proved of that."""
-        asked = constrained(_native.Question(self._core.model(), False), constraints, is_predicted=True)
-        _warn(asked.warnings())
-        return Predictions(self._core.predict(asked, _native.Options(**options)))
 
     def suggest(
         self,
@@ -178,28 +160,11 @@ class Question:
         measure: Names | None = None,
         bound: int | None = None,
         limit: int | None = 5,
-        **options: Unpack[Options],
+        **keywords: Unpack[ScopeAndOptions],
     ) -> Suggestions:
-        """The experiments that would split the solutions best, or with no count, some draws of them."""
-        design = (several(perturb), several(measure), whole("bound", bound))
+        """The experiments that would split the solutions best. It takes a `Choice` as keywords."""
+        design, options = plain_choice(perturb, measure, bound, keywords)
         return Suggestions(self._core.suggest(design, None, whole("limit", limit), _native.Options(**options)))
-
-    def report(
-        self,
-        path: Path,
-        *,
-        suggest: bool = False,
-        perturb: Names | None = None,
-        measure: Names | None = None,
-        bound: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        """Writes one self-contained HTML page. `perturb`, `measure` or `bound` implies `suggest`."""
-        design = (several(perturb), several(measure), whole("bound", bound))
-        wanted = suggest or design != ([], [], None)
-        stopped, unverified = self._core.report(path, design if wanted else None, _native.Options(**options))
-        _warn_if_stopped(stopped)
-        _warn(unverified)
 
     def explain(self, **options: Unpack[Options]) -> Explanation:
         """Why there is no solution, and what would help."""
@@ -250,7 +215,7 @@ class Question:
         return self._core.text().rstrip("\n")
 
 
-class Solutions:
+class Solutions(Analyses):
     """The solutions of a question. They are never listed unless asked for, so there can be any number.
 
     `&`, `|` and `-` combine complete sets of one model, and `==`, `<=` and `in` compare them. A set can be pickled.
@@ -316,7 +281,7 @@ class Solutions:
 
     def with_fewest_influences(self) -> "Solutions":
         """Those whose rules depend on as few influences as any solution's."""
-        self._complete()
+        self._study()
         return Solutions(self._core.with_fewest_influences())
 
     def __iter__(self) -> Iterator[Solution]:
@@ -368,14 +333,6 @@ class Solutions:
         """The admissible count, and what is left after each constraint."""
         return Funnel(self._core.funnel(_native.Options(reduction=self._reduction)))
 
-    def summary(self, **options: Unpack[Options]) -> Summary:
-        """What the solutions share, and where they differ."""
-        return Question._of(self._complete()).summary(**options)
-
-    def predict(self, constraints: Constraints, **options: Unpack[Options]) -> Predictions:
-        """For each further constraint, the solutions under which it holds."""
-        return Question._of(self._complete()).predict(constraints, **options)
-
     def suggest(
         self,
         *,
@@ -384,29 +341,16 @@ class Solutions:
         bound: int | None = None,
         limit: int | None = 5,
         client: "Client | None" = None,
-        **options: Unpack[Options],
+        **keywords: Unpack[ScopeAndOptions],
     ) -> Suggestions:
-        """The experiments that would split the solutions best, as `synth suggest`. A Dask `client` shares the work."""
-        study, design = self._complete(), (several(perturb), several(measure), whole("bound", bound))
+        """As `Question.suggest`. A Dask `client` shares the work."""
+        study = self._study()
+        design, options = plain_choice(perturb, measure, bound, keywords)
         settings = _native.Options(**options)
         counts = None if client is None else _cluster.predict(client, self._core, study.experiments(design), options)
         return Suggestions(study.suggest(design, counts, whole("limit", limit), settings))
 
-    def report(
-        self,
-        path: Path,
-        *,
-        suggest: bool = False,
-        perturb: Names | None = None,
-        measure: Names | None = None,
-        bound: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        """Writes one self-contained HTML page. `perturb`, `measure` or `bound` implies `suggest`."""
-        question = Question._of(self._complete())
-        question.report(path, suggest=suggest, perturb=perturb, measure=measure, bound=bound, **options)
-
-    def _complete(self) -> _native.Study:
+    def _study(self) -> _native.Study:
         if self.partial:
             reason = self._core.stopped()
             raise StoppedError(f"the set is partial, stopped by {reason}; `question.solve()` finishes it")
@@ -430,8 +374,8 @@ class Solutions:
     def __eq__(self, other: object) -> bool:
         if self is other or not isinstance(other, Solutions):
             return self is other
-        self._complete()
-        other._complete()
+        self._study()
+        other._study()
         try:
             return self <= other <= self
         except InputError:
@@ -445,13 +389,13 @@ class Solutions:
             raise TypeError("expected a Solution, or its parameters")
         found = self._core.contains([(name, list(targets)) for name, targets in tables.items()])
         if not found:
-            self._complete()
+            self._study()
         return found
 
     def __bool__(self) -> bool:
         """Whether there is a solution. A partial set that has none yet cannot tell."""
         if self._core.is_empty():
-            self._complete()
+            self._study()
             return False
         return True
 

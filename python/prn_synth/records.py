@@ -103,7 +103,25 @@ class Suggestion(TypedDict):
     fix: dict[str, int]
     measure: str
     bits: float
+    bits_together: NotRequired[float]
     outcomes: list[Outcome]
+
+
+class Portion(TypedDict):
+    count: int | None
+    share: float | None
+    interval: list[float] | None
+
+
+class Intervention(Portion):
+    fix: dict[str, int]
+
+
+class ScreenRow(TypedDict):
+    fix: dict[str, int]
+    measure: str
+    must: Portion
+    may: Portion
 
 
 class Step(TypedDict):

@@ -2,7 +2,9 @@
 
 mod answer;
 mod calls;
+mod experiments;
 mod model;
+mod question;
 mod study;
 mod unfolding;
 mod vocabulary;
@@ -18,9 +20,13 @@ mod _native {
     #[pymodule_export]
     use super::calls::{Options, Stop};
     #[pymodule_export]
+    use super::experiments::Screen;
+    #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
-    use super::study::{Question, Study};
+    use super::question::Question;
+    #[pymodule_export]
+    use super::study::Study;
     #[pymodule_export]
     use super::unfolding::Unfolding;
 

@@ -1,124 +1,17 @@
-//! Questions, and all that can be asked of them.
+//! All that can be asked of a question.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use prn_synth::{Best, BigUint, Budget, Design, Result, Selection, TableOptions, Unfold, Weight};
+use prn_synth::{Best, BigUint, Budget, Result, Selection, Unfold};
 use pyo3::prelude::*;
 
 use crate::answer::{Answer, Solution};
-use crate::calls::{Found, InputError, Options, Stop, call, choice, found, messages, raised};
+use crate::calls::{Found, InputError, Options, Stop, call, choice, found, raised};
+use crate::experiments::{PlainAim, PlainContents, PlainDesign, Screen};
 use crate::model::Model;
+use crate::question::Question;
 use crate::unfolding::Unfolding;
-
-/// Each method returns the question with one more thing.
-#[pyclass(frozen, module = "prn_synth._native")]
-pub struct Question(Arc<prn_synth::Question>);
-
-#[pymethods]
-impl Question {
-    #[new]
-    fn new(model: &Model, own_constraints: bool) -> Self {
-        let new = if own_constraints { prn_synth::Question::new } else { prn_synth::Question::about };
-        Self(Arc::new(new((*model.0).clone())))
-    }
-
-    fn goal(&self, py: Python<'_>, goal: String, bound: Option<usize>) -> PyResult<Self> {
-        self.with(py, move |question| question.goal(&goal, bound))
-    }
-
-    fn start_from(&self, py: Python<'_>, levels: String) -> PyResult<Self> {
-        self.with(py, move |question| question.start_from(&levels))
-    }
-
-    fn fix(&self, py: Python<'_>, levels: String) -> PyResult<Self> {
-        self.with(py, move |question| question.fix(&levels))
-    }
-
-    fn require(&self, py: Python<'_>, formula: String) -> PyResult<Self> {
-        self.with(py, move |question| question.require(&formula))
-    }
-
-    #[pyo3(signature = (name, content, table=None))]
-    fn constraints(&self, py: Python<'_>, name: String, content: Vec<u8>, table: Option<PlainTable>) -> PyResult<Self> {
-        self.with(py, move |question| question.measurements_from_bytes(&name, &content, &table_options(table)?))
-    }
-
-    fn read_constraints(&self, py: Python<'_>, path: PathBuf, table: Option<PlainTable>) -> PyResult<Self> {
-        self.with(py, move |question| question.read_measurements(path, &table_options(table)?))
-    }
-
-    fn best_fit(&self, py: Python<'_>, slack: f64) -> PyResult<Self> {
-        let slack =
-            Weight::new(slack).ok_or_else(|| InputError::new_err("slack: expected a cost from 0 up, such as 0.5"))?;
-        self.with(py, move |question| Ok(question.best_fit(slack)))
-    }
-
-    fn fewest_influences(&self, py: Python<'_>) -> PyResult<Self> {
-        self.with(py, |question| Ok(question.fewest_influences()))
-    }
-
-    fn constant_inputs(&self, py: Python<'_>) -> PyResult<Self> {
-        self.with(py, |question| Ok(question.constant_inputs()))
-    }
-
-    fn read_clauses(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        self.with(py, move |question| question.read_clauses(path))
-    }
-
-    fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        let question = self.0.clone();
-        call(py, move |_| Ok(messages(&question.warnings()[question.model().warnings().len()..])))
-    }
-}
-
-impl Question {
-    fn with(
-        &self,
-        py: Python<'_>,
-        change: impl FnOnce(prn_synth::Question) -> Result<prn_synth::Question> + Send + 'static,
-    ) -> PyResult<Self> {
-        let question = self.0.clone();
-        call(py, move |_| change(Arc::unwrap_or_clone(question)).map(Arc::new).map(Self))
-    }
-}
-
-/// How a table is to be taken. The name of the `confidence` is a path, unless its content follows.
-#[derive(Default, FromPyObject)]
-#[pyo3(from_item_all)]
-struct PlainTable {
-    steady_states: bool,
-    is_predicted: bool,
-    noisy: bool,
-    fractions: bool,
-    open_start: bool,
-    confidence: Option<(PathBuf, Option<Vec<u8>>)>,
-}
-
-fn table_options(plain: Option<PlainTable>) -> Result<TableOptions> {
-    let PlainTable { steady_states, is_predicted, noisy, fractions, open_start, confidence } =
-        plain.unwrap_or_default();
-    let mut options = if is_predicted { TableOptions::for_predictions() } else { TableOptions::default() };
-    options.steady_states = steady_states;
-    options.noisy = noisy;
-    options.fractions = fractions;
-    options.open_start = open_start;
-    match confidence {
-        Some((name, Some(content))) => options.confidence = Some((name.display().to_string(), content)),
-        Some((path, None)) => options.read_confidence(path)?,
-        None => {}
-    }
-    Ok(options)
-}
-
-/// What can be perturbed, what can be measured, and the bound.
-type PlainDesign = (Vec<String>, Vec<String>, Option<usize>);
-
-fn design(plain: PlainDesign) -> Design {
-    let mut design = Design::default();
-    (design.perturb, design.measure, design.bound) = plain;
-    design
-}
 
 /// The most solutions, the seed if they are to be diverse, and whether only those with the fewest influences count.
 type PlainSelection = (usize, Option<u64>, bool);
@@ -276,9 +169,33 @@ impl Study {
         self.ask(py, options, move |study, options, budget| study.predict(&asked, options, budget)).map(found)
     }
 
+    fn screen(&self, py: Python<'_>, plain: PlainDesign, options: &Options) -> PyResult<(Screen, Found)> {
+        let (screen, findings) =
+            self.ask(py, options, move |study, options, budget| study.screen(&plain.design(), options, budget))?;
+        Ok((Screen { screen: Arc::new(screen), study: self.0.clone() }, found(findings)))
+    }
+
+    fn intervene(&self, py: Python<'_>, plain: PlainAim, options: &Options) -> PyResult<Found> {
+        let how = plain.how()?;
+        self.ask(py, options, move |study, options, budget| study.intervene(&how, options, budget)).map(found)
+    }
+
+    fn why_not(
+        &self,
+        py: Python<'_>,
+        plain: PlainAim,
+        levels: String,
+        options: &Options,
+    ) -> PyResult<(Option<Solution>, Found)> {
+        let how = plain.how()?;
+        let (why_not, findings) =
+            self.ask(py, options, move |study, options, budget| study.why_not(&how, &levels, options, budget))?;
+        Ok((why_not.solution().cloned().map(Solution), found(findings)))
+    }
+
     fn experiments(&self, py: Python<'_>, plain: PlainDesign) -> PyResult<Vec<String>> {
         let study = self.0.clone();
-        call(py, move |_| study.experiments(&design(plain)))
+        call(py, move |_| study.experiments(&plain.design()))
     }
 
     /// With `counts`, each as little-endian bytes, the experiments are only ranked.
@@ -290,7 +207,7 @@ impl Study {
         limit: Option<usize>,
         options: &Options,
     ) -> PyResult<Found> {
-        let design = design(plain);
+        let design = plain.design();
         let limit = limit.unwrap_or(usize::MAX);
         let counts: Option<Vec<_>> = counts.map(|all| all.iter().map(|count| BigUint::from_bytes_le(count)).collect());
         self.ask(py, options, move |study, options, budget| match counts {
@@ -309,11 +226,12 @@ impl Study {
         &self,
         py: Python<'_>,
         path: PathBuf,
-        plain: Option<PlainDesign>,
+        plain: PlainContents,
         options: &Options,
     ) -> PyResult<(Option<Stop>, Vec<String>)> {
+        let contents = plain.contents()?;
         self.ask(py, options, move |study, options, budget| {
-            let report = study.report(plain.map(design).as_ref(), "prn_synth", options, budget)?;
+            let report = study.report_with(&contents, "prn_synth", options, budget)?;
             report.save(path).map(|()| (report.stopped.map(Stop), report.unverified()))
         })
     }

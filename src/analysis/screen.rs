@@ -1,5 +1,7 @@
 //! Every perturbation against every read-out of the final state.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -79,7 +81,14 @@ impl Analysis<'_> {
     /// Where the network ends up under each perturbation of `design`.
     pub fn screen(&self, design: &Design) -> Result<Screen> {
         let grid = &design.screen(self.study)?;
-        stack::deep(|| self.with_space(self.study, Need::Shares, |space| self.screen_in(space, grid)))
+        let mut options = self.options.clone();
+        let tuning = Arc::make_mut(&mut options.tuning);
+        let affordable = tuning.searches_of_screen / (grid.treatments.len() * grid.read_outs.len()).max(1);
+        tuning.usual_draws = tuning.usual_draws.min(affordable.max(tuning.fewest_draws_of_screen));
+        let analysis = self.study.analyse(&options, self.budget);
+        let screen = stack::deep(|| analysis.with_space(self.study, Need::Shares, |space| self.screen_in(space, grid)));
+        self.record(&analysis.verifications());
+        screen
     }
 
     pub(super) fn screen_in(&self, space: &mut PlannedSpace<'_>, grid: &Grid) -> Result<Screen> {

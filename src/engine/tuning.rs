@@ -85,6 +85,11 @@ pub(crate) struct Tuning {
     /// For verifying a search with no bound, the first time slice of the exact engine. IC3 gets four times as much.
     pub verifying_slice: Duration,
 
+    /// The solutions that are drawn unless the user says how many.
+    pub usual_draws: usize,
+    /// In draws times experiments. A larger screen gets fewer draws, down to the second figure. That takes some seconds.
+    pub searches_of_screen: usize,
+    pub fewest_draws_of_screen: usize,
     /// The states that the quick search of one draw visits before the engines are asked.
     pub states_of_draw: usize,
     /// The same for a chain's move, which is then not taken.
@@ -182,6 +187,9 @@ impl Default for Tuning {
             grace_for_check: milliseconds(10_000),
             verifying_slice: milliseconds(2000),
 
+            usual_draws: 200,
+            searches_of_screen: 400_000,
+            fewest_draws_of_screen: 64,
             states_of_draw: 300,
             states_of_move: 64,
             trial_of_draw: milliseconds(100),

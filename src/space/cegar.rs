@@ -11,8 +11,8 @@ use super::correction::Corrections;
 use super::optimise::{SoftLiterals, find_least_cost, pose_fit};
 use super::{Checker, Fact, Objective, Optimum, Order, Progress, Share, Sink, Size, Solution, SolutionSpace};
 use crate::base::{Budget, Error, Result};
-use crate::engine::Setting;
 use crate::engine::cegar::{Candidate, CegarSolver, Task};
+use crate::engine::{Options, Setting};
 use crate::logic::{Lit, Minimiser, Oracle, Verdict};
 use crate::question::{Question, Weight};
 use crate::sets::Solutions;
@@ -100,8 +100,12 @@ impl<'a> CegarSpace<'a> {
 
     /// A solution that has been found is checked even after a stop.
     fn checked(&mut self, candidate: Candidate) -> Result<Solution> {
-        let budget = &self.budget.with_grace(self.task.setting.tuning().grace_for_check);
-        self.checker.check_candidate(candidate, Setting { budget, ..self.task.setting }, self.budget)
+        self.checked_with(candidate, self.task.setting.options)
+    }
+
+    fn checked_with(&mut self, candidate: Candidate, options: &Options) -> Result<Solution> {
+        let budget = &self.budget.with_grace(options.tuning.grace_for_check);
+        self.checker.check_candidate(candidate, Setting { budget, options, ..self.task.setting }, self.budget)
     }
 
     /// Finds one solution, or that there is none, and keeps that.
@@ -134,7 +138,9 @@ impl<'a> CegarSpace<'a> {
     pub fn varied(&mut self, seed: u64, number: u64) -> Result<Option<Solution>> {
         self.find_first()?;
         self.solver.vary(seed, number);
-        self.find(&[])?.map(|candidate| self.checked(candidate)).transpose()
+        // It only starts a chain, so its tables need not be spelled out.
+        let options = &Options { no_count: true, ..self.task.setting.options.clone() };
+        self.find(&[])?.map(|candidate| self.checked_with(candidate, options)).transpose()
     }
 
     /// The least cost, if that is proved.

@@ -19,7 +19,7 @@ pub(super) use self::drawn::among_draws;
 use super::Share;
 use crate::base::{Budget, Result};
 use crate::engine::Setting;
-use crate::engine::sampling::{Drawn, NO_LEVEL, Reason, Explainer};
+use crate::engine::sampling::{Drawn, Explainer, NO_LEVEL, Reason};
 use crate::model::{ComponentId, Level, LevelRange, Levels, Network};
 use crate::question::{Aim, Query};
 use crate::sets::Solutions;

@@ -10,6 +10,7 @@ mod long_run;
 mod losses;
 mod mistakes;
 mod noisy;
+mod perturbations;
 mod planning;
 mod run;
 mod saved;

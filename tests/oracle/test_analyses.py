@@ -1,5 +1,8 @@
 """`summary`, `predict` and `explain` say what the oracle says, of the solutions and of the best fits."""
 
+from collections.abc import Callable
+from itertools import combinations
+
 import pytest
 
 from .answers import how_many
@@ -138,3 +141,28 @@ def test_no_solution_is_a_count_of_zero_even_without_counts(synth: Synth) -> Non
         return not has_solutions
 
     for_all(questions(conflicting=True, asks=1), 15, check)
+
+
+@pytest.mark.parametrize("update", ["asynchronous", "most-permissive"])
+def test_interventions(synth: Synth, update: str) -> None:
+    def check(question: Question) -> bool:
+        solutions = question.solutions()
+        tops = question.oracle.network.max
+        *others, target = tops
+        clamps = [(name, level) for name in others for level in (0, tops[name])]
+        sets = [each for size in range(3) for each in combinations(clamps, size) if len(dict(each)) == size]
+        counts = {each: len(question.solutions({"fate": target, "from": "*", "fix": dict(each)})) for each in sets}
+
+        def listed(*flags: str) -> dict[frozenset[tuple[str, int]], str]:
+            found = synth.json(question, "intervene", "--phenotype", target, "--all", *flags)["interventions"]
+            return {frozenset(each["fix"].items()): each["count"] for each in found}
+
+        def better(score: Callable[[int], int]) -> dict[frozenset[tuple[str, int]], str]:
+            parts = {each: [score(counts[part]) for part in sets if set(part) < set(each)] for each in sets}
+            return {frozenset(it): str(counts[it]) for it in sets if score(counts[it]) > max(parts[it], default=0)}
+
+        assert listed() == better(int)
+        assert listed("--in", "all", "--no-count").keys() == better(lambda it: 0 < it == len(solutions)).keys()
+        return len(better(int)) > 1
+
+    for_all(questions(named="never", update=update), 20, check)

@@ -30,10 +30,12 @@ enum Method {
 
 impl Explainer {
     pub fn new(network: &Network, query: Query) -> Self {
-        let series = query.series().filter(|series| series.avoid == Formula::Constant(false) && series.windows.is_empty());
+        let series =
+            query.series().filter(|series| series.avoid == Formula::Constant(false) && series.windows.is_empty());
         let goal = series.and_then(|series| series.waypoints.iter().exactly_one().ok());
         let steady = &Formula::Atom(StateTest::Steady);
-        let is_any_state = series.is_some_and(|series| series.bound == Some(0)) && query.scenario.start == query.scenario.starting_anywhere().start;
+        let is_any_state = series.is_some_and(|series| series.bound == Some(0))
+            && query.scenario.start == query.scenario.starting_anywhere().start;
         let at_rest = goal.filter(|goal| is_any_state && goal.conjuncts().contains(steady));
         let levels = at_rest.map(|goal| Formula::all(goal.conjuncts().iter().filter(|&part| part != steady).cloned()));
         let method = match levels.filter(Formula::tests_only_levels) {
@@ -53,10 +55,17 @@ impl Explainer {
 
     /// Whether the query holds, with a reason if there is a better one than all that it reads. Unless it `must_decide`,
     /// the outcome may stay open.
-    pub fn explain(&self, drawn: Drawn<'_>, must_decide: bool, setting: Setting<'_>) -> Result<Option<(bool, Option<Reason>)>> {
+    pub fn explain(
+        &self,
+        drawn: Drawn<'_>,
+        must_decide: bool,
+        setting: Setting<'_>,
+    ) -> Result<Option<(bool, Option<Reason>)>> {
         let query = &self.query;
         let found = match &self.method {
-            Method::Steady(search) => search.find(drawn, &query.scenario, setting.budget)?.map(|(found, reason)| (found, Some(reason))),
+            Method::Steady(search) => {
+                search.find(drawn, &query.scenario, setting.budget)?.map(|(found, reason)| (found, Some(reason)))
+            }
             Method::Trial(trial, _) if let Some(search) = &trial.fates => search.find(drawn, must_decide, setting)?,
             Method::Trial(trial, forbidden) => self.by_trial(trial, forbidden.as_ref(), drawn, must_decide, setting)?,
         };
@@ -97,7 +106,8 @@ impl Explainer {
                 Explored::TooManyStates => return Ok(None),
             },
         };
-        let run = found.as_ref().and_then(Witness::path).zip(forbidden).filter(|_| scenario.update == Update::Asynchronous);
+        let run =
+            found.as_ref().and_then(Witness::path).zip(forbidden).filter(|_| scenario.update == Update::Asynchronous);
         let reason = run.map(|(path, goal)| {
             let mut state = path.start.clone();
             let shifts = path.steps.iter().flatten().map(|step| {

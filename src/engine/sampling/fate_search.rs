@@ -11,9 +11,10 @@ use rand::SeedableRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
-use super::reason::{Needs, Reason, Shift, Slicer, all_levels, intersect};
+use super::reason::{Needs, Reason, Shift, Slicer, all_levels, intersect, is_open};
 use super::rule::Drawn;
 use super::state_search::{LOOK_COST, may_have_levels};
+use super::steady_search::SteadySearch;
 use crate::base::Result;
 use crate::engine::{Complete, Setting};
 use crate::logic::Formula;
@@ -40,6 +41,9 @@ pub(super) struct FateSearch {
     named: Vec<ComponentId>,
     cone: Vec<ComponentId>,
     readers: Vec<Vec<ComponentId>>,
+    /// Under the most permissive update, the search for a trap space with no breach. Where there is none, each attractor
+    /// has one.
+    safe_spaces: Option<SteadySearch>,
 }
 
 /// What has become of a subspace, with what that needs of it.
@@ -83,7 +87,9 @@ impl FateSearch {
                 readers[regulator].push(id);
             }
         }
-        Some(Self { scenario, breach: breach.clone(), pulse, named, cone, readers })
+        let safe_spaces = (!scenario.update.has_single_steps())
+            .then(|| SteadySearch::among(network, breach.clone().negated(), cone.clone()));
+        Some(Self { safe_spaces, scenario, breach: breach.clone(), pulse, named, cone, readers })
     }
 
     /// Whether there is a breach, unless that stays open, and the reason if one is known.
@@ -123,10 +129,6 @@ fn upstream(network: &Network, named: &[ComponentId], passes: impl Fn(ComponentI
     found
 }
 
-fn is_open(range: LevelRange) -> bool {
-    range.0 < range.1
-}
-
 impl Steering<'_> {
     fn network(&self) -> &Network {
         self.slicer.drawn.network
@@ -135,7 +137,8 @@ impl Steering<'_> {
     fn begin(&mut self, keeps_way: bool) {
         self.slicer.reason = Reason::none(self.network());
         self.keeps_way = keeps_way;
-        self.subspaces_left = MOST_SUBSPACES[usize::from(self.must_decide && self.search.scenario.update.has_single_steps())];
+        self.subspaces_left =
+            MOST_SUBSPACES[usize::from(self.must_decide && self.search.scenario.update.has_single_steps())];
     }
 
     fn among_all(&mut self) -> Result<Option<bool>> {
@@ -333,7 +336,11 @@ impl Steering<'_> {
     /// The end of a state that circles in the trap space `region`.
     fn circling(&mut self, region: &mut [LevelRange], unsettled: &[ComponentId]) -> Result<End> {
         let so_far = std::mem::replace(&mut self.slicer.reason, Reason::none(self.slicer.drawn.network));
-        if let Some(mut needs) = self.steer_to_breach(region.to_vec(), unsettled, &mut { MOST_SUBSPACES[0] }) {
+        let needs = match self.search.safe_spaces {
+            Some(_) => self.without_safe_space(region),
+            None => self.steer_to_breach(region.to_vec(), unsettled, &mut { MOST_SUBSPACES[0] }),
+        };
+        if let Some(mut needs) = needs {
             self.slicer.close(region, &mut needs);
             return Ok(End::Breached(needs));
         }
@@ -344,6 +351,10 @@ impl Steering<'_> {
             return Ok(End::Open);
         }
         self.ask_engines(region)
+    }
+
+    fn without_safe_space(&mut self, region: &[LevelRange]) -> Option<Needs> {
+        self.search.safe_spaces.as_ref()?.rule_out_trap_spaces(&mut self.slicer, region, &mut self.looks)
     }
 
     /// What lets every state of `ranges` reach one with the breach, if steering finds a way.
@@ -419,6 +430,10 @@ impl Steering<'_> {
                 return Ok(end);
             }
             self.slicer.reason = Reason::none(network);
+            if let Some(mut needs) = self.without_safe_space(region) {
+                self.slicer.close(region, &mut needs);
+                return Ok(End::Breached(needs));
+            }
         }
         let mut needs = all_levels(network);
         for &id in &self.search.named {

@@ -77,6 +77,11 @@ impl Gates {
     }
 
     fn target(&self, max: Level, is_on: &impl Fn(&Side) -> bool) -> Level {
+        // Most rules are of this kind, and a screen spends a third of its time here.
+        if max == 1 && self.exceptions.is_empty() {
+            let deciding = self.gates.iter().find(|gate| is_on(&gate.test) == gate.is_or);
+            return deciding.map_or(self.otherwise, |gate| gate.is_or.into());
+        }
         let mut floor = 0;
         let mut ceiling = max;
         let mut is_decided_by = |is_or: bool, level: Level, is_met: bool| {

@@ -67,6 +67,10 @@ pub(crate) fn intersect(ranges: &mut [LevelRange], others: &[LevelRange]) {
     }
 }
 
+pub(super) fn is_open(range: LevelRange) -> bool {
+    range.0 < range.1
+}
+
 fn shared(one: LevelRange, other: LevelRange) -> LevelRange {
     (one.0.max(other.0), one.1.min(other.1))
 }
@@ -91,7 +95,9 @@ impl Reason {
 
     /// The number of clamps that it does not tolerate.
     pub fn size(&self, network: &Network) -> usize {
-        let refused = |(id, &(lowest, highest)): (ComponentId, &LevelRange)| network[id].max + 1 - (highest + 1).saturating_sub(lowest);
+        let refused = |(id, &(lowest, highest)): (ComponentId, &LevelRange)| {
+            network[id].max + 1 - (highest + 1).saturating_sub(lowest)
+        };
         network.ids().zip(&self.tolerated).map(refused).map(usize::from).sum()
     }
 

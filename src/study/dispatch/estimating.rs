@@ -16,8 +16,6 @@ use crate::space::{
 use crate::study::Study;
 use crate::study::plan::{Estimating, Extent, Need, wide_components};
 
-/// The solutions that are drawn unless the user says how many.
-const USUAL_DRAWS: usize = 200;
 const MOST_PREVIEWED: usize = 20;
 
 type RulesWithShares = Vec<(Rule, Proportion)>;
@@ -152,7 +150,8 @@ impl<'a> PlannedSpace<'a> {
     /// The draws, which are made on first use. There are none if there is no solution.
     pub(super) fn draws(&mut self) -> Result<Option<&mut SampledSpace<'a>>> {
         if self.estimates.draws.is_none() {
-            let usual = if self.study.question.model.unknowns().next().is_some() { USUAL_DRAWS } else { 1 };
+            let usual =
+                if self.study.question.model.unknowns().next().is_some() { self.options.tuning.usual_draws } else { 1 };
             let draws = self.options.estimate.filter(|&draws| draws > 0).unwrap_or(usual);
             let batch = Batch {
                 draws,
