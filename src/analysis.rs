@@ -23,6 +23,7 @@ mod tests;
 
 mod traces;
 mod unfold;
+mod validate;
 mod values;
 mod why_not;
 
@@ -52,6 +53,7 @@ pub use self::summary::{CommonRule, Effect, InfluenceRole, Summary};
 pub use self::traces::{MinimalTrace, Traces};
 pub(crate) use self::traces::{TraceListener, TracesEnd};
 pub use self::unfold::{Event, Unfold, Unfolding};
+pub use self::validate::{HeldOut, Shuffled, Validate, Validation};
 pub(crate) use self::values::MOST_CONTEXTS_IN_JSON;
 pub use self::values::{ByName, Count, Holds, NamedStep, Portion};
 pub use self::why_not::WhyNot;

@@ -5,6 +5,7 @@ mod files;
 mod interrupt;
 mod library_types;
 mod messages;
+mod prepare;
 mod question;
 mod solve;
 mod verbose;
@@ -57,8 +58,10 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
     let status = match parsed {
         Ok(mut cli) => {
-            if let Some(Command::Fit(args)) = &mut cli.command {
-                args.solve.question.is_fit = true;
+            match &mut cli.command {
+                Some(Command::Fit(args)) => args.solve.question.is_fit = true,
+                Some(Command::Validate(args)) => args.plain.question.is_fit = true,
+                _ => {}
             }
             let _log = cli.verbose.then(verbose::start);
             exit_status(stack::deep(|| Ok(run(&cli, &arguments))).unwrap_or_else(|error| Err(error.into())))
@@ -94,6 +97,10 @@ fn run(cli: &Cli, arguments: &[OsString]) -> Outcome {
     };
     files::protect_inputs(command).and(require_shares(command))?;
     match command {
+        Command::Prepare(args) => supervised(args.limits.budget(), |budget, out| args.run(budget, out)),
+        Command::Validate(args) => {
+            analyse(&args.plain, |study, options, budget| study.validate(&args.how(), options, budget))
+        }
         Command::Reduce(args) => analyse(args, Study::reduce),
         Command::Traces(args) => ask(&args.plain.question, |asked, out| traces(args, asked, out)),
         Command::Unfold(args) => ask(&args.plain.question, |asked, out| files::unfold(args, asked, out)),

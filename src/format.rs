@@ -4,6 +4,7 @@ mod archive;
 mod dimacs;
 mod examples;
 mod export;
+mod expression;
 mod json;
 mod measurements;
 mod models;
@@ -15,11 +16,14 @@ mod text;
 mod xml;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub use self::examples::Example;
 pub use self::export::Exporter;
+pub use self::expression::Expression;
 pub(crate) use self::json::{constraint_json, rule_json};
 pub use self::measurements::TableOptions;
+pub(crate) use self::measurements::{Names, folded, is_unmeasured, number};
 pub(crate) use self::models::dot::dot_text;
 pub use self::models::{InputFormat, ModelFormat, ModelOptions, Written};
 pub(crate) use self::output::{check_writable, holds_solutions, unused_path, write_file};
@@ -84,6 +88,9 @@ impl Question {
             None => measurements::read(&self.model, name, bytes, options).map(|read| {
                 self.warnings.extend(read.warnings);
                 self.tables_read.push(read.understood);
+                if !read.states.is_empty() {
+                    Arc::make_mut(&mut Arc::make_mut(&mut self.model).network).states.extend(read.states);
+                }
                 read.constraints
             }),
         })?;

@@ -20,6 +20,7 @@
 //! | To | See |
 //! |---|---|
 //! | read, change or write a model | [`Model`] |
+//! | make a study of expression data | [`Expression`] |
 //! | summarise, explain, fit, predict, suggest or report | [`Analysis`] for values, [`Findings`] for their text |
 //! | keep solutions, and add to them later | [`Answer::save`], [`Study::and`] |
 //! | split the work between machines | [`Study::shard`], [`Answer::merge`] |
@@ -39,6 +40,7 @@ mod engine;
 mod format;
 mod logic;
 mod model;
+mod preparation;
 mod present;
 mod question;
 mod reduction;
@@ -59,17 +61,18 @@ pub use num_bigint::BigUint;
 
 pub use self::analysis::{
     Analysis, Attractor, Attractors, Best, BrokenSet, ByName, CommonRule, ComponentInfo, ComponentKind, Contents,
-    Count, Design, Effect, Event, Explanation, Fit, Funnel, FunnelRow, Holds, InfluenceRole, Info, Intervene,
+    Count, Design, Effect, Event, Explanation, Fit, Funnel, FunnelRow, HeldOut, Holds, InfluenceRole, Info, Intervene,
     Intervention, Interventions, Mark, MinimalTrace, NamedStep, Outcome, Overruled, Portion, Prediction, Predictions,
-    Reduction, Remedy, Screen, ScreenRow, SharedReading, SolutionShare, Suggestion, Suggestions, Summary, Traces,
-    Unfold, Unfolding, WhyNot, WorksIn,
+    Reduction, Remedy, Screen, ScreenRow, SharedReading, Shuffled, SolutionShare, Suggestion, Suggestions, Summary,
+    Traces, Unfold, Unfolding, Validate, Validation, WhyNot, WorksIn,
 };
 pub use self::base::{Argument, Budget, Diagnostic, Error, Result, Stop, Vocabulary};
 pub use self::cli::run_command_line;
 pub use self::engine::{Effort, Engine, Options, Weights};
-pub use self::format::{Example, Exporter, InputFormat, ModelFormat, ModelOptions, TableOptions, Written};
+pub use self::format::{Example, Exporter, Expression, InputFormat, ModelFormat, ModelOptions, TableOptions, Written};
 pub use self::logic::Solver;
 pub use self::model::{Edge, Level};
+pub use self::preparation::{GeneCall, Group, Prepare, Prepared, Scale, Shape};
 pub use self::present::{Findings, Report};
 pub use self::question::{ConstraintId, Model, Question, Weight};
 pub use self::reduction::{Limits, Stages, Tally};

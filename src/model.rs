@@ -11,6 +11,7 @@ mod lexer;
 mod parse;
 mod print;
 mod readable;
+mod rewiring;
 mod rule;
 mod sketch;
 mod table;
@@ -141,10 +142,37 @@ pub(crate) struct Influence {
 }
 
 /// One whole state that several constraints can speak of. Each solution has its own choice of it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct NamedState {
     pub name: String,
     pub formula: Formula<StateTest>,
+    /// Whether it is a row of a table. A state under `states` with the same name hides it.
+    pub is_row: bool,
+    /// What a constraint of the question has measured in it, beside its formula.
+    pub measured: Vec<Formula<StateTest>>,
+}
+
+impl NamedState {
+    pub fn new(name: &str, formula: Formula<StateTest>) -> Self {
+        Self { name: name.to_owned(), formula, is_row: false, measured: Vec::new() }
+    }
+
+    /// Whether a formula could spell `name`.
+    pub fn may_be_called(name: &str) -> bool {
+        !name.is_empty() && !name.contains(char::is_control) && !name.contains(['\'', '"'])
+    }
+
+    /// All that is said of it, soft or not.
+    pub fn measurements(&self) -> impl Iterator<Item = &Formula<StateTest>> {
+        self.formula.conjuncts().iter().chain(&self.measured)
+    }
+}
+
+/// What was measured in a state belongs to a question, and not to the state.
+impl PartialEq for NamedState {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.formula, self.is_row) == (&other.name, &other.formula, other.is_row)
+    }
 }
 
 /// A parametric regulatory network. Callers of the library know it as part of a `Model`.
@@ -193,8 +221,9 @@ impl Network {
 
     /// The position of the named state called `name`, which the user wrote at `place`.
     pub(crate) fn find_state(&self, name: &str, place: &Place) -> Result<usize> {
-        self.states.iter().position(|state| state.name == name).ok_or_else(|| {
-            let unknown = Diagnostic::new(place, format!("no state is called `{name}` under `states`"));
+        self.states.iter().rposition(|state| state.name == name).ok_or_else(|| {
+            let unknown =
+                Diagnostic::new(place, format!("no state is called `{name}`, under `states` or as one row of a table"));
             unknown.suggest(name, self.states.iter().map(|state| state.name.as_str())).into()
         })
     }

@@ -11,8 +11,10 @@ mod layout;
 mod listing;
 mod numbers;
 mod perturbations;
+mod prepared;
 mod shares;
 mod text;
+mod validation;
 mod ways;
 mod wording;
 

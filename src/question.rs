@@ -7,6 +7,7 @@ mod inputs;
 mod kinds;
 mod measured;
 mod model;
+mod named;
 mod query;
 mod scenario;
 mod search;
@@ -25,10 +26,11 @@ pub(crate) use self::anchors::Anchor;
 pub use self::constraint::ConstraintId;
 pub(crate) use self::constraint::{Constraint, Kind};
 pub(crate) use self::kinds::{
-    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Reach, Require, Steady, Trap, TrapSpace,
+    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Measured, Reach, Require, Steady, Trap, TrapSpace,
 };
 pub(crate) use self::measured::measured_component;
 pub use self::model::Model;
+pub(crate) use self::named::Moment;
 pub(crate) use self::query::{Property, Query};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::search::Search;
@@ -144,6 +146,13 @@ impl Question {
 
     /// Adds a constraint with the next number.
     pub(crate) fn add(&mut self, constraint: Constraint) {
+        // A state that two files name alike costs once.
+        let is_same = |own: &Constraint| {
+            matches!(own.kind, Kind::Measured(_)) && own.identity(&self.model) == constraint.identity(&self.model)
+        };
+        if matches!(constraint.kind, Kind::Measured(_)) && self.constraints.values().any(is_same) {
+            return;
+        }
         self.constraints.insert(self.constraints.last_key_value().map_or(0, |(last, _)| last + 1), constraint);
     }
 
@@ -171,30 +180,9 @@ impl Question {
         self.parts().map(|(id, part)| (id, query(part, &self.model))).collect()
     }
 
-    /// Whether some part speaks of a named state.
-    pub(crate) fn names_states(&self) -> bool {
-        !self.model.states.is_empty() && self.queries().values().any(Query::names_states)
-    }
-
-    /// The question with the named states of `other` as well, so that the constraints of both can be joined.
-    pub(crate) fn with_states_of(&self, other: &Self) -> Result<Self> {
-        let ours = &self.model.states;
-        let theirs = &other.model.states;
-        if ours.starts_with(theirs) || !other.names_states() {
-            return Ok(self.clone());
-        }
-        if !theirs.starts_with(ours) {
-            refuse!(&other.model.place, "the two questions have different named states; give all under one `states`");
-        }
-        Ok(Self {
-            model: Arc::new(Model::clone(&self.model).changed(|network| network.states = theirs.clone())),
-            ..self.clone()
-        })
-    }
-
     /// Refuses parts that do not go with the model's update, which may be set after they are read.
     pub(crate) fn check(&self) -> Result<()> {
-        self.check_constant_inputs().and(self.check_update())
+        self.check_constant_inputs().and(self.check_update()).and(self.check_state_names())
     }
 
     pub(crate) fn has_soft(&self) -> bool {
@@ -240,7 +228,7 @@ impl Question {
 
     /// What messages call a part.
     pub(crate) fn label(&self, id: ConstraintId) -> String {
-        match (id, self.part(id).and_then(|part| part.name.clone())) {
+        match (id, self.part(id).and_then(|part| part.title(&self.model))) {
             (ConstraintId::Goal, _) => "goal".to_owned(),
             (ConstraintId::Number(number), name) => name.unwrap_or_else(|| format!("constraint {number}")),
         }

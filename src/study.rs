@@ -53,7 +53,7 @@ pub struct Study {
 impl Study {
     /// A study of `question` on which nothing is done yet.
     pub fn new(question: Question, _budget: &Budget) -> Result<Self> {
-        question.check().map(|()| Self::of(question))
+        question.check().map(|()| Self::of(question.stated()))
     }
 
     pub(crate) fn of(question: Question) -> Self {
@@ -117,8 +117,22 @@ impl Study {
         Ok(())
     }
 
-    pub(crate) fn with_states_of(&self, other: &Question) -> Result<Self> {
-        Ok(Self { question: self.question.with_states_of(other)?, ..self.clone() })
+    /// The study of which the further constraints `asked` can be decided.
+    pub(crate) fn with_states_of(&self, asked: &Question) -> Result<Self> {
+        let study = Self { question: self.question.with_states_to_ask(asked)?, ..self.clone() };
+        study.speaking_of(&asked.states_spoken_of())
+    }
+
+    /// The study of which something can be asked about the named states at these positions.
+    pub(crate) fn speaking_of(&self, states: &[usize]) -> Result<Self> {
+        if states.is_empty() {
+            return Ok(self.clone());
+        }
+        let question = self.question.clone().tied(states);
+        // A set of best fits knows how each is a fit, but only for the states that were named when it was found.
+        let fitted = self.progress.get().and_then(|progress| Some(&progress.fitted.as_ref()?.question));
+        fitted.filter(|it| it.names_states()).unwrap_or(&question).require_measurements_of(states)?;
+        Ok(Self { question, ..self.clone() })
     }
 
     /// The study of the best fits, with the slack of this one if it has any.

@@ -11,12 +11,13 @@ use syn::UseTree;
 use syn::visit::{self, Visit};
 
 /// Each folder may use those before it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "base",
     "logic",
     "model",
     "question",
     "format",
+    "preparation",
     "semantics",
     "rules",
     "reduction",

@@ -33,9 +33,11 @@ from .findings import (
     Suggestions,
     Summary,
     Traces,
+    Validation,
 )
 from .model import Model
 from .perturbations import Interventions, Screen, WhyNot
+from .preparation import Prepared, prepare
 from .question import Fit, Question
 from .solution import Solution
 from .solutions import Solutions
@@ -62,6 +64,7 @@ __all__ = [
     "OutputError",
     "PartialWarning",
     "Predictions",
+    "Prepared",
     "Question",
     "Reduction",
     "Screen",
@@ -75,8 +78,10 @@ __all__ = [
     "SynthWarning",
     "Traces",
     "Unfolding",
+    "Validation",
     "WhyNot",
     "example",
+    "prepare",
     "records",
     "schema",
 ]

@@ -230,6 +230,17 @@ class Suggestions(_Tabular):
         return Table(["fix", "measure", "bits", "yes", "no"], rows)
 
 
+class Validation(Findings):
+    """Whether the data support the graph. `brier` and `baseline` are errors, and `p` is that of the shuffled graphs."""
+
+    def __init__(self, found: Found) -> None:
+        super().__init__(found)
+        self.supported: bool = self.json["supported"]
+        self.brier: float = self.json["held_out"]["brier"]
+        self.baseline: float = self.json["held_out"]["baseline"]
+        self.p: float = self.json["shuffled"]["p"]
+
+
 class Explanation(Findings):
     """Why there is no solution. `conflict` is `None` if there are some, and empty if nothing is admissible."""
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from networkx import DiGraph
     from pandas import DataFrame
 
-Format: TypeAlias = Literal["json", "sbml", "bnet", "aeon", "dot"]
+Format: TypeAlias = Literal["json", "sbml", "bnet", "aeon", "dot", "maboss"]
 InputFormat: TypeAlias = Literal[
     "json", "sbml", "ginml", "bnet", "aeon", "sif", "prn", "edges", "booleannet", "bma", "sketchbook"
 ]
@@ -231,6 +231,10 @@ class Model:
         """The steady states and the other attractors of a model with no unknown rule."""
         study = _native.Study(_native.Question(self._core, False))
         return Attractors(study.attractors([levels_text(fix)] if fix else [], whole("limit", limit) or 0))
+
+    def starting_from(self, start: Levels) -> Self:
+        """A copy with another initial state: levels, or `"@S"` for what was measured in a named state."""
+        return self._of(self._core.starting_from(levels_text(start)))
 
     def copy(self) -> Self:
         """A model that can be edited apart from this one."""

@@ -11,7 +11,7 @@ from ._experiments import ScopeAndOptions, plain_choice
 from ._inputs import Constraints, Levels, Method, Names, Options, Path, levels_text, several, stated, whole
 from ._tables import Table
 from .errors import InputError, StoppedError, SynthError, _warn, _warn_if_stopped
-from .findings import Explanation, Found, Funnel, Reduction, Share, Suggestions, Traces, _counted, _known, _Tabular
+from .findings import Explanation, Found, Funnel, Reduction, Share, Suggestions, Traces, Validation, _counted, _known, _Tabular
 from .model import Format, Model
 from .solution import Listing, Solution
 from .unfolding import Unfolding
@@ -166,6 +166,11 @@ class Question(Analyses):
         design, options = plain_choice(perturb, measure, bound, keywords)
         return Suggestions(self._core.suggest(design, None, whole("limit", limit), _native.Options(**options)))
 
+    def validate(self, *, folds: int = 5, shuffles: int | None = None, **options: Unpack[Options]) -> Validation:
+        """Whether the data support the graph: hidden measurements are predicted, on it and on shuffled graphs."""
+        amounts = (_amount("folds", folds), whole("shuffles", shuffles))
+        return Validation(self._core.validate(*amounts, _native.Options(**options)))
+
     def explain(self, **options: Unpack[Options]) -> Explanation:
         """Why there is no solution, and what would help."""
         return Explanation(self._core.explain(_native.Options(**options)))
@@ -314,9 +319,13 @@ class Solutions(Analyses):
         *,
         sample: int | None = None,
         seed: int | None = None,
+        start: Levels | None = None,
     ) -> None:
-        """Writes solutions as complete models, `solution-1.sbml` and so on. They are chosen as in `to_pandas`."""
-        _warn(self._core.export(format, folder, *self._choice(limit, sample, seed)))
+        """Writes solutions as complete models, `solution-1.sbml` and so on.
+
+        They are chosen as in `to_pandas`, and `start` is as for `Solution.model`.
+        """
+        _warn(self._core.export(format, folder, levels_text(start) or None, *self._choice(limit, sample, seed)))
 
     def _choice(self, limit: int | None, sample: int | None, seed: int | None) -> tuple[int | None, int | None]:
         """How many solutions to take, and the seed if they are drawn."""
@@ -424,6 +433,7 @@ class Fit(_Tabular):
         super().__init__(found)
         self.cost: float | None = self.json["cost"]
         self.cost_at_least: float | None = self.json["cost_at_least"]
+        self.mean_squared_error: float | None = self.json["mean_squared_error"]
         self.count: int | None = _known(self.json["count"])
         self.broken: list[records.Broken] = _counted(self.json["broken"])
         self.overruled: list[records.Overruled] = self.json["overruled"]

@@ -145,6 +145,7 @@ class Overruled(TypedDict):
     constraint: ConstraintId
     sample: str
     observation: int | None
+    moment: str | None
     formula: str
     component: str | None
     measured: int | None
@@ -152,3 +153,9 @@ class Overruled(TypedDict):
     weight: float
     place: str
     by: Holds
+
+
+class GeneCall(TypedDict):
+    name: str
+    shape: str
+    thresholds: list[float]

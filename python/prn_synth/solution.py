@@ -7,6 +7,7 @@ from copy import deepcopy
 from typing import Any
 
 from . import _native
+from ._inputs import Levels, levels_text
 from .errors import OutOfReachError, _warn
 from .model import Model
 
@@ -25,6 +26,11 @@ class _Copy:
 
     def model(self) -> _native.Model:
         return self._parts[2]._core
+
+    def model_from(self, start: str) -> _native.Model:
+        if "@" in start:
+            raise OutOfReachError("a pickled solution cannot start from a named state; pickle `model(start)` instead")
+        return self.model().starting_from(start)
 
     def json(self) -> str:
         return self._parts[3]
@@ -64,9 +70,9 @@ class Solution:
         fields: dict[str, Any] = json.loads(self._core.json())
         return fields
 
-    def model(self) -> Model:
-        """The model with these rules."""
-        return Model._of(self._core.model())
+    def model(self, start: Levels | None = None) -> Model:
+        """The model with these rules. It can `start` from levels, or from a named state `"@S"` as it is here."""
+        return Model._of(self._core.model() if start is None else self._core.model_from(levels_text(start)))
 
     def to_aeon(self) -> Any:
         """The model with these rules, as a `biodivine_aeon.BooleanNetwork`."""

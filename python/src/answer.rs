@@ -111,6 +111,7 @@ impl Answer {
         py: Python<'_>,
         format: &str,
         folder: PathBuf,
+        start: Option<String>,
         limit: Option<usize>,
         seed: Option<u64>,
     ) -> PyResult<Vec<String>> {
@@ -124,7 +125,9 @@ impl Answer {
             let mut warnings = Vec::new();
             let mut solutions = seed.map_or_else(|| answer.list(budget), |seed| answer.sample(seed, budget))?;
             for solution in solutions.by_ref().take(limit.unwrap_or(usize::MAX)) {
-                warnings.extend(messages(&exporter.write(&solution?.model())?));
+                let solution = solution?;
+                let model = start.as_ref().map_or_else(|| Ok(solution.model()), |start| solution.model_from(start))?;
+                warnings.extend(messages(&exporter.write(&model)?));
             }
             Ok([warnings, solutions.unchecked()].concat())
         })
@@ -195,6 +198,11 @@ impl Solution {
 
     fn model(&self) -> Model {
         self.0.model().into()
+    }
+
+    fn model_from(&self, py: Python<'_>, start: String) -> PyResult<Model> {
+        let solution = self.0.clone();
+        call(py, move |_| solution.model_from(&start).map(Model::from))
     }
 
     fn json(&self) -> String {

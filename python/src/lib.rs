@@ -3,6 +3,7 @@
 mod answer;
 mod calls;
 mod experiments;
+mod expression;
 mod model;
 mod question;
 mod study;
@@ -21,6 +22,8 @@ mod _native {
     use super::calls::{Options, Stop};
     #[pymodule_export]
     use super::experiments::Screen;
+    #[pymodule_export]
+    use super::expression::{Expression, Prepared};
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]

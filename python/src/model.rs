@@ -72,6 +72,11 @@ impl Model {
         prn_synth::Model::clone(&self.0).capped(max_regulators, max_terms).into()
     }
 
+    fn starting_from(&self, py: Python<'_>, start: String) -> PyResult<Self> {
+        let model = self.0.clone();
+        call(py, move |_| Arc::unwrap_or_clone(model).starting_from(&start).map(Self::from))
+    }
+
     fn min_regulators(&self, fewest: usize) -> Self {
         prn_synth::Model::clone(&self.0).min_regulators(fewest).into()
     }

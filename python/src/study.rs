@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use prn_synth::{Best, BigUint, Budget, Result, Selection, Unfold};
+use prn_synth::{Best, BigUint, Budget, Result, Selection, Unfold, Validate};
 use pyo3::prelude::*;
 
 use crate::answer::{Answer, Solution};
@@ -126,6 +126,13 @@ impl Study {
 
     fn summary(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {
         self.ask(py, options, prn_synth::Study::summary).map(found)
+    }
+
+    fn validate(&self, py: Python<'_>, folds: usize, shuffles: Option<usize>, options: &Options) -> PyResult<Found> {
+        let mut how = Validate::default();
+        how.folds = folds;
+        how.shuffles = shuffles;
+        self.ask(py, options, move |study, options, budget| study.validate(&how, options, budget)).map(found)
     }
 
     fn explain(&self, py: Python<'_>, options: &Options) -> PyResult<Found> {

@@ -10,6 +10,8 @@ pub fn keyword(argument: Argument) -> String {
         Argument::ConstantInputs => "constant_inputs=True",
         Argument::CountFits => "best_fit().solve()",
         Argument::From => "start",
+        Argument::Path => "paths",
+        Argument::Threshold => "thresholds",
         Argument::In => "works_in",
         Argument::Final => "final=True",
         Argument::Transient => "transient=True",

@@ -234,6 +234,12 @@ impl ReadOut {
 }
 
 impl Grid {
+    /// `study`, made ready for the named states of the grid.
+    pub fn study(&self, study: &Study) -> Result<Study> {
+        let states = self.read_outs.iter().flat_map(|read_out| read_out.aims[0].named_states(&study.question.model));
+        study.speaking_of(&states.unique().collect_vec())
+    }
+
     /// Settles whether its effects are counted, and says so.
     pub fn is_counted(&self, space: &mut PlannedSpace<'_>) -> Result<bool> {
         let aims = self.read_outs.iter().flat_map(ReadOut::aims_to_try).collect_vec();

@@ -21,6 +21,8 @@ pub struct Fit {
     pub cost: Option<Weight>,
     /// No parametrisation costs less. It equals the cost once that is proved to be the least.
     pub cost_at_least: Option<Weight>,
+    /// The mean squared error of one best fit, over the measured levels that a fit may overrule.
+    pub mean_squared_error: Option<f64>,
     /// The parametrisations that have that cost.
     pub count: Option<Count>,
     /// The sets of constraints that they break, the commonest first.
@@ -102,6 +104,7 @@ impl Fit {
         let mut fit = Self {
             cost: optimum.cost,
             cost_at_least: optimum.cost.map(|_| optimum.at_least),
+            mean_squared_error: optimum.best.as_ref().and_then(Solution::mean_squared_error),
             count: optimum.cost.is_none().then(|| Count(0u8.into())),
             broken: Vec::new(),
             all_broken_listed: false,
@@ -147,9 +150,9 @@ impl Fit {
         }
         let broken = listed.iter().map(|solution| &solution.broken).unique().take(MOST_BROKEN_SETS);
         self.broken = broken.map(|constraints| BrokenSet { constraints: constraints.clone(), count: None }).collect();
-        let may_break = question.ids().any(|id| question.price(id).is_some());
-        self.all_broken_listed =
-            self.cost.is_none_or(|cost| !may_break || cost.0 + question.slack.unwrap_or_default().0 == 0);
+        let is_affordable = |price: Weight, cost: Weight| price.0 <= cost.0 + question.slack.unwrap_or_default().0;
+        let mut prices = question.ids().filter_map(|id| question.price(id));
+        self.all_broken_listed = self.cost.is_none_or(|cost| !prices.any(|price| is_affordable(price, cost)));
         listed.truncate(limit);
         self.best = Best::Listed(listed);
     }

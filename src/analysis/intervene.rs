@@ -144,7 +144,7 @@ impl Intervene {
             }
             (None, None, Some(asked)) => {
                 study.require_model_of(asked)?;
-                Aim::new(asked.parts().map(|(_, part)| part.clone()).collect())
+                Aim::new(asked.asked_parts().map(|(_, part)| part.clone()).collect())
             }
             _ => refuse!(
                 &Place::of(Argument::Intervene),
@@ -162,7 +162,8 @@ impl Intervene {
         aim.is_transient = self.transient;
         aim.check(&extended.question)?;
         study.require_no_slack_for(&aim.queries(&extended.question.model, &[]), &aim.constraints[0].place)?;
-        Ok((aim, extended))
+        let study = extended.speaking_of(&aim.named_states(&extended.question.model))?;
+        Ok((aim, study))
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Overruled {
     pub sample: String,
     /// In a series, which of its observations it is of: 0 for the start, and then from 1.
     pub observation: Option<usize>,
+    /// What the data call that observation, such as its time.
+    pub moment: Option<String>,
     /// The formula.
     pub formula: String,
     /// The component, if the formula gives one level of one.
@@ -55,6 +57,7 @@ impl Overruled {
                 sample: question.label(constraint),
                 observation: matches!(part.kind, Kind::Reach(_))
                     .then(|| soft.waypoint.map_or(0, |waypoint| waypoint + 1)),
+                moment: part.label_of(soft.waypoint).filter(|_| part.moments.len() > 1).map(str::to_owned),
                 formula: network.print(&soft.formula),
                 component: measurement.map(|(id, _)| network[id].name.clone()),
                 measured: measurement.map(|(_, level)| level),

@@ -89,6 +89,9 @@ impl Analysis<'_> {
             intervene,
             suggest: contents.suggest.as_ref().map(|design| self.experiments(design)).transpose()?,
         };
+        for grid in asked.screen.iter().chain(asked.suggest.iter().map(|each| &each.grid)) {
+            study = grid.study(&study)?;
+        }
         stack::deep(|| {
             let mut overview = Overview::new(question);
             self.with_space(&study, Need::Roles, |space| {

@@ -62,7 +62,7 @@ impl Analysis<'_> {
     /// The study with the named states that `asked` may bring.
     pub(super) fn study_for(&self, asked: &Question) -> Result<Study> {
         self.study.require_model_of(asked).and(asked.check())?;
-        for (id, part) in asked.parts() {
+        for (id, part) in asked.asked_parts() {
             self.study.require_no_slack_for(&[part.query(&asked.model)], &Place::named(asked.label(id)))?;
         }
         self.study.with_states_of(asked)
@@ -71,9 +71,9 @@ impl Analysis<'_> {
 
 impl Predictions {
     pub(super) fn of(asked: &Question, space: &mut PlannedSpace<'_>) -> Result<Self> {
-        let names = asked.ids().map(|id| asked.label(id)).collect_vec();
+        let names = asked.asked_parts().map(|(id, _)| asked.label(id)).collect_vec();
         let facts = asked
-            .parts()
+            .asked_parts()
             .zip(&names)
             .map(|((_, part), name)| Fact::Holds(std::slice::from_ref(part), name))
             .collect_vec();

@@ -86,7 +86,9 @@ impl Analysis<'_> {
         let affordable = tuning.searches_of_screen / (grid.treatments.len() * grid.read_outs.len()).max(1);
         tuning.usual_draws = tuning.usual_draws.min(affordable.max(tuning.fewest_draws_of_screen));
         let analysis = self.study.analyse(&options, self.budget);
-        let screen = stack::deep(|| analysis.with_space(self.study, Need::Shares, |space| self.screen_in(space, grid)));
+        let screen = stack::deep(|| {
+            analysis.with_space(&grid.study(self.study)?, Need::Shares, |space| self.screen_in(space, grid))
+        });
         self.record(&analysis.verifications());
         screen
     }

@@ -110,7 +110,7 @@ struct Tried<'a> {
 
 /// The experiments of a grid that are worth trying.
 pub(super) struct Experiments {
-    grid: Grid,
+    pub grid: Grid,
     /// For each read-out, its treatments.
     treatments: Vec<Vec<Levels>>,
     /// The experiments that were left out because the question has their outcome.
@@ -188,7 +188,11 @@ impl Analysis<'_> {
     /// The `limit` experiments of `design` that would split the solutions best.
     pub fn suggest(&self, design: &Design, limit: usize) -> Result<Suggestions> {
         let experiments = &self.experiments(design)?;
-        stack::deep(|| self.with_space(self.study, Need::Shares, |space| self.suggest_in(space, experiments, limit)))
+        stack::deep(|| {
+            self.with_space(&experiments.grid.study(self.study)?, Need::Shares, |space| {
+                self.suggest_in(space, experiments, limit)
+            })
+        })
     }
 
     pub(super) fn experiments(&self, design: &Design) -> Result<Experiments> {

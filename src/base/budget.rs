@@ -37,6 +37,8 @@ struct Shared {
     grace: Option<Duration>,
     /// Whether this is a child that stops early enough to keep its parent from reaching the memory limit.
     frugal: bool,
+    /// Whether this is a child whose progress is not shown, since that of a larger piece of work is.
+    is_quiet: bool,
     /// One more than the bytes that were left under the memory limit when last measured, or 0 before the first time.
     headroom: AtomicU64,
     progress: Mutex<String>,
@@ -132,7 +134,12 @@ impl Budget {
     }
 
     fn as_parent(&self) -> Shared {
-        Shared { parent: Some(self.clone()), meter: self.0.meter.clone(), ..Shared::default() }
+        Shared {
+            parent: Some(self.clone()),
+            meter: self.0.meter.clone(),
+            is_quiet: self.0.is_quiet,
+            ..Shared::default()
+        }
     }
 
     /// A budget that ends with this one, or after `time`, and can also be interrupted alone.
@@ -150,6 +157,11 @@ impl Budget {
     /// A child for optional work. When memory gets short it stops, and the rest of the work goes on.
     pub(crate) fn frugal(&self) -> Self {
         Self(Arc::new(Shared { frugal: true, ..self.as_parent() }))
+    }
+
+    /// A child for one of many small pieces of work, whose own progress would only flicker.
+    pub(crate) fn quiet(&self) -> Self {
+        Self(Arc::new(Shared { is_quiet: true, ..self.as_parent() }))
     }
 
     /// A child whose clock is the work that is spent on it. That work must keep to one thread.
@@ -205,7 +217,9 @@ impl Budget {
 
     /// Sets the line that [`Self::progress`] gives.
     pub(crate) fn report(&self, line: String) {
-        if let Ok(mut progress) = self.root().0.progress.lock() {
+        if !self.0.is_quiet
+            && let Ok(mut progress) = self.root().0.progress.lock()
+        {
             *progress = line;
         }
     }

@@ -8,8 +8,9 @@ use clap::builder::Resettable;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 pub(super) use self::experiments::{InterveneArgs, ReportArgs, ScreenArgs, SuggestArgs};
+use super::prepare::PrepareArgs;
 use super::question::{LimitArgs, ModelArgs, QuestionArgs};
-use crate::analysis::Unfold;
+use crate::analysis::{Unfold, Validate};
 use crate::format::ModelFormat;
 use crate::present::ListFormat;
 use crate::study::Encoding;
@@ -31,6 +32,10 @@ pub(super) struct Cli {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Make a study of expression data: which genes are on in each group of cells
+    Prepare(PrepareArgs),
+    /// Test whether the data support the graph
+    Validate(ValidateArgs),
     /// Show the reduction for the goal, and what it removed
     Reduce(PlainArgs),
     /// List the minimal traces to the goal, each with the parameter bounds it needs
@@ -110,6 +115,9 @@ pub(super) struct SolveArgs {
     /// The folder for --export
     #[arg(short, long, value_name = "DIR", requires = "export", help_heading = "Output")]
     pub output: Option<PathBuf>,
+    /// The initial state of the exported models: a named state @S as each solution has it, or levels such as a=1,b=*
+    #[arg(long, value_name = "LEVELS", requires = "export", help_heading = "Output")]
+    pub start: Option<String>,
     /// Keep the solutions with their question, even if partial; every command can start from that file
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub save: Option<PathBuf>,
@@ -251,6 +259,9 @@ pub(super) struct ConvertArgs {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
+    /// Another initial state: what was measured in a named state @S, or levels such as a=1,b=*
+    #[arg(long, value_name = "LEVELS", help_heading = "Output")]
+    pub start: Option<String>,
     /// The format [default: by the file's name, else json]
     #[arg(long, value_enum, help_heading = "Output")]
     pub format: Option<ModelFormat>,
@@ -266,4 +277,23 @@ pub(super) struct PredictArgs {
     /// A file of the constraints to predict; the rows of a table with no times are steady states
     #[arg(long, value_name = "FILE", required = true, help_heading = "Question")]
     pub ask: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Validation")]
+pub(super) struct ValidateArgs {
+    /// Hide the measured levels in N parts
+    #[arg(long, value_name = "N", default_value_t = Validate::default().folds)]
+    folds: usize,
+    /// Compare with N shuffled graphs [default: 20, or fewer once the answer is plainly no]
+    #[arg(long, value_name = "N")]
+    shuffles: Option<usize>,
+    #[command(flatten)]
+    pub plain: PlainArgs,
+}
+
+impl ValidateArgs {
+    pub fn how(&self) -> Validate {
+        Validate { folds: self.folds, shuffles: self.shuffles }
+    }
 }

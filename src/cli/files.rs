@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use serde_json::Value;
@@ -26,9 +26,17 @@ pub(super) fn protect_inputs(command: &Command) -> Result<()> {
         Command::Unfold(args) => (args.output.as_ref(), args.plain.question.files().collect()),
         Command::Fit(args) => (args.overruled.as_ref(), args.solve.question.files().collect()),
         Command::Merge(args) => (args.output.as_ref(), args.shards.iter().collect()),
+        Command::Prepare(args) => {
+            let (outputs, inputs) = args.files();
+            return outputs.iter().try_for_each(|output| require_other_file(output, &inputs.iter().collect_vec()));
+        }
         _ => return Ok(()),
     };
-    let Some(target) = output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file()) else {
+    output.map_or(Ok(()), |output| require_other_file(output, &inputs))
+}
+
+fn require_other_file(output: &Path, inputs: &[&PathBuf]) -> Result<()> {
+    let Some(target) = output.canonicalize().ok().filter(|path| path.is_file()) else {
         return Ok(());
     };
     if let Some(input) = inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == target)) {
@@ -43,11 +51,18 @@ pub(super) fn protect_inputs(command: &Command) -> Result<()> {
 pub(super) fn convert(args: &ConvertArgs, out: &mut dyn Write) -> Outcome {
     let path = file(args.output.as_deref());
     let format = args.format.map_or_else(|| path.map_or(Ok(ModelFormat::Json), ModelFormat::of_path), Ok)?;
-    let model = args.model.model()?;
+    let mut model = args.model.model()?;
+    if let Some(start) = &args.start {
+        model = model.starting_from(start)?;
+    }
     messages::warn(model.warnings());
     let written = model.write(format)?;
     messages::warn(&written.warnings);
-    deliver(&written.text, path, out)
+    match path {
+        None if written.configuration.is_none() => out.write_all(written.text.as_bytes())?,
+        path => written.save(path.unwrap_or(Path::new("standard output")))?,
+    }
+    Ok(None)
 }
 
 pub(super) fn encode(args: &EncodeArgs, asked: Asked<'_>, out: &mut dyn Write) -> Outcome {

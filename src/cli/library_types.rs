@@ -7,6 +7,7 @@ use crate::engine::{Engine, Options, Weights};
 use crate::format::{InputFormat, ModelFormat};
 use crate::logic::Solver;
 use crate::model::Update;
+use crate::preparation::Scale;
 use crate::present::ListFormat;
 use crate::reduction::Stages;
 use crate::study::Encoding;
@@ -62,6 +63,7 @@ value_enum!(ModelFormat {
     Bnet = "bnet": "BoolNet",
     Aeon = "aeon": "AEON",
     Dot = "dot" | "gv" | "graphviz": "Graphviz, a picture of the influences",
+    Maboss = "maboss" | "bnd": "MaBoSS, as a .bnd and a .cfg file",
 });
 value_enum!(InputFormat {
     Json = "json": "The project's own",
@@ -77,6 +79,11 @@ value_enum!(InputFormat {
     Sketchbook = "sketchbook": "Sketchbook's JSON",
 });
 
+value_enum!(Scale {
+    Counts = "counts": "Raw counts: scale each cell by its total, then take log(1 + x)",
+    Linear = "linear": "Normalised amounts such as TPM: take log(1 + x)",
+    Log = "log": "Logarithms: take them as they are",
+});
 value_enum!(ListFormat {
     Text = "text": "Rules and traces, for people",
     Json = "json": "One object",

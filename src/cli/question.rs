@@ -1,6 +1,6 @@
 //! The arguments that state a question, and the study that they make.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bytesize::ByteSize;
@@ -23,6 +23,14 @@ pub(super) struct ModelArgs {
     /// saved solutions; - is standard input
     #[arg(required = true)]
     model: Option<PathBuf>,
+    #[command(flatten)]
+    how: ModelFileArgs,
+}
+
+/// How a model file is read.
+#[derive(Args, Clone)]
+#[command(about = None, long_about = None)]
+pub(super) struct ModelFileArgs {
     /// Make components that have a rule unknown: names with commas between, or all
     #[arg(long, value_name = "NAMES", help_heading = "Question")]
     forget: Vec<String>,
@@ -58,17 +66,17 @@ impl ModelArgs {
     /// What the file asks beyond any saved solutions, and those.
     fn read(&self, budget: &Budget) -> Result<(Question, Option<Answer>)> {
         let (name, bytes) = read_file(&self.model.clone().unwrap_or_default())?;
+        let how = &self.how;
         if !bytes.starts_with(SAVED_MAGIC) {
-            let options = ModelOptions { format: self.input_format, initial_states: self.initial_state.clone() };
-            return Ok((Question::new(self.changed(Model::from_bytes_with(&name, &bytes, &options)?)?), None));
+            return Ok((Question::new(how.parse(&name, &bytes)?), None));
         }
-        if !self.forget.is_empty() || !self.initial_state.is_empty() {
+        if !how.forget.is_empty() || !how.initial_state.is_empty() {
             refuse!(
                 &Place::named(name),
                 "--forget or --initial-state makes another model, of which these solutions say nothing"
             );
         }
-        if self.update.is_some() || self.min_regulators.or(self.max_regulators).or(self.max_terms).is_some() {
+        if how.update.is_some() || how.min_regulators.or(how.max_regulators).or(how.max_terms).is_some() {
             refuse!(
                 &Place::named(name),
                 "these solutions keep the update and the caps that they were found with; leave out those flags"
@@ -77,8 +85,16 @@ impl ModelArgs {
         let saved = Answer::from_bytes(&name, &bytes, budget)?;
         Ok((saved.study().question().only(&[]), Some(saved)))
     }
+}
 
-    fn changed(&self, mut model: Model) -> Result<Model> {
+impl ModelFileArgs {
+    pub fn read(&self, path: &Path) -> Result<Model> {
+        read_file(path).and_then(|(name, bytes)| self.parse(&name, &bytes))
+    }
+
+    fn parse(&self, name: &str, bytes: &[u8]) -> Result<Model> {
+        let options = ModelOptions { format: self.input_format, initial_states: self.initial_state.clone() };
+        let mut model = Model::from_bytes_with(name, bytes, &options)?;
         for names in &self.forget {
             // A name can itself be `all`, or hold a comma.
             model = match names.as_str() {

@@ -100,6 +100,7 @@ impl<'a> Printer<'a> {
         let export = args.export.zip(args.output.as_deref());
         let amount = args.limit.or(args.sample).or(args.diverse).filter(|_| export.is_some());
         amount.map(|amount| Exporter::check_amount(&amount.into())).transpose()?;
+        args.start.as_ref().map(|start| model.clone().starting_from(start)).transpose()?;
         let exporter = export.map(|(format, folder)| Exporter::new(model, format, folder)).transpose()?;
         let page = SolutionPage::new(asked.study, args.format, args.names_no_amount(), out);
         Ok(Self { args, asked, page, exporter, overruled, analysis, written: Ok(()) })
@@ -114,7 +115,9 @@ impl<'a> Printer<'a> {
             self.asked.budget.report(format!("{} listed", counted(self.page.written, "solution")));
         }
         if let Some(exporter) = &mut self.exporter {
-            messages::warn(&exporter.write(&solution.model())?);
+            messages::warn(&exporter.write(
+                &self.args.start.as_ref().map_or_else(|| Ok(solution.model()), |start| solution.model_from(start))?,
+            )?);
         }
         let written = self.page.write(solution);
         self.despite_closed_pipe(written)

@@ -66,7 +66,7 @@ impl Options {
     }
 
     /// More workers than cores would only take memory.
-    pub(super) fn thread_count(&self) -> usize {
+    pub(crate) fn thread_count(&self) -> usize {
         const MOST_USEFUL: usize = 8;
         match self.threads {
             1 => 1,

@@ -111,6 +111,8 @@ pub(crate) struct Tuning {
     /// Metered. The search for the cheapest fit that contradicts one verdict, and that for all verdicts.
     pub trial_of_margin: Duration,
     pub trial_of_margins: Duration,
+    /// Metered. In a validation, the search for the least cost of one fit.
+    pub trial_of_quick_fit: Duration,
     /// Metered. The count of the rules that matter, where hubs elsewhere leave only a share to give.
     pub trial_of_exact_share: Duration,
 
@@ -143,6 +145,19 @@ pub(crate) struct Tuning {
     pub trial_of_certificate: Duration,
     /// Metered. An unfolding that takes longer is too large for a report.
     pub trial_of_unfolding: Duration,
+}
+
+impl Tuning {
+    /// For one of a hundred fits, which must together take about a minute.
+    pub fn for_quick_fits(&self) -> Self {
+        Self {
+            annealing: Sharing { head_start: self.trial_of_quick_fit / 6, ..self.annealing },
+            time_to_hit: self.time_to_hit / 10,
+            time_for_starts: self.time_for_starts / 10,
+            time_for_chains: self.time_for_chains / 3,
+            ..self.clone()
+        }
+    }
 }
 
 impl Default for Tuning {
@@ -201,6 +216,7 @@ impl Default for Tuning {
             time_to_warm_up: milliseconds(20),
             trial_of_margin: milliseconds(1000),
             trial_of_margins: milliseconds(4000),
+            trial_of_quick_fit: milliseconds(300),
             trial_of_exact_share: milliseconds(3000),
 
             members_tried: 48,

@@ -10,7 +10,7 @@ use crate::base::{Place, Result, refuse};
 const MAX_UNZIPPED_BYTES: u64 = 128 << 20;
 /// The first bytes of an `.xls` file, and of a workbook that is locked with a password.
 const OLD_WORKBOOK: &[u8] = b"\xd0\xcf\x11\xe0";
-const GZIP: &[u8] = b"\x1f\x8b";
+pub(super) const GZIP: &[u8] = b"\x1f\x8b";
 
 pub(super) struct Archive<'a> {
     pub place: Place,

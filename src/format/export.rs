@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use num_bigint::BigUint;
 
 use super::ModelFormat;
-use super::output::{unwritable, write_file};
+use super::output::unwritable;
 use crate::base::{Argument, Diagnostic, Error, Place, Result, refuse};
 use crate::model::Rule;
 use crate::question::Model;
@@ -59,7 +59,7 @@ impl Exporter {
         let written = solution.write(self.format)?;
         self.written += 1;
         let name = format!("solution-{}.{}", self.written, self.format.extension());
-        write_file(&self.folder.join(name), written.text.as_bytes())?;
+        written.save(self.folder.join(name))?;
         Ok(if self.written == 1 { written.warnings } else { Vec::new() })
     }
 }

@@ -17,6 +17,7 @@ mod remarks;
 mod series;
 mod sheets;
 mod start;
+mod states;
 mod table;
 mod time;
 mod titles;
@@ -26,14 +27,16 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+pub(crate) use self::cells::{is_unmeasured, number};
 use self::confidence::Confidence;
-use self::names::Names;
+pub(super) use self::names::unpunctuated;
+pub(crate) use self::names::{Names, folded};
 use self::observation::Observation;
 use self::remarks::Remarks;
 use self::table::Table;
 use super::text;
 use crate::base::{Diagnostic, Place, Result};
-use crate::model::{ComponentId, Network};
+use crate::model::{ComponentId, NamedState, Network};
 use crate::question::{Constraint, Kind};
 
 /// How a table of measurements is to be taken.
@@ -71,6 +74,8 @@ impl TableOptions {
 /// What a file of measurements came to.
 pub(super) struct Measurements {
     pub constraints: Vec<Constraint>,
+    /// One for each row with a name of its own.
+    pub states: Vec<NamedState>,
     pub warnings: Vec<Diagnostic>,
     /// How it was understood, in a line.
     pub understood: String,
@@ -131,5 +136,6 @@ pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableO
     let soft = soft.map_or(String::new(), |cells| format!(", and {}", amount(cells, ["soft cell", "soft cells"])));
     let understood =
         format!("{name} is read as {kinds}, with {measured} ({}){soft}", layouts.iter().unique().join("; "));
-    Ok(Measurements { constraints, warnings: remarks.into_warnings(&names, &Place::named(name)), understood })
+    let states = states::of_rows(&mut constraints, network);
+    Ok(Measurements { constraints, states, warnings: remarks.into_warnings(&names, &Place::named(name)), understood })
 }

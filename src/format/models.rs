@@ -13,6 +13,7 @@ mod expression;
 mod foreign;
 mod ginml;
 mod interactions;
+mod maboss;
 mod prn;
 mod sbml;
 mod sif;
@@ -25,7 +26,7 @@ use std::path::Path;
 pub(super) use self::detect::read_model;
 use self::writing::Losses;
 use super::{json, write_file};
-use crate::base::{Argument, Diagnostic, Place, Result, message, stack};
+use crate::base::{Argument, Diagnostic, Place, Result, message, refuse, stack};
 use crate::question::Model;
 
 /// A format in which a model can be read.
@@ -80,6 +81,8 @@ pub enum ModelFormat {
     Aeon,
     /// Graphviz, a picture of the influences
     Dot,
+    /// MaBoSS, whose `.bnd` file has a `.cfg` file beside it
+    Maboss,
 }
 
 impl ModelFormat {
@@ -91,13 +94,14 @@ impl ModelFormat {
             "sbml" | "xml" => Some(Self::Sbml),
             "bnet" => Some(Self::Bnet),
             "aeon" => Some(Self::Aeon),
+            "bnd" => Some(Self::Maboss),
             "dot" | "gv" | "graphviz" => Some(Self::Dot),
             _ => None,
         };
         let unknown =
             Diagnostic::new(&Place::named(path.display().to_string()), "this name does not tell which format to write");
         Ok(named.ok_or(
-            unknown.help(message!["end it in .json, .sbml, .bnet, .aeon or .dot, or give ", Argument::Format]),
+            unknown.help(message!["end it in .json, .sbml, .bnet, .aeon, .bnd or .dot, or give ", Argument::Format]),
         )?)
     }
 
@@ -109,6 +113,7 @@ impl ModelFormat {
             Self::Bnet => "bnet",
             Self::Aeon => "aeon",
             Self::Dot => "dot",
+            Self::Maboss => "bnd",
         }
     }
 }
@@ -119,14 +124,23 @@ impl ModelFormat {
 pub struct Written {
     /// The content of the file.
     pub text: String,
+    /// For MaBoSS, the content of the `.cfg` file.
+    pub configuration: Option<String>,
     /// One for each thing that was left out or changed.
     pub warnings: Vec<Diagnostic>,
 }
 
 impl Written {
-    /// Writes the text to a file, which is never left half written.
+    /// Writes the text to a file, and any configuration beside it. Neither is ever left half written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_file(path.as_ref(), self.text.as_bytes())
+        let path = path.as_ref();
+        if let Some(configuration) = &self.configuration {
+            if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("bnd")) {
+                refuse!(&Place::named(path.display().to_string()), "MaBoSS takes two files; end this name in .bnd");
+            }
+            write_file(&path.with_extension("cfg"), configuration.as_bytes())?;
+        }
+        write_file(path, self.text.as_bytes())
     }
 }
 
@@ -134,13 +148,18 @@ impl Model {
     /// The model in `format`, or why that cannot hold it.
     pub fn write(&self, format: ModelFormat) -> Result<Written> {
         let mut losses = Losses::new(self, format);
+        let mut configuration = None;
         let text = stack::deep(|| match format {
             ModelFormat::Json => Ok(json::write(self)),
             ModelFormat::Sbml => sbml::write(self, &mut losses),
             ModelFormat::Bnet => bnet::write(self, &mut losses),
             ModelFormat::Aeon => aeon::write(self, &mut losses),
             ModelFormat::Dot => dot::write(self),
+            ModelFormat::Maboss => maboss::write(self, &mut losses).map(|[nodes, settings]| {
+                configuration = Some(settings);
+                nodes
+            }),
         })?;
-        Ok(Written { text, warnings: losses.warnings })
+        Ok(Written { text, configuration, warnings: losses.warnings })
     }
 }

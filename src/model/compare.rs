@@ -13,7 +13,9 @@ impl Network {
         if self.update != other.update {
             return Some(format!("one has {} update, and the other {}", self.update.name(), other.update.name()));
         }
-        let is_redefined = |(own, theirs): &(&NamedState, &NamedState)| own.name == theirs.name && own != theirs;
+        let is_redefined = |(own, theirs): &(&NamedState, &NamedState)| {
+            own.name == theirs.name && !own.is_row && !theirs.is_row && own != theirs
+        };
         if let Some((state, _)) = self.states.iter().cartesian_product(&other.states).find(is_redefined) {
             return Some(format!("the state `{}` has another formula", state.name));
         }

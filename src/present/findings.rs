@@ -8,7 +8,9 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use super::{Text, csv, json, shares, text};
-use crate::analysis::{Analysis, Design, Fit, Funnel, Intervene, Screen, SolutionShare, Unfold, Unfolding, WhyNot};
+use crate::analysis::{
+    Analysis, Design, Fit, Funnel, Intervene, Screen, SolutionShare, Unfold, Unfolding, Validate, WhyNot,
+};
 use crate::base::{Budget, Result, Stop};
 use crate::engine::Options;
 use crate::question::Question;
@@ -170,6 +172,13 @@ impl Study {
         let fit = analysis.fit(selection)?;
         let findings = Findings::of_fit(&analysis, &fit);
         Ok((fit, findings))
+    }
+
+    /// Whether the data support the graph.
+    pub fn validate(&self, how: &Validate, options: &Options, budget: &Budget) -> Result<Findings> {
+        let analysis = self.analyse(options, budget);
+        let found = analysis.validate(how)?;
+        Ok(Findings { stopped: found.stopped, ..Findings::new(&analysis, text::validation(self, &found), &found) })
     }
 
     /// For each constraint of `asked`, the solutions under which it holds.

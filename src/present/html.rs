@@ -124,23 +124,27 @@ fn page(study: &Study, contents: &Contents, overview: &Overview, command: &str) 
             format!("Partial, stopped by {stop}: there are solutions, which were not counted")
         }
     };
-    let title = escaped(network.title());
+    let description = paragraphs(network.description.clone());
+    let header = format!(r#"{description}<p class="lead"><strong>{lead}</strong> · {}</p>"#, text::size(network));
+    Ok(Report { html: document(network.title(), &header, &sections, command), stopped, verifications: Vec::new() })
+}
+
+/// A whole page. `header` and `sections` are HTML, and the others are text.
+pub(super) fn document(title: &str, header: &str, sections: &[String], command: &str) -> String {
+    let title = escaped(title);
     let version = env!("CARGO_PKG_VERSION");
-    let size = text::size(network);
-    let description = network.description.iter().map(|text| format!("<p>{}</p>", escaped(text))).join("");
-    let html = format!(
+    format!(
         r#"<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{title}</title><style>{STYLE}</style></head><body>
-<header><h1>{title}</h1>{description}<p class="lead"><strong>{lead}</strong> · {size}</p></header>
+<header><h1>{title}</h1>{header}</header>
 {}
 <footer>Made by synth {version} with <code>{}</code></footer></body></html>
 "#,
         sections.join("\n"),
         escaped(command)
-    );
-    Ok(Report { html, stopped, verifications: Vec::new() })
+    )
 }
 
 fn headline(study: &Study, funnel: &Funnel) -> String {
@@ -154,7 +158,11 @@ fn headline(study: &Study, funnel: &Funnel) -> String {
     }
 }
 
-fn section(title: &str, body: String) -> String {
+pub(super) fn paragraphs(lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().map(|line| format!("<p>{}</p>", escaped(&line))).join("")
+}
+
+pub(super) fn section(title: &str, body: String) -> String {
     format!("<section><h2>{title}</h2>\n{body}</section>")
 }
 
@@ -275,7 +283,7 @@ fn traces(solution: &Solution) -> String {
 fn other_witnesses(solution: &Solution) -> Option<String> {
     let network = solution.question.model.for_people();
     let mut parts = text::Witnessed::parts(&solution.question);
-    parts.retain(|part| !part.is_search && solution.witness(part.id).is_some());
+    parts.retain(|part| !part.is_search && !part.is_named_state && solution.witness(part.id).is_some());
     let lines = parts.iter().filter_map(|part| Some(format!("{}: {}", part.label, part.text(&network, solution)?)));
     (!parts.is_empty()).then(|| section("Example witnesses", format!("<p>From one solution.</p>{}", list(lines))))
 }

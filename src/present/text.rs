@@ -14,6 +14,7 @@ mod solution;
 mod summary;
 mod traces;
 mod unfold;
+mod validate;
 
 use std::fmt;
 
@@ -25,7 +26,7 @@ pub(super) use self::explain::explanation;
 pub(super) use self::fit::fit;
 pub(super) use self::funnel::funnel;
 use self::heading::heading;
-pub(super) use self::heading::size;
+pub(super) use self::heading::{size, table};
 pub(super) use self::info::info;
 pub(super) use self::perturbations::{interventions, screen, why_not};
 pub(super) use self::reduce::reduction;
@@ -33,6 +34,7 @@ pub(super) use self::solution::{Witnessed, is_short, solution};
 pub(super) use self::summary::summary;
 pub(super) use self::traces::{one_trace, traces, traces_end, traces_heading};
 pub(super) use self::unfold::unfolding;
+pub(super) use self::validate::validation;
 
 /// Takes `writeln!`, and cannot fail.
 #[derive(Default)]

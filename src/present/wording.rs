@@ -241,6 +241,10 @@ pub(crate) fn cost(question: &Question, fit: &Fit) -> String {
     }
 }
 
+pub(crate) fn mean_squared_error(fit: &Fit) -> Option<String> {
+    fit.mean_squared_error.map(|error| format!("The mean squared error is {error:.4}."))
+}
+
 /// The sentence above the overruled measurements.
 pub(crate) fn overruled(fit: &Fit) -> String {
     let all = counted(fit.overruled.len(), "measurement");
@@ -259,6 +263,7 @@ pub(crate) const OVERRULED_TITLES: [&str; 7] =
 
 pub(crate) fn overruled_row(network: &Network, each: &Overruled) -> [String; 7] {
     let sample = match each.observation {
+        _ if let Some(moment) = &each.moment => format!("{}, at {moment}", each.sample),
         None => each.sample.clone(),
         Some(0) => format!("{}, start", each.sample),
         Some(number) => format!("{}, observation {number}", each.sample),

@@ -49,7 +49,7 @@ impl Aim {
         let is_held = |id: ComponentId| levels.iter().any(|(held, _)| *held == id);
         let measured = |&test: &StateTest| {
             let StateTest::Named(at) = test else { return Formula::Atom(test) };
-            let parts = network.states[at].formula.conjuncts().iter();
+            let parts = network.states[at].measurements();
             Formula::all(parts.filter(|part| !measured_component(part).is_some_and(is_held)).cloned())
         };
         let mut constraints = self.constraints.clone();
@@ -73,6 +73,11 @@ impl Aim {
         self.under(network, levels).iter().map(|constraint| constraint.query(network)).collect()
     }
 
+    /// The positions of the named states that it speaks of as whole states.
+    pub fn named_states(&self, network: &Network) -> Vec<usize> {
+        self.queries(network, &[]).iter().flat_map(Query::named_states).collect()
+    }
+
     /// The components that change what it asks by being held.
     pub fn measured(&self, network: &Network) -> Vec<ComponentId> {
         let mut states = Vec::new();
@@ -87,7 +92,7 @@ impl Aim {
         }
         states
             .into_iter()
-            .flat_map(|at| network.states[at].formula.conjuncts())
+            .flat_map(|at| network.states[at].measurements())
             .filter_map(measured_component)
             .unique()
             .collect()

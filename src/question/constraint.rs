@@ -7,8 +7,8 @@ use serde::{Serialize, Serializer};
 
 use super::kinds::Statement;
 use super::{
-    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Property, Query, Reach, Require, Soft, Start, Steady,
-    Trap, TrapSpace, Weight,
+    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Measured, Moment, Property, Query, Reach, Require,
+    Soft, Start, Steady, Trap, TrapSpace, Weight,
 };
 use crate::base::Place;
 use crate::logic::Formula;
@@ -50,6 +50,7 @@ pub(crate) enum Kind {
     TrapSpace(TrapSpace),
     Distinct(Distinct),
     Fate(Fate),
+    Measured(Measured),
 }
 
 #[derive(Clone, Debug)]
@@ -58,14 +59,33 @@ pub(crate) struct Constraint {
     pub fix: Levels,
     pub name: Option<String>,
     pub weight: Weight,
-    /// Only a `reach` or a `steady` has any. In a fit it must then hold, and costs those that its witness overrules.
+    /// Only a `reach`, a `steady` or a named state has any. In a fit it must then hold, and costs those that its witness overrules.
     pub soft: Arc<[Soft]>,
+    /// The measurements that are as near to one level as to the other, and so gave no soft formula.
+    pub halves: usize,
+    /// What the data call the states that it observes.
+    pub moments: Arc<[Moment]>,
+    /// Waypoints, each with the position of the named state that it is.
+    pub ties: Vec<(usize, usize)>,
     pub place: Place,
 }
 
 impl Constraint {
+    /// How the name of a series begins to which its table gives none.
+    pub const UNNAMED_SERIES: &str = "series from ";
+
     pub fn new(kind: Kind, place: &Place) -> Self {
-        Self { kind, fix: Vec::new(), name: None, weight: Weight::ONE, soft: [].into(), place: place.clone() }
+        Self {
+            kind,
+            fix: Vec::new(),
+            name: None,
+            weight: Weight::ONE,
+            soft: [].into(),
+            halves: 0,
+            moments: [].into(),
+            ties: Vec::new(),
+            place: place.clone(),
+        }
     }
 
     /// The constraint's key in a file.
@@ -86,6 +106,7 @@ impl Constraint {
             Kind::TrapSpace(_) => "trap_space",
             Kind::Distinct(_) => "distinct",
             Kind::Fate(_) => "fate",
+            Kind::Measured(_) => "state",
         }
     }
 
@@ -98,6 +119,32 @@ impl Constraint {
             Kind::Fate(fate) => Some(&fate.from),
             _ => None,
         }
+    }
+
+    pub(super) fn start_mut(&mut self) -> Option<&mut Start> {
+        match &mut self.kind {
+            Kind::Reach(reach) | Kind::Never(reach) => Some(&mut reach.from),
+            Kind::Cycle(cycle) | Kind::NoCycle(cycle) => Some(&mut cycle.from),
+            Kind::Ctl(ctl) => Some(&mut ctl.from),
+            Kind::Fate(fate) => Some(&mut fate.from),
+            _ => None,
+        }
+    }
+
+    /// Its name. A series of a table that has none is called after its times and its perturbation.
+    pub fn title(&self, network: &Network) -> Option<String> {
+        let Some((first, last)) = self.moments.first().zip(self.moments.last()).filter(|_| self.is_unnamed_series())
+        else {
+            return self.name.clone();
+        };
+        let held =
+            if self.fix.is_empty() { String::new() } else { format!(" with {}", network.print_levels(&self.fix)) };
+        Some(format!("{} to {}{held}", first.label, last.label))
+    }
+
+    /// Saved solutions are matched to a question by such a name, so it stays, and is only not shown.
+    fn is_unnamed_series(&self) -> bool {
+        self.moments.len() > 1 && self.name.as_ref().is_some_and(|name| name.starts_with(Self::UNNAMED_SERIES))
     }
 
     pub(super) fn statement(&self) -> &dyn Statement {
@@ -113,6 +160,7 @@ impl Constraint {
             Kind::TrapSpace(space) => space,
             Kind::Distinct(states) => states,
             Kind::Fate(fate) => fate,
+            Kind::Measured(state) => state,
         }
     }
 
@@ -124,12 +172,20 @@ impl Constraint {
     /// What it asks of a parametrisation that may overrule its soft formulas.
     pub fn query_in_fit(&self, network: &Network) -> Query {
         let mut query = self.statement().query(network, &self.fix);
+        for &(waypoint, at) in &self.ties {
+            let formula = match &mut query.property {
+                Property::Reach(series) => &mut series.waypoints[waypoint],
+                Property::Attractor(formula) => formula,
+                _ => unreachable!("only a series, a steady state or a state of an attractor is a row"),
+            };
+            *formula = Formula::all([formula.clone(), Formula::Atom(StateTest::Named(at))]);
+        }
         if let Property::Reach(series) = &mut query.property {
             series.soft = self.soft.clone();
             // A trace has each constant input at its target from the start. A steady state has that anyway.
             let constants = network.ids().filter(|&id| network[id].is_constant && !query.scenario.fixed[id]);
             let unsettled = constants.map(|id| Formula::Atom(StateTest::Resting(id)).negated()).collect_vec();
-            if !unsettled.is_empty() && !matches!(self.kind, Kind::Steady(_) | Kind::NoSteady(_)) {
+            if !unsettled.is_empty() && !matches!(self.kind, Kind::Steady(_) | Kind::NoSteady(_) | Kind::Measured(_)) {
                 series.avoid = Formula::any(unsettled.into_iter().chain([series.avoid.clone()]));
             }
         }

@@ -3,11 +3,9 @@
 //! A *measurement* is a conjunct about one component: in a named state, a `steady` or a `reach`, or a level that a
 //! `reach` starts from. Dropping one only makes a question easier. The goal and all other constraints have none.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 
-use super::{Constraint, Kind, Property, Query, Question, Series, Soft, Start, Weight};
+use super::{Constraint, Kind, Measured, Query, Question, Soft, Start, Weight};
 use crate::base::Place;
 use crate::logic::Formula;
 use crate::model::{ComponentId, StateTest};
@@ -33,7 +31,7 @@ impl Remover<'_> {
         let parts = formula.conjuncts().iter().cloned();
         let (removed, kept): (Vec<_>, Vec<_>) =
             parts.partition(|part| measured_component(part).is_some_and(self.is_removed));
-        let soft = |formula| Soft { waypoint: Some(waypoint), formula, weight: Weight::ONE, place: self.place.clone() };
+        let soft = |formula| Soft::new(Some(waypoint), formula, Weight::ONE, self.place.clone());
         self.removed.extend(removed.into_iter().map(soft));
         *formula = Formula::all(kept);
     }
@@ -78,23 +76,38 @@ impl Question {
     /// The question without the measurements of some components, and queries that have those as soft formulas: one in
     /// place of each part, and one for each named state.
     pub(crate) fn without_measurements(&self, is_removed: &dyn Fn(ComponentId) -> bool) -> (Self, Vec<Query>) {
+        let (question, softened) = self.parted(is_removed);
+        let queries = softened.iter().map(|constraint| constraint.query_in_fit(&question.model));
+        let queries = queries.chain(question.goal.as_ref().map(|goal| goal.query(&question.model))).collect();
+        (question, queries)
+    }
+
+    /// The question with each measurement soft, unless it has soft formulas already.
+    pub(crate) fn softened(&self) -> Self {
+        if self.has_soft() {
+            return self.clone();
+        }
+        let (question, mut softened) = self.parted(&|_| true);
+        softened.retain(|each| !matches!(each.kind, Kind::Measured(_)) || !each.soft.is_empty());
+        Self { constraints: softened.into_iter().enumerate().collect(), ..question }
+    }
+
+    /// The question without some measurements; and with those as soft formulas, a constraint for each named state and
+    /// then its own.
+    fn parted(&self, is_removed: &dyn Fn(ComponentId) -> bool) -> (Self, Vec<Constraint>) {
         let mut remover = Remover { is_removed, place: self.model.place.clone(), removed: Vec::new() };
         let mut network = (*self.model.network).clone();
-        let mut queries = Vec::new();
-        let used = self.queries().values().flat_map(Query::named_states).collect_vec();
-        for &at in used.iter().unique() {
+        let mut softened = Vec::new();
+        for at in self.states_spoken_of() {
             remover.remove_from(&mut network.states[at].formula, 0);
-            let soft = Arc::from(std::mem::take(&mut remover.removed));
-            let series = Series { soft, ..Series::at_start(Formula::Constant(true)) };
-            queries.push(Query::wanting(Property::Reach(series), Start::Named(at).scenario(&network, &Vec::new())));
+            softened.push(Measured::constraint(&network, at, remover.removed.drain(..).collect(), &remover.place));
         }
         let mut question = self.with_network(network);
         for constraint in question.constraints.values_mut() {
             remover.remove_from_constraint(constraint);
             let soft = constraint.soft.iter().cloned().chain(remover.removed.drain(..)).collect();
-            queries.push(Constraint { soft, ..constraint.clone() }.query_in_fit(&question.model));
+            softened.push(Constraint { soft, ..constraint.clone() });
         }
-        queries.extend(question.goal.as_ref().map(|goal| goal.query(&question.model)));
-        (question, queries)
+        (question, softened)
     }
 }

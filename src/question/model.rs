@@ -114,6 +114,9 @@ impl Model {
     /// The model with `rules` for its unknown components. It has no parameters, and so no `require`.
     pub(crate) fn completed(&self, rules: impl IntoIterator<Item = Rule>) -> Self {
         let constraints = self.constraints.iter().filter(|each| !matches!(each.kind, Kind::Require(_)));
-        Self::new(self.network.completed(rules), constraints.cloned().collect())
+        let mut network = self.network.completed(rules);
+        // The rows belong to the question's tables, and stand after all states that the model speaks of.
+        network.states.retain(|state| !state.is_row);
+        Self::new(network, constraints.cloned().collect())
     }
 }

@@ -57,17 +57,19 @@ pub(crate) struct Soft {
     pub waypoint: Option<usize>,
     pub formula: Formula<StateTest>,
     pub weight: Weight,
+    /// How much nearer the measured value is to this level than to the other: 1 for the level itself.
+    pub certainty: f64,
     pub place: Place,
 }
 
 impl Soft {
+    pub fn new(waypoint: Option<usize>, formula: Formula<StateTest>, weight: Weight, place: Place) -> Self {
+        Self { waypoint, formula, weight, certainty: 1.0, place }
+    }
+
     pub fn level(waypoint: Option<usize>, (id, level): (ComponentId, Level), weight: Weight, place: Place) -> Self {
-        Self {
-            waypoint,
-            formula: Formula::Atom(StateTest::Level(LevelTest::new(id, Comparison::Equal, level))),
-            weight,
-            place,
-        }
+        let test = LevelTest::new(id, Comparison::Equal, level);
+        Self::new(waypoint, Formula::Atom(StateTest::Level(test)), weight, place)
     }
 
     /// The component and its level, if the formula says just that.

@@ -75,9 +75,7 @@ impl Start {
     pub fn levels(&self, network: &Network) -> Vec<Option<Level>> {
         let mut levels = self.scenario(network, &Vec::new()).start;
         if let Self::Named(at) = *self {
-            for (id, level) in
-                network.states[at].formula.conjuncts().iter().filter_map(|part| single_level(part, network))
-            {
+            for (id, level) in network.states[at].measurements().filter_map(|part| single_level(part, network)) {
                 levels[id] = Some(level);
             }
         }

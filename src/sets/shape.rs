@@ -129,34 +129,38 @@ impl Shape {
     }
 
     /// The admissible tables among `tables`.
-    pub fn narrow(&self, mut tables: Bdd, manager: &Manager) -> Result<Bdd, Stop> {
-        let contexts = self.context_count();
-        let max = usize::from(self.max);
-        let strides = self.axes.iter().scan(contexts, |stride, axis| {
-            *stride /= axis.values.0;
-            Some((axis, *stride))
-        });
-        let strides: Vec<_> = strides.collect();
-        // Gives the variable for the same level in the next context along an axis, if there is one.
-        let next = |var: usize, (axis, stride): (&Axis, usize)| {
-            (var / max / stride % axis.values.0 + 1 < axis.values.0).then_some(var + stride * max)
-        };
-        let true_and_false = |one: usize, other: usize| manager.cube(vec![(one as Var, true), (other as Var, false)]);
+    pub fn narrow(&self, tables: Bdd, manager: &Manager) -> Result<Bdd, Stop> {
+        // The tables that ignore a regulator are few. They are gathered apart, so the large diagram is passed once.
+        let observable = self.axes.iter().positions(|axis| axis.observable);
+        let ignoring = observable.map(|axis| self.ordered(tables.clone(), Some(axis), manager)).try_collect()?;
+        self.ordered(tables, None, manager)?.minus(&manager.any(ignoring)?)
+    }
 
-        for var in (0..contexts * max).rev() {
-            let above = strides.iter().filter(|(axis, _)| axis.signed).filter_map(|&axis| next(var, axis));
-            let mut forbidden: Vec<_> = above.map(|above| true_and_false(var, above)).try_collect()?;
+    /// Those of `tables` that keep to the signs, and that do not change along the axis at the position `ignored`.
+    fn ordered(&self, mut tables: Bdd, ignored: Option<usize>, manager: &Manager) -> Result<Bdd, Stop> {
+        let max = usize::from(self.max);
+        let true_and_false = |one: usize, other: usize| manager.cube(vec![(one as Var, true), (other as Var, false)]);
+        for var in (0..self.variable_count()).rev() {
+            let mut forbidden = Vec::new();
+            let mut stride = self.context_count();
+            for (position, axis) in self.axes.iter().enumerate() {
+                stride /= axis.values.0;
+                if var / max / stride % axis.values.0 + 1 == axis.values.0 {
+                    continue;
+                }
+                // This is the variable for the same level in the next context along the axis.
+                let next = var + stride * max;
+                if axis.signed || ignored == Some(position) {
+                    forbidden.push(true_and_false(var, next)?);
+                }
+                if ignored == Some(position) {
+                    forbidden.push(true_and_false(next, var)?);
+                }
+            }
             if (var + 1) % max != 0 {
                 forbidden.push(true_and_false(var + 1, var)?);
             }
             tables = tables.minus(&manager.any(forbidden)?)?;
-        }
-        for &axis in strides.iter().filter(|(axis, _)| axis.observable) {
-            let mut unaffected = tables.clone();
-            for (low, high) in (0..contexts * max).rev().filter_map(|var| Some((var, next(var, axis)?))) {
-                unaffected = unaffected.minus(&true_and_false(low, high)?.or(&true_and_false(high, low)?)?)?;
-            }
-            tables = tables.minus(&unaffected)?;
         }
         Ok(tables)
     }

@@ -85,11 +85,15 @@ impl Progress {
     }
 
     /// With those parts of `question` still to do that it does not have yet. Among them the requirements come
-    /// first, since each reduction starts from the bounds that they leave.
+    /// first, since each reduction starts from the bounds that they leave. So do the measurements of named states.
     pub fn covering(mut self, question: &Question) -> Self {
         let known: FxHashSet<_> = self.order.iter().copied().collect();
         let added = question.parts().filter(|(id, _)| !known.contains(id));
-        self.order.extend(added.sorted_by_key(|(_, part)| !matches!(part.kind, Kind::Require(_))).map(|(id, _)| id));
+        self.order.extend(
+            added
+                .sorted_by_key(|(_, part)| !matches!(part.kind, Kind::Require(_) | Kind::Measured(_)))
+                .map(|(id, _)| id),
+        );
         if self.order.len() > known.len() {
             self.solutions = self.solutions.emptied();
             self.fitted = None;

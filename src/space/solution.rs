@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use crate::base::Result;
 use crate::engine::cegar::Candidate;
 use crate::model::{Level, Rule};
-use crate::question::{ConstraintId, Model, Question, Weight};
+use crate::question::{ConstraintId, Model, Question, Start, Weight};
 use crate::rules::{Bounds, ParameterBox};
 use crate::semantics::{Dynamics, Parametrisation, State, TableValues, Witness};
 
@@ -61,15 +64,63 @@ impl Solution {
         self.witnesses.binary_search_by_key(&id, |(id, _)| *id).ok().map(|at| &self.witnesses[at].1)
     }
 
-    /// The solution as a solver would hand it over. It must have been found as rules.
-    pub(super) fn candidate(&self) -> Candidate {
+    /// The levels of each named state; 0 in one that no part speaks of.
+    fn choice(&self) -> Vec<State> {
         let network = &self.question.model;
         let mut choice = vec![vec![0; network.components.len()]; network.states.len()];
         for (at, state) in &self.named {
             choice[*at].clone_from(state);
         }
+        choice
+    }
+
+    /// The solution as a solver would hand it over. It must have been found as rules.
+    pub(super) fn candidate(&self) -> Candidate {
+        let choice = self.choice();
         let witnesses = self.witnesses.iter().map(|(id, witness)| (*id, Witness::clone(witness))).collect();
         Candidate { rules: self.rules.clone().unwrap_or_default(), witnesses, shown: Vec::new(), choice }
+    }
+
+    /// The states of the witness of a part, and the position among them at which each of its waypoints is met.
+    pub(crate) fn meetings(&self, id: ConstraintId) -> Option<(Vec<State>, Vec<usize>)> {
+        let network = &self.question.model;
+        let path = match &**self.witness(id)? {
+            Witness::State(state) => return Some((vec![state.clone()], vec![0])),
+            witness => witness.path()?,
+        };
+        let query = self.question.part(id)?.query_in_fit(network);
+        let query = query.given(&self.choice());
+        let states = path.states();
+        let dynamics = Dynamics::new(network, self.parametrisation(), &query.scenario);
+        let times = dynamics.meeting_times(&states, query.series()?)?;
+        Some((states, times))
+    }
+
+    /// The state that it has at each waypoint of a part.
+    pub(crate) fn observed(&self, id: ConstraintId) -> Option<Vec<State>> {
+        let (states, times) = self.meetings(id)?;
+        Some(times.into_iter().map(|time| states[time].clone()).collect())
+    }
+
+    /// In a fit, the mean squared distance of its witnesses from the measured levels, each as a part of its gene's range.
+    pub(crate) fn mean_squared_error(&self) -> Option<f64> {
+        let network = &self.question.model;
+        let fitted: FxHashMap<_, _> = self.overruled.iter().map(|&(id, at, level)| ((id, at), level)).collect();
+        let mut errors = Vec::new();
+        for (id, part) in self.question.parts() {
+            errors.extend(std::iter::repeat_n(0.5, part.halves));
+            for (at, soft) in part.soft.iter().enumerate() {
+                let Some((component, measured)) = soft.measurement(network) else { continue };
+                let level = fitted.get(&(id, at)).copied().flatten().unwrap_or(measured);
+                let distance = f64::from(level.abs_diff(measured)) / f64::from(network[component].max);
+                errors.push(if network[component].max > 1 {
+                    distance
+                } else {
+                    distance - (1.0 - soft.certainty) / 2.0
+                });
+            }
+        }
+        (!errors.is_empty()).then(|| errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64)
     }
 
     /// The most steps of any witness.
@@ -113,6 +164,26 @@ impl Solution {
     /// The model with this solution's rules.
     pub fn model(&self) -> Model {
         self.question.model.completed(self.parametrisation().rules(&self.question.model))
+    }
+
+    /// As [`Self::model`], with another initial state: levels such as `a=1,b=*`, or `@S` for a named state as this
+    /// solution has it.
+    pub fn model_from(&self, start: &str) -> Result<Model> {
+        let network = &self.question.model;
+        let start = Start::parse(network, &[start.to_owned()], Start::default())?;
+        let mut levels = start.levels(network);
+        if let Start::Named(at) = start {
+            let chosen = self.named.iter().find(|(own, _)| *own == at).map(|(_, state)| state.clone());
+            let observed = || {
+                let (id, waypoint) = self.question.measurement_of(at)?;
+                Some(self.observed(id)?.swap_remove(waypoint))
+            };
+            match chosen.or_else(observed) {
+                Some(state) => levels = state.into_iter().map(Some).collect(),
+                None => self.question.require_measurements_of(&[at])?,
+            }
+        }
+        Ok(self.model().with_initial(levels))
     }
 
     /// The steps to the goal, if there is one: each a component and the level that it goes to. Under synchronous

@@ -3,6 +3,7 @@
 mod effects;
 mod estimating;
 mod listing;
+mod quick_fits;
 mod solver;
 
 use itertools::Itertools;

@@ -45,6 +45,7 @@ impl Study {
             (None, goal) => question.goal = goal.clone(),
             _ => {}
         }
+        let question = question.tied(&[]);
         let Some(progress) = self.progress.get() else { return Ok(Self::of(question)) };
         let progress = progress.clone().covering(&question);
         Ok(Self::with(question, progress))
@@ -54,6 +55,7 @@ impl Study {
     /// numbers of its constraints are those of a fresh study. If that cannot be had, it is refused.
     pub fn towards(&self, whole: Question, shard: Option<&Shard>) -> Result<Self> {
         self.require_model_of(&whole)?;
+        let whole = whole.stated();
         let Some(progress) = self.progress.get() else { return Ok(Self::of(whole)) };
         let refusal = |message: String, help| {
             Error::from(Diagnostic::new(&Place::named(self.question.model.place.name()), message).help(help))

@@ -256,6 +256,7 @@ fn decode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Answer> {
     }
     question.slack = header.slack.and_then(Weight::new);
     question.wants_fewest_influences = header.fewest_influences;
+    let question = question.tied(&[]);
     let stopped = STOPS.iter().find(|(_, word)| Some(*word) == header.partial.as_deref()).map(|(stop, _)| *stop);
     if body.sets.is_empty() {
         return Ok(Answer::unbegun(question, stopped.ok_or_else(inconsistent)?));

@@ -2,6 +2,7 @@
 
 mod answers;
 mod estimates;
+mod expression;
 mod fates;
 mod files;
 mod insight;

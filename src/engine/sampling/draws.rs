@@ -14,6 +14,7 @@ pub(crate) enum Purpose {
     Pool,
     Draw,
     Chain,
+    Shuffle,
 }
 
 /// The stream with this `number` among those of one `purpose`.

@@ -2,27 +2,27 @@
 
 use super::value::{Json, Object};
 use super::{level, start_levels};
-use crate::base::{Diagnostic, Result, refuse};
+use crate::base::{Diagnostic, Place, Result, refuse};
 use crate::logic::Formula;
 use crate::model::{Levels, Network, StateTest};
 use crate::question::{
-    AttractorCount, Constraint, CtlFrom, Cycle, Distinct, Fate, InAttractor, Kind, Reach, Require, Soft, Start, Steady,
-    Trap, TrapSpace, Weight, Window,
+    AttractorCount, Constraint, CtlFrom, Cycle, Distinct, Fate, InAttractor, Kind, Measured, Moment, Reach, Require,
+    Soft, Start, Steady, Trap, TrapSpace, Weight, Window,
 };
 
 /// A synchronous run is worked out step by step up to its last one.
 pub(in crate::format) const LAST_STEP: u64 = 100_000;
 
 /// Each kind, with the keys that it takes beside `name` and `weight`.
-const KINDS: [(&str, &[&str]); 15] = [
-    ("reach", &["from", "fix", "avoid", "bound", "steps", "soft", "soft_from"]),
+const KINDS: [(&str, &[&str]); 16] = [
+    ("reach", &["from", "fix", "avoid", "bound", "steps", "soft", "soft_from", "rows"]),
     ("never", &["from", "fix", "avoid", "bound", "steps"]),
-    ("steady", &["fix", "soft"]),
+    ("steady", &["fix", "soft", "rows"]),
     ("no_steady", &["fix"]),
     ("trap", &["fix"]),
     ("require", &[]),
     ("ctl", &["from", "fix", "start"]),
-    ("attractor", &["fix"]),
+    ("attractor", &["fix", "rows"]),
     ("no_attractor", &["fix"]),
     ("attractors", &["fix"]),
     ("cycle", &["from", "fix"]),
@@ -30,8 +30,9 @@ const KINDS: [(&str, &[&str]); 15] = [
     ("trap_space", &["fix"]),
     ("distinct", &[]),
     ("fate", &["from", "fix", "pulse"]),
+    ("state", &["soft"]),
 ];
-const OPTIONS: [&str; 9] = ["from", "fix", "avoid", "bound", "steps", "start", "soft", "soft_from", "pulse"];
+const OPTIONS: [&str; 10] = ["from", "fix", "avoid", "bound", "steps", "start", "soft", "soft_from", "pulse", "rows"];
 
 pub(super) fn read(network: &Network, entries: Vec<Json<'_>>) -> Result<Vec<Constraint>> {
     entries.into_iter().map(|entry| constraint(network, entry)).collect()
@@ -68,6 +69,7 @@ fn constraint(network: &Network, entry: Json<'_>) -> Result<Constraint> {
         "no_cycle" => Kind::NoCycle(Cycle { formulas: series(network, value)?, from: start(network, &object)? }),
         "trap_space" => Kind::TrapSpace(TrapSpace(levels(network, value)?)),
         "distinct" => Kind::Distinct(distinct(network, value)?),
+        "state" => Kind::Measured(Measured(named(network, value)?)),
         "fate" => Kind::Fate(Fate {
             formula: formula(network, value)?,
             from: start(network, &object)?,
@@ -89,7 +91,27 @@ fn constraint(network: &Network, entry: Json<'_>) -> Result<Constraint> {
     constraint.name = object.get("name").map(|name| name.text().map(str::to_owned)).transpose()?;
     constraint.weight = object.get("weight").map_or(Ok(Weight::ONE), weight)?;
     constraint.soft = soft(network, &object, &constraint)?.into();
+    constraint.moments = object.get("rows").map_or(Ok(Vec::new()), |rows| moments(rows, &constraint))?.into();
     Ok(constraint)
+}
+
+/// Reads what the data call each formula, and before those the start if it has a name. `@` marks a named state.
+fn moments(rows: Json<'_>, constraint: &Constraint) -> Result<Vec<Moment>> {
+    let labels = rows.list()?;
+    let waypoints = if let Kind::Reach(reach) = &constraint.kind { reach.waypoints.len() } else { 1 };
+    let Some(starts @ (0 | 1)) = labels.len().checked_sub(waypoints) else {
+        refuse!(&rows.place(), "`rows` needs a name for each formula of the constraint, which has {waypoints}")
+    };
+    let moment = |(at, label): (usize, Json<'_>)| {
+        let text = label.text()?;
+        let state = text.strip_prefix('@');
+        Ok(Moment {
+            waypoint: at.checked_sub(starts),
+            label: state.unwrap_or(text).to_owned(),
+            is_state: state.is_some(),
+        })
+    };
+    labels.into_iter().enumerate().map(moment).collect()
 }
 
 fn weight(value: Json<'_>) -> Result<Weight> {
@@ -109,7 +131,7 @@ fn soft(network: &Network, object: &Object<'_>, constraint: &Constraint) -> Resu
         let Some(level) = level.filter(|_| constraint.fix.iter().all(|(fixed, _)| *fixed != id)) else {
             refuse!(&place, "`{name}` needs a level in `from`, and none in `fix`")
         };
-        all.push(Soft::level(None, (id, level), weight(value)?, place));
+        all.push(with_certainty(Soft::level(None, (id, level), weight(value)?, place)));
     }
     let Some(given) = object.get("soft") else { return Ok(all) };
     let lists = if given.is_list() { given.list()? } else { vec![given] };
@@ -118,12 +140,23 @@ fn soft(network: &Network, object: &Object<'_>, constraint: &Constraint) -> Resu
         refuse!(&given.place(), "`soft` needs one object for each formula of the constraint, which has {waypoints}");
     }
     for (waypoint, list) in lists.into_iter().enumerate() {
-        for (text, place, value) in list.entries()? {
-            let formula = network.parse_state_formula(text, &place.clone().indivisible())?;
-            all.push(Soft { waypoint: Some(waypoint), formula, weight: weight(value)?, place });
-        }
+        all.extend(soft_formulas(network, list, waypoint)?);
     }
     Ok(all)
+}
+
+/// Reads an object of formulas and their weights.
+pub(super) fn soft_formulas(network: &Network, list: Json<'_>, waypoint: usize) -> Result<Vec<Soft>> {
+    let read = |(text, place, value): (&str, Place, Json<'_>)| {
+        let formula = network.parse_state_formula(text, &place.clone().indivisible())?;
+        Ok(with_certainty(Soft::new(Some(waypoint), formula, weight(value)?, place)))
+    };
+    list.entries()?.into_iter().map(read).collect()
+}
+
+/// A weight below 1 is what a table makes of a value between two levels, and so stands for that value.
+fn with_certainty(soft: Soft) -> Soft {
+    Soft { certainty: soft.weight.value().min(1.0), ..soft }
 }
 
 fn attractor_count(value: Json<'_>) -> Result<AttractorCount> {

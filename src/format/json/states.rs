@@ -3,8 +3,9 @@
 use super::constraints;
 use super::value::Json;
 use crate::base::{Result, refuse};
+use crate::logic::Formula;
 use crate::model::{NamedState, Network, StateTest};
-use crate::question::{Constraint, Distinct, Kind};
+use crate::question::{Constraint, Distinct, Kind, Measured};
 
 /// Adds the `states` of a file to `network`, and reads the file's constraints, which may speak of them.
 pub(super) fn read_with(
@@ -13,22 +14,38 @@ pub(super) fn read_with(
     entries: Vec<Json<'_>>,
 ) -> Result<Vec<Constraint>> {
     let mut doubtful = Vec::new();
+    let mut measurements = Vec::new();
     for (name, place, value) in states.map_or(Ok(Vec::new()), Json::entries)? {
-        let formula = network.parse_state_formula(value.text()?, &value.place())?;
+        let fields =
+            value.is_object().then(|| value.object("a named state", &["formula", "soft", "row"])).transpose()?;
+        let formula = match fields.as_ref().map_or(Some(value), |fields| fields.get("formula")) {
+            Some(text) => network.parse_state_formula(text.text()?, &text.place())?,
+            None => Formula::Constant(true),
+        };
+        let soft = fields.as_ref().and_then(|fields| fields.get("soft"));
+        let soft = soft.map_or(Ok(Vec::new()), |soft| constraints::soft_formulas(network, soft, 0))?;
         let mut is_nested = false;
-        formula.for_each_atom(&mut |test| is_nested |= matches!(test, StateTest::Named(_)));
+        for formula in soft.iter().map(|soft| &soft.formula).chain([&formula]) {
+            formula.for_each_atom(&mut |test| is_nested |= matches!(test, StateTest::Named(_)));
+        }
         if is_nested {
             refuse!(&value.place(), "the formula of a named state cannot speak of another; use a constraint for that");
         }
-        if name.is_empty() || name.contains(char::is_control) || name.contains(['\'', '"']) {
+        if !NamedState::may_be_called(name) {
             refuse!(&place, "the name of a state cannot be empty, or hold quotes or control characters");
         }
-        match network.states.iter().find(|state| state.name == name) {
-            Some(known) if known.formula == formula => continue,
+        let is_row = fields.map_or(Ok(false), |fields| fields.flag("row"))?;
+        let known = network.states.iter().position(|state| state.name == name && state.is_row == is_row);
+        let at = known.unwrap_or(network.states.len());
+        match known {
+            Some(_) if network.states[at].formula == formula => {}
             Some(_) => refuse!(&place, "the state `{name}` is already named, with another formula"),
-            None => doubtful.extend((!network.has_state_with(&formula)).then_some((network.states.len(), place))),
+            None => {
+                doubtful.extend((soft.is_empty() && !network.has_state_with(&formula)).then(|| (at, place.clone())));
+                network.states.push(NamedState { is_row, ..NamedState::new(name, formula) });
+            }
         }
-        network.states.push(NamedState { name: name.to_owned(), formula });
+        measurements.extend((!soft.is_empty()).then(|| Measured::constraint(network, at, soft.into(), &place)));
     }
     // A solution needs each named state, also one that no constraint speaks of. Where that is in doubt, it gets one.
     let mut read = constraints::read(network, entries)?;
@@ -37,5 +54,6 @@ pub(super) fn read_with(
             read.push(Constraint::new(Kind::Distinct(Distinct(vec![at])), &place));
         }
     }
+    read.extend(measurements);
     Ok(read)
 }

@@ -5,13 +5,16 @@ use serde_json::{Map, Value, json};
 
 use super::FORMAT;
 use crate::logic::Formula;
-use crate::model::{Behaviour, ComponentId, Influence, Level, Network, Sign, Sketch, StateTest};
-use crate::question::{Constraint, CtlFrom, Kind, Model, Require, Start, Steady, Trap, Weight};
+use crate::model::{Behaviour, ComponentId, Influence, Level, NamedState, Network, Sign, Sketch, StateTest};
+use crate::question::{Constraint, CtlFrom, Kind, Model, Moment, Require, Soft, Start, Steady, Trap, Weight};
 
 pub(in crate::format) fn write(Model { network, constraints }: &Model) -> String {
     let list = |items: Vec<Value>| {
         (!items.is_empty()).then(|| format!("[\n    {}\n  ]", items.iter().map(spaced).join(",\n    ")))
     };
+    // The soft formulas of a state stand with that state.
+    let (measured, constraints): (Vec<_>, Vec<_>) =
+        constraints.iter().partition(|it| matches!(it.kind, Kind::Measured(_)));
     let not_at_zero =
         network.ids().map(|id| (id, network[id].initial)).filter(|(_, level)| *level != Some(0)).collect_vec();
     let fields = [
@@ -22,20 +25,31 @@ pub(in crate::format) fn write(Model { network, constraints }: &Model) -> String
         ("influences", list(network.influences.iter().map(|each| influence(network, each)).collect())),
         ("initial", (!not_at_zero.is_empty()).then(|| spaced(&levels(network, not_at_zero)))),
         ("update", network.update.stated().map(|name| json!(name).to_string())),
-        (
-            "states",
-            (!network.states.is_empty()).then(|| {
-                spaced(
-                    &network.states.iter().map(|state| (state.name.clone(), network.print(&state.formula))).collect(),
-                )
-            }),
-        ),
+        ("states", states(network, &measured)),
         ("constraints", list(constraints.iter().map(|each| constraint(network, each)).collect())),
     ];
     format!(
         "{{\n{}\n}}\n",
         fields.into_iter().filter_map(|(key, value)| Some(format!("  \"{key}\": {}", value?))).join(",\n")
     )
+}
+
+/// The named states, each with the soft formulas that some of the `measurements` have for it.
+fn states(network: &Network, measurements: &[&Constraint]) -> Option<String> {
+    let entry = |(at, state): (usize, &NamedState)| {
+        let own = measurements.iter().filter(|each| matches!(&each.kind, Kind::Measured(it) if it.0 == at));
+        let soft = own.flat_map(|each| each.soft.iter().cloned()).collect_vec();
+        let formula = json!(network.print(&state.formula));
+        let value = match soft_lists(network, &soft, 1) {
+            None if !state.is_row => formula,
+            soft => object([("formula", Some(formula)), ("soft", soft), ("row", state.is_row.then_some(json!(true)))]),
+        };
+        format!("{}: {}", json!(state.name), spaced(&value))
+    };
+    let is_shown =
+        |&(at, state): &(usize, &NamedState)| network.states[at + 1..].iter().all(|it| it.name != state.name);
+    let entries = network.states.iter().enumerate().filter(is_shown).map(entry).join(",\n    ");
+    (!entries.is_empty()).then(|| format!("{{\n    {entries}\n  }}"))
 }
 
 /// A value on one line, with a space after each comma and colon, as a person would type it.
@@ -126,6 +140,7 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
         Kind::Attractors(count) => object([("min", count.min.map(Value::from)), ("max", count.max.map(Value::from))]),
         Kind::TrapSpace(space) => levels(network, space.0.iter().copied()),
         Kind::Distinct(states) => states.0.iter().map(|&at| network.states[at].name.clone()).collect(),
+        Kind::Measured(state) => json!(network.states[state.0].name),
         Kind::Steady(Steady(formula)) | Kind::NoSteady(Steady(formula)) => json!(network.print(formula)),
         Kind::Trap(Trap(inside)) => levels(network, inside.iter().copied()),
         Kind::Require(Require(formula)) => json!(network.print(formula)),
@@ -143,6 +158,8 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
     let at_start = constraint.soft.iter().filter(|soft| soft.waypoint.is_none());
     let at_start =
         at_start.filter_map(|soft| Some((network[soft.measurement(network)?.0].name.clone(), json!(soft.weight))));
+    let waypoints = if let Kind::Reach(reach) = &constraint.kind { reach.waypoints.len() } else { 1 };
+    let label = |moment: &Moment| format!("{}{}", if moment.is_state { "@" } else { "" }, moment.label);
     object([
         ("name", constraint.name.as_ref().map(|name| json!(name))),
         (constraint.keyword(), Some(value)),
@@ -162,15 +179,15 @@ pub(crate) fn constraint(network: &Network, constraint: &Constraint) -> Value {
         ),
         ("start", start),
         ("weight", (constraint.weight != Weight::ONE).then(|| json!(constraint.weight))),
-        ("soft", soft(network, constraint)),
+        ("soft", soft_lists(network, &constraint.soft, waypoints)),
         ("soft_from", Some(Map::from_iter(at_start)).filter(|all| !all.is_empty()).map(Value::from)),
+        ("rows", (!constraint.moments.is_empty()).then(|| constraint.moments.iter().map(label).collect())),
     ])
 }
 
-fn soft(network: &Network, constraint: &Constraint) -> Option<Value> {
-    let waypoints = if let Kind::Reach(reach) = &constraint.kind { reach.waypoints.len() } else { 1 };
+fn soft_lists(network: &Network, soft: &[Soft], waypoints: usize) -> Option<Value> {
     let mut lists = vec![Map::new(); waypoints];
-    for (waypoint, soft) in constraint.soft.iter().filter_map(|soft| Some((soft.waypoint?, soft))) {
+    for (waypoint, soft) in soft.iter().filter_map(|soft| Some((soft.waypoint?, soft))) {
         // Two formulas may be printed alike, and the keys must differ.
         let mut key = network.print(&soft.formula);
         while lists[waypoint].contains_key(&key) {

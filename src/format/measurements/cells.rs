@@ -32,12 +32,12 @@ impl RowKind {
     }
 }
 
-pub(super) fn is_unmeasured(text: &str) -> bool {
+pub(crate) fn is_unmeasured(text: &str) -> bool {
     UNMEASURED.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// A number, with a decimal point or a decimal comma.
-pub(super) fn number(text: &str) -> Option<f64> {
+pub(crate) fn number(text: &str) -> Option<f64> {
     let plain = || text.nfkc().collect::<String>().replace(',', ".").replace('−', "-");
     text.parse().or_else(|_| plain().parse()).ok().filter(|number: &f64| number.is_finite())
 }

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use itertools::Itertools;
 
-use super::cells::RowKind;
+use super::cells::{RowKind, is_number};
 use super::midas::is_treatment;
 use super::names::folded;
 use super::observation::{Observation, name_part};
@@ -16,7 +16,7 @@ use crate::base::{Diagnostic, Place, Result, refuse};
 use crate::format::sheet::Cell;
 use crate::logic::Formula;
 use crate::model::{Comparison, LevelTest, StateTest};
-use crate::question::{Constraint, Cycle, Fate, InAttractor, Kind, Reach, Soft, Start, Steady, Weight};
+use crate::question::{Constraint, Cycle, Fate, InAttractor, Kind, Moment, Reach, Soft, Start, Steady, Weight};
 
 /// Puts the rows of a series in the order of their times.
 fn ordered<'a>(mut rows: Vec<Observation<'a>>, table: &Table<'_>, noisy: bool) -> Result<Vec<Observation<'a>>> {
@@ -102,10 +102,13 @@ pub(super) fn constraint(
     check_unknown_columns(&rows, table, remarks)?;
     let is_part =
         |(title, _): &&(Title<'_>, _)| !is_treatment(title.text) && (rows.len() == 1 || is_shared(&folded(title.text)));
-    let name = match first.names.values().filter(is_part).map(name_part).join(", ") {
-        name if !name.is_empty() => name,
-        _ => format!("{}{}", if rows.len() > 1 { "series from " } else { "" }, first.line),
-    };
+    let own_name = Some(first.names.values().filter(is_part).map(name_part).join(", ")).filter(|it| !it.is_empty());
+    let unnamed = || format!("{}{}", if rows.len() > 1 { Constraint::UNNAMED_SERIES } else { "" }, first.line);
+    let name = own_name.clone().unwrap_or_else(unnamed);
+    let may_be_state = RowKind::may_be_soft(first.kind) || first.kind == Some(RowKind::Attractor);
+    let alone = own_name.filter(|_| rows.len() == 1 && may_be_state);
+    let mut moments = Vec::from_iter(alone.map(|label| Moment { waypoint: Some(0), label, is_state: true }));
+    let halves = rows.iter().map(|row| row.halves).sum();
     let bound = agreed(&rows, "bound", |row| row.bound)?;
     let weight = agreed(&rows, "weight", |row| row.weight)?;
     let pulse = agreed(&rows, "pulse", |row| row.pulse.clone())?;
@@ -116,10 +119,8 @@ pub(super) fn constraint(
         for each in row.levels.iter().filter(|each| noisy && is_free(each.component)) {
             let weight = (each.certainty * each.confidence * weight.unwrap_or(Weight::ONE).value()).min(Weight::MAX);
             let place = Place::named(format!("{}, cell {}", table.sheet.place.name(), each.cell.name()));
-            soft.extend(
-                Weight::positive(weight)
-                    .map(|weight| Soft::level(waypoint, (each.component, each.level), weight, place)),
-            );
+            let level = |weight| Soft::level(waypoint, (each.component, each.level), weight, place);
+            soft.extend(Weight::positive(weight).map(|weight| Soft { certainty: each.certainty, ..level(weight) }));
         }
     };
     let formula = |row: &Observation<'_>| {
@@ -150,6 +151,10 @@ pub(super) fn constraint(
         }
         for (waypoint, row) in waypoints.iter().enumerate() {
             add_soft(Some(waypoint), row);
+        }
+        if rows.len() > 1 && RowKind::may_be_soft(first.kind) {
+            let positions = start.iter().map(|_| None).chain((0..).map(Some));
+            moments = rows.iter().zip(positions).map(|(row, at)| moment(row, at, &is_shared)).collect();
         }
         let from = Start::Except(
             start.iter().flat_map(|row| &row.levels).map(|each| (each.component, Some(each.level))).collect(),
@@ -194,8 +199,20 @@ pub(super) fn constraint(
         name: Some(name),
         weight,
         soft: soft.into(),
+        halves,
+        moments: moments.into(),
         ..Constraint::new(kind, &first.place)
     })
+}
+
+/// A row of a series is called by its own name, or else by its time.
+fn moment(row: &Observation<'_>, waypoint: Option<usize>, is_shared: &impl Fn(&str) -> bool) -> Moment {
+    let own = row.names.values().find(|(title, _)| title.role == Role::Sample && !is_shared(&folded(title.text)));
+    let time = |(_, cell): &(Time, &Cell)| {
+        if is_number(&cell.text) { format!("time {}", cell.text) } else { cell.text.clone() }
+    };
+    let label = own.map(name_part).or_else(|| row.time.as_ref().map(time)).unwrap_or_else(|| row.line.clone());
+    Moment { waypoint, label, is_state: own.is_some() }
 }
 
 /// Words in a column that is not known do no harm, unless they may be what tells two series apart.

@@ -28,7 +28,7 @@ const MONTHS: [&[&str]; 12] = [
 /// Longer names are not searched for near misses.
 const LONGEST_NAME: usize = 40;
 
-pub(super) struct Names<'a> {
+pub(crate) struct Names<'a> {
     pub network: &'a Network,
     by_case: FxHashMap<String, Vec<ComponentId>>,
     by_punctuation: FxHashMap<String, Vec<ComponentId>>,
@@ -39,12 +39,12 @@ pub(super) struct Names<'a> {
 }
 
 /// A name without its differences of case, spacing and Unicode form, so that two spellings of it compare as equal.
-pub(super) fn folded(name: &str) -> String {
+pub(crate) fn folded(name: &str) -> String {
     name.nfkc().collect::<String>().to_lowercase().trim_end_matches('.').split_whitespace().join(" ")
 }
 
 /// What R's `make.names` leaves of a name, which is the same for the name and for what R made of it.
-fn unpunctuated(name: &str) -> String {
+pub(in crate::format) fn unpunctuated(name: &str) -> String {
     let plain = name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ".");
     if plain.starts_with(char::is_alphabetic) { plain } else { format!("x{plain}") }
 }

@@ -38,6 +38,8 @@ pub(super) struct Observation<'a> {
     pub block: usize,
     /// In the order of the components.
     pub levels: Vec<Measured<'a>>,
+    /// The values that were as near to one level as to the other, and are not among those.
+    pub halves: usize,
     /// The cells that name or describe it, by their titles' positions.
     pub names: BTreeMap<usize, (Title<'a>, &'a Cell)>,
     pub time: Option<(Time, &'a Cell)>,
@@ -64,6 +66,7 @@ impl<'a> Observation<'a> {
             place,
             block,
             levels: Vec::new(),
+            halves: 0,
             names: BTreeMap::new(),
             time: None,
             kind: None,

@@ -38,7 +38,7 @@ pub(super) fn constraints(
     let mut positions = FxHashMap::default();
     for mut row in rows {
         // A half is as near to one level as to the other.
-        row.levels.retain(|each| each.certainty > 0.0);
+        row.halves = row.levels.extract_if(.., |each| each.certainty == 0.0).count();
         row.sort_levels(table, options.noisy && RowKind::may_be_soft(row.kind))?;
         for each in &row.levels {
             measured[each.component] = true;

@@ -14,6 +14,7 @@ use crate::question::Model;
 const RESERVED: [&str; 10] = ["true", "false", "targets", "all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis"];
 /// Other readers of `.bnet` take these as operators, in any letter case.
 const BNET_OPERATORS: [&str; 7] = ["and", "or", "not", "xor", "factors", "timegt", "timelt"];
+const MABOSS_KEYWORDS: [&str; 7] = ["and", "or", "not", "xor", "node", "log", "exp"];
 /// Several readers of `.bnet` evaluate a rule as Python.
 const PYTHON_KEYWORDS: &str = "None as assert async await break class continue def del elif else except finally for from global if import in is lambda nonlocal pass raise return try while with yield";
 
@@ -43,7 +44,7 @@ impl<'a> Losses<'a> {
                 this.lose(what);
             }
         }
-        if matches!(format, ModelFormat::Bnet | ModelFormat::Aeon)
+        if matches!(format, ModelFormat::Bnet | ModelFormat::Aeon | ModelFormat::Maboss)
             && model.components.iter().any(|it| it.label.is_some())
         {
             this.lose("the components' labels");
@@ -65,14 +66,19 @@ impl<'a> Losses<'a> {
         Diagnostic::new(&Place::named(self.network.place.name()), message).help(help).into()
     }
 
-    /// Refuses a multi-valued model, and gives a comment with the initial state, for which there is no other place.
-    pub fn boolean_preamble(&mut self, names: &[String]) -> Result<String> {
+    pub fn require_boolean(&self) -> Result<()> {
         if let Some(wide) = self.network.components.iter().find(|component| component.max > 1) {
             return Err(self.refusal(
                 format!("it is Boolean, and `{}` has {} levels", wide.name, wide.max + 1),
                 "use .sbml or .json",
             ));
         }
+        Ok(())
+    }
+
+    /// Refuses a multi-valued model, and gives a comment with the initial state, for which there is no other place.
+    pub fn boolean_preamble(&mut self, names: &[String]) -> Result<String> {
+        self.require_boolean()?;
         let not_at_zero = self.network.ids().filter(|&id| self.network[id].initial != Some(0));
         let levels =
             not_at_zero.map(|id| format!("{}={}", names[id], self.network[id].initial.map_or("*", |_| "1"))).join(", ");
@@ -86,10 +92,13 @@ impl<'a> Losses<'a> {
     /// For each component a name of letters, digits and `_` that starts with no digit, its own if possible.
     pub fn identifiers(&mut self) -> Vec<String> {
         let is_bnet = self.format == ModelFormat::Bnet.extension();
+        let is_maboss = self.format == ModelFormat::Maboss.extension();
         let is_keyword =
             |name: &str| BNET_OPERATORS.contains(&&*name.to_lowercase()) || PYTHON_KEYWORDS.split(' ').contains(&name);
         let fits = |name: &str| {
-            let is_reserved = RESERVED.contains(&&*name.to_lowercase()) || is_bnet && is_keyword(name);
+            let is_reserved = RESERVED.contains(&&*name.to_lowercase())
+                || is_bnet && is_keyword(name)
+                || is_maboss && MABOSS_KEYWORDS.contains(&&*name.to_lowercase());
             name.chars().all(is_word_character) && !name.starts_with(|c: char| c.is_ascii_digit()) && !is_reserved
         };
         let mut taken: FxHashSet<String> =

@@ -78,8 +78,8 @@ fn at_least_counts_the_assignments_of_some_variables() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     let manager = Manager::new(&Budget::unlimited());
     for _ in 0..500 {
-        let table =
-            rng.random::<u64>() & truth_table(|row| row % 3 > 0 || row > 40) | u64::from(rng.random::<bool>()) * 0xffff;
+        let table = (rng.random::<u64>() & truth_table(|row| row % 3 > 0 || row > 40))
+            | (u64::from(rng.random::<bool>()) * 0xffff);
         let mask = rng.random_range(0..1 << VARS);
         let count = rng.random_range(1..6);
         let counted = manager.var_set((0..VARS).filter(|var| mask >> var & 1 == 1));

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{MOST_UNFOLDED, section};
+use super::{MOST_UNFOLDED, paragraphs, section};
 use crate::analysis::{Fit, Holds};
 use crate::format::escaped;
 use crate::present::{counted, wording};
@@ -23,6 +23,7 @@ pub(super) fn fit(question: &Question, fit: &Fit) -> String {
     if !broken.is_empty() {
         body += &format!("<p>One best fit breaks {}.</p>", escaped(&broken));
     }
+    body += &paragraphs(wording::mean_squared_error(fit));
     if !fit.overruled.is_empty() {
         body +=
             &format!("<p>{}</p>{}{}", escaped(&wording::overruled(fit)), picture(question, fit), list(question, fit));
@@ -60,9 +61,12 @@ fn picture(question: &Question, fit: &Fit) -> String {
         worst(cells.iter().map(|((_, column), (_, fitted))| (*column, fitted.is_some())), MOST_OBSERVATIONS);
     columns.sort();
     let titles = columns.iter().map(|&(id, waypoint)| {
-        let is_series = question.part(id).is_some_and(|part| matches!(part.kind, Kind::Reach(_)));
-        let moment = waypoint.map_or(", start".into(), |waypoint| format!(", {}", waypoint + 1));
-        format!("<th><span>{}{}</span></th>", escaped(&question.label(id)), if is_series { &moment } else { "" })
+        let moment = match question.part(id).filter(|part| matches!(part.kind, Kind::Reach(_))) {
+            Some(part) if let Some(label) = part.label_of(waypoint) => format!(", at {label}"),
+            Some(_) => waypoint.map_or(", start".into(), |waypoint| format!(", {}", waypoint + 1)),
+            None => String::new(),
+        };
+        format!("<th><span>{}</span></th>", escaped(&(question.label(id) + &moment)))
     });
     let lines = rows.iter().map(|&row| {
         let cell = |column| match cells.get(&(row, column)) {

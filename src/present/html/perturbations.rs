@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{bar_of, section};
+use super::{bar_of, paragraphs, section};
 use crate::analysis::{Interventions, Predictions, Screen};
 use crate::format::escaped;
 use crate::model::Network;
@@ -13,10 +13,6 @@ use crate::question::Question;
 use crate::space::Proportion;
 
 const MOST_TREATMENTS: usize = 60;
-
-fn paragraphs(lines: impl IntoIterator<Item = String>) -> String {
-    lines.into_iter().map(|line| format!("<p>{}</p>", escaped(&line))).join("")
-}
 
 /// Each row has some words, a share with its interval, and perhaps a remark.
 fn shares(titles: [&str; 2], rows: impl Iterator<Item = (String, Option<Proportion>, String)>) -> String {
@@ -33,7 +29,7 @@ fn shares(titles: [&str; 2], rows: impl Iterator<Item = (String, Option<Proporti
 }
 
 pub(super) fn predictions(asked: &Question, found: &Predictions) -> String {
-    let ids = asked.ids().collect_vec();
+    let ids = asked.asked_parts().map(|(id, _)| id).collect_vec();
     let rows = found.likeliest_first().map(|(at, each)| {
         let margin = each.margin.map(|margin| format!(", by a margin of {margin}")).unwrap_or_default();
         (wording::part_line(asked, ids[at], 200), each.proportion, wording::verdict(each) + &margin)

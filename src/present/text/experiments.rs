@@ -11,7 +11,7 @@ use crate::study::Study;
 
 pub(crate) fn predictions(study: &Study, asked: &Question, found: &Predictions) -> Text {
     let mut out = heading_with_count(study, found.count.as_ref(), found.has_solutions);
-    let ids = asked.ids().collect_vec();
+    let ids = asked.asked_parts().map(|(id, _)| id).collect_vec();
     if let Some(estimate) = &found.estimate {
         writeln!(out, "{}", wording::estimate(estimate, "solution"));
     }

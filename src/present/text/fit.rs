@@ -14,7 +14,8 @@ pub(crate) fn fit(study: &Study, fit: &Fit) -> Text {
     let mut out = heading(study);
     let question = &study.question;
     writeln!(out, "{}", wording::cost(question, fit));
-    let may_break = question.constraints.values().any(|constraint| constraint.soft.is_empty());
+    let breaks_nothing = fit.all_broken_listed && fit.broken.iter().all(|each| each.constraints.is_empty());
+    let may_break = !(breaks_nothing && question.has_soft());
     for BrokenSet { constraints, count } in fit.broken.iter().filter(|_| may_break) {
         let names = constraints.iter().map(|&id| without_controls(&question.label(id))).join(", ");
         let count = count.as_deref().map_or("some".into(), readable);
@@ -27,6 +28,9 @@ pub(crate) fn fit(study: &Study, fit: &Fit) -> Text {
     let listed = fit.broken.iter().filter_map(|each| each.count.as_deref()).sum::<BigUint>();
     if fit.count.as_deref().is_some_and(|all| listed > *all) {
         writeln!(out, "  Some are counted more than once: what they break depends on the choice of the named states.");
+    }
+    if let Some(line) = wording::mean_squared_error(fit) {
+        writeln!(out, "{line}");
     }
     if fit.overruled.is_empty() {
         return out;

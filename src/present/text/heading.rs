@@ -89,7 +89,7 @@ pub(super) fn sections(sections: Vec<(String, Vec<String>)>) -> String {
 }
 
 /// Rows under their titles, in columns that line up. A column that is empty in every row is left out.
-pub(super) fn table(titles: &[impl ToString], rows: &[impl AsRef<[String]>]) -> String {
+pub(crate) fn table(titles: &[impl ToString], rows: &[impl AsRef<[String]>]) -> String {
     let titles = titles.iter().map(ToString::to_string).collect_vec();
     let lines = || [&titles[..]].into_iter().chain(rows.iter().map(AsRef::as_ref));
     let columns = (0..titles.len()).filter(|&at| rows.iter().any(|row| !row.as_ref()[at].is_empty()));

@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::model::{Level, LevelRange, Network, Update};
+use crate::model::{Level, LevelRange, Network, Update, spelled};
 use crate::present::wording::rule_text;
 use crate::present::{Text, counted, without_controls};
 use crate::question::{Constraint, ConstraintId, Kind, Question, Scenario};
@@ -29,6 +29,8 @@ pub(crate) struct Witnessed {
     pub label: String,
     pub scenario: Scenario,
     pub is_state: bool,
+    /// Whether its witness is a named state, which is shown as such.
+    pub is_named_state: bool,
     /// Whether its runs are asynchronous traces from states that have no name.
     pub is_search: bool,
 }
@@ -39,8 +41,9 @@ impl Witnessed {
         let witnessed = |(id, part): (ConstraintId, &Constraint)| {
             let query = Some(part.query_in_fit(&question.model)).filter(|query| query.has_witness())?;
             let label = if id == ConstraintId::Goal { "trace".into() } else { without_controls(&question.label(id)) };
-            let is_state = matches!(part.kind, Kind::Steady(_));
-            Some(Self { id, label, is_state, is_search: query.is_search(), scenario: query.scenario })
+            let is_named_state = matches!(part.kind, Kind::Measured(_));
+            let is_state = is_named_state || matches!(part.kind, Kind::Steady(_));
+            Some(Self { id, label, is_state, is_named_state, is_search: query.is_search(), scenario: query.scenario })
         };
         question.parts().filter_map(witnessed).sorted_by_key(|part| part.id != ConstraintId::Goal).collect()
     }
@@ -49,7 +52,10 @@ impl Witnessed {
     pub fn text(&self, network: &Network, solution: &Solution) -> Option<String> {
         Some(match &**solution.witness(self.id)? {
             Witness::Path(path) if self.is_state => state_text(network, &path.start),
-            Witness::Path(path) => path_text(network, &self.scenario, path),
+            Witness::Path(path) => {
+                let timed = || self.timed_text(network, solution, path);
+                timed().unwrap_or_else(|| path_text(network, &self.scenario, path))
+            }
             Witness::State(state) => state_text(network, state),
             Witness::Subspace(ranges) => ranges_text(network, ranges),
             Witness::Lasso(states, back_to) => {
@@ -63,6 +69,22 @@ impl Witnessed {
             }
             Witness::Ending(_) | Witness::Bare => return None,
         })
+    }
+
+    /// The steps of a series, with the data's own word for each moment at which it is observed.
+    fn timed_text(&self, network: &Network, solution: &Solution, path: &Path) -> Option<String> {
+        let part = solution.question.part(self.id).filter(|part| part.moments.len() > 1)?;
+        let (states, times) = solution.meetings(self.id)?;
+        let mut words = Vec::from_iter(open_start(network, &self.scenario, path));
+        let mut done = 0;
+        for moment in part.moments.iter() {
+            let time = moment.waypoint.map_or(0, |waypoint| times[waypoint]);
+            let steps = Path { start: states[done].clone(), steps: path.steps[done..time].to_vec() };
+            words.extend((time > done).then(|| steps_text(network, &self.scenario, &steps)));
+            words.push(format!("[{}]", without_controls(&moment.label)));
+            done = time;
+        }
+        Some(words.join(" "))
     }
 }
 
@@ -121,8 +143,8 @@ pub(crate) fn solution(solution: &Solution, parts: &[Witnessed], brief: bool) ->
     for (name, state) in solution.named_states().take(most_witnesses) {
         writeln!(out, "  @{name}: {}", fitted(state_text(network, state)));
     }
-    for (part, text) in parts.iter().filter_map(|part| Some((part, part.text(network, solution)?))).take(most_witnesses)
-    {
+    let unnamed = parts.iter().filter(|part| !part.is_named_state);
+    for (part, text) in unnamed.filter_map(|part| Some((part, part.text(network, solution)?))).take(most_witnesses) {
         writeln!(out, "  {}: {}", part.label, fitted(text));
     }
     if !solution.broken.is_empty() {
@@ -148,10 +170,16 @@ pub(crate) fn solution(solution: &Solution, parts: &[Witnessed], brief: bool) ->
 
 /// The steps of a run, after the start levels that were left open.
 pub(super) fn path_text(network: &Network, scenario: &Scenario, path: &Path) -> String {
+    open_start(network, scenario, path).into_iter().chain([steps_text(network, scenario, path)]).join(" ")
+}
+
+fn open_start(network: &Network, scenario: &Scenario, path: &Path) -> Option<String> {
+    if let Some(at) = scenario.from {
+        return Some(format!("from @{}:", spelled(&network.states[at].name)));
+    }
     let open = network.ids().filter(|&id| scenario.start[id].is_none());
     let start = open.map(|id| format!("{}={}", network.spelled(id), path.start[id])).join(", ");
-    let steps = steps_text(network, scenario, path);
-    if start.is_empty() { steps } else { format!("from {start}: {steps}") }
+    (!start.is_empty()).then(|| format!("from {start}:"))
 }
 
 /// `b+ a+`, or where one step or leap makes several changes, `(a+ b+) (a-)`.
