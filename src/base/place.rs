@@ -99,7 +99,7 @@ impl Place {
         }
         let before = &self.source.text[..self.span.start];
         let line = before.matches('\n').count() + 1;
-        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
         format!("{title}:{line}:{column}")
     }
 }

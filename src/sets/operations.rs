@@ -9,6 +9,9 @@ use crate::logic::{Bdd, Diagram, Formula, Manager};
 use crate::model::ComponentId;
 use crate::rules::{Bound, ParameterBox};
 
+/// The union of fewer boxes takes too few steps for a projection to pay.
+const WORTH_PROJECTING: usize = 25;
+
 impl Solutions {
     /// The same set, with `components` involved as well.
     pub(crate) fn involving(&self, components: impl IntoIterator<Item = ComponentId>, budget: &Budget) -> Result<Self> {
@@ -50,15 +53,26 @@ impl Solutions {
 
     /// The part of the set that is in one of `boxes`.
     pub(crate) fn in_boxes(&self, boxes: &[ParameterBox], threads: usize, budget: &Budget) -> Result<Self> {
-        let mut named = vec![false; self.involved.len()];
+        let mut involved = vec![false; self.involved.len()];
+        let mut is_named = vec![false; self.space.var_count() as usize];
         for &bound in boxes.iter().flat_map(|cube| cube.iter()) {
-            named[self.space.owner(bound)] = true;
+            involved[self.space.owner(bound)] = true;
+            is_named[self.space.var(bound) as usize] = true;
         }
         let literals =
             |cube: &ParameterBox| cube.iter().map(|&bound| (self.space.var(bound), bound.at_least)).collect();
         let cubes = boxes.iter().map(literals).collect();
-        let diagram = Arc::new(self.admissible_tables(|id| named[id], budget)?.in_any(cubes, threads, budget)?);
-        self.and(&Self { space: self.space.clone(), diagram, involved: named }, budget)
+        let admissible = self.admissible_tables(|id| involved[id], budget)?;
+        let diagram = if boxes.len() < WORTH_PROJECTING {
+            admissible.in_any(cubes, threads, budget)?
+        } else {
+            // The parameters that no box names would be carried through every step of the union, so they come last.
+            let manager = Manager::new(budget);
+            let unnamed = manager.var_set((0..).zip(is_named).filter(|(_, is_named)| !is_named).map(|(var, _)| var));
+            let projected = manager.load(&admissible)?.and_exists(&manager.constant(true), &unnamed)?.freeze();
+            projected.in_any(cubes, threads, budget)?.and(&admissible, budget)?
+        };
+        self.and(&Self { space: self.space.clone(), diagram: Arc::new(diagram), involved }, budget)
     }
 
     pub(crate) fn inside(&self, cube: &ParameterBox, budget: &Budget) -> Result<Self> {

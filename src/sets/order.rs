@@ -1,11 +1,15 @@
 //! The order of the components in decision diagrams. Diagrams stay small when a component is near its regulators.
 
+use std::cmp::Reverse;
+
 use crate::model::{ComponentId, Network};
 
 const ROUNDS: usize = 30;
+/// The admissible tables of a component with more variables than this take thousands of nodes.
+const WIDE_TABLE: usize = 32;
 
 /// Starts from a depth-first walk against the influences, then pulls each component towards the
-/// centres of the rules that it takes part in (FORCE, by Aloul, Markov and Sakallah).
+/// centres of the rules that it takes part in (FORCE, by Aloul, Markov and Sakallah). Wide tables go first.
 /// It depends on the model alone, so that all sets of one model can be combined.
 pub(super) fn component_order(network: &Network) -> Vec<ComponentId> {
     let groups: Vec<Vec<_>> = network.ids().map(|id| network.regulators(id).chain([id]).collect()).collect();
@@ -34,6 +38,9 @@ pub(super) fn component_order(network: &Network) -> Vec<ComponentId> {
         least_span = span;
         order.sort_by(|&a, &b| f64::total_cmp(&(pull[a].0 / pull[a].1), &(pull[b].0 / pull[b].1)));
     }
+    // A diagram repeats a table's nodes for each case that the components before it tell apart.
+    let variables = |id| network.table(id).map_or(0, |table| table.context_count() * usize::from(table.max));
+    best.sort_by_key(|&id| Reverse(variables(id).max(WIDE_TABLE)));
     best
 }
 
@@ -44,7 +51,7 @@ fn regulators_first(network: &Network) -> Vec<ComponentId> {
         readers[id] += 1;
     }
     let mut pending: Vec<_> = network.ids().rev().map(|id| (id, false)).collect();
-    pending.sort_by_key(|&(id, _)| std::cmp::Reverse(readers[id]));
+    pending.sort_by_key(|&(id, _)| Reverse(readers[id]));
     let mut order = Vec::new();
     let mut entered = vec![false; readers.len()];
     while let Some((id, leaving)) = pending.pop() {

@@ -48,8 +48,7 @@ fn each_layout_of_one_table_gives_the_same_study() {
         assert_eq!(shares(&ran), json!({"x": {"a": 1.0, "b": 0.0}, "y": {"a": 0.25, "b": 1.0}}));
         let study = json(&["convert", &folder.path("study.json")]);
         assert_eq!(study["states"]["y"], json!({"formula": "true", "soft": {"a=0": 0.5, "b=1": 1}}));
-        let constraints =
-            json!([{"name": "x to y", "reach": "@y", "from": "@x", "weight": 4}, {"name": "y is stable", "steady": "@y", "weight": 4}]);
+        let constraints = json!([{"name": "x to y", "reach": "@y", "from": "@x", "weight": 4}, {"name": "y is stable", "steady": "@y", "weight": 4}]);
         assert_eq!(study["constraints"], constraints);
     }
     assert_has(&fs::read_to_string(folder.path("study-genes.html")).unwrap(), &["many zeros", "a is on in 25% of y"]);

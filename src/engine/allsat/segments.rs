@@ -55,7 +55,16 @@ fn segment_by_segment(
     }
     let mut all = Found { set: within.clone(), stopped: None, effort: Effort::default() };
     let mut longest = 0usize;
+    let mut solved: Vec<(&Search, usize)> = Vec::new();
     for (at, segment) in segments.iter().enumerate() {
+        // An oscillation repeats its segments.
+        let is_repeated_by = |earlier: &Search| {
+            earlier.scenario.start == segment.scenario.start && earlier.entails(segment, setting.network)
+        };
+        if let Some(&(_, steps)) = solved.iter().find(|(earlier, _)| is_repeated_by(earlier)) {
+            longest = longest.saturating_add(steps);
+            continue;
+        }
         // Once the solver has lost one segment to the exact engine, it gets no head start on a segment that is as
         // quickly tried.
         let explicit =
@@ -73,7 +82,8 @@ fn segment_by_segment(
         let set = if stopped.is_some() && at + 1 < segments.len() { set.emptied() } else { set };
         all = Found { set, stopped, effort: all.effort.followed_by(effort) };
         longest = longest.saturating_add(steps);
-        if all.set.is_empty() {
+        solved.push((segment, steps));
+        if all.set.is_empty() || stopped.is_some() {
             break;
         }
     }
