@@ -2,6 +2,7 @@
 
 mod args;
 mod files;
+mod help;
 mod interrupt;
 mod library_types;
 mod messages;
@@ -15,7 +16,7 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 
 use self::args::{Cli, Command, InterveneArgs, PlainArgs, PlainFormat, TableFormat, TracesArgs};
 use self::messages::Spinner;
@@ -51,7 +52,7 @@ struct Asked<'a> {
 /// Runs the `synth` command with these arguments, the program's name first, and returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments: Vec<_> = arguments.into_iter().collect();
-    let parsed = Cli::try_parse_from(&arguments);
+    let parsed = help::command().try_get_matches_from(&arguments).and_then(|matches| Cli::from_arg_matches(&matches));
     let has_command = parsed.as_ref().is_ok_and(|cli| cli.command.is_some());
     if !has_command && let Some(unknown) = arguments.get(1).and_then(|word| unknown_command(word.to_str()?)) {
         return exit_status(Err(Error::from(unknown).into()));

@@ -56,6 +56,7 @@ class Analyses:
         self,
         path: Path,
         *,
+        validate: bool = False,
         ask: Constraints | None = None,
         screen: bool | Design = False,
         intervene: Aim | None = None,
@@ -67,13 +68,15 @@ class Analyses:
     ) -> None:
         """Writes one self-contained HTML page.
 
-        It predicts `ask`. `screen`, `intervene` and `suggest` take dictionaries with the keywords of those methods.
+        With `validate` it tests whether the data support the graph, and it predicts `ask`.
+        `screen`, `intervene` and `suggest` take dictionaries with the keywords of those methods.
         `perturb`, `measure` and `bound` are for `suggest`, and imply it.
         """
         study = self._study()
         more: Any = {} if isinstance(suggest, bool) else suggest
         choice = plain_design({"perturb": perturb, "measure": measure, "bound": bound, **more})
         contents = {
+            "validate": bool(validate),
             "predict": asked(study, ask),
             "screen": None if screen is False else plain_design({} if screen is True else screen, Design),
             "intervene": None if intervene is None else plain_aim(study, intervene),

@@ -32,9 +32,9 @@ class Measurements:
     steady_states: bool = False
     """Whether every observation is a steady state."""
     noisy: bool = False
-    """Whether a fit may overrule single cells."""
+    """Whether a fit may overrule single measurements."""
     confidence: Table | None = None
-    """The cost of overruling each cell, in a table with the same titles."""
+    """The cost of overruling each measurement, in a table with the same titles."""
     open_start: bool = False
     """Whether what a series does not measure at time 0 may start at any level, and not at 0 alone."""
 

@@ -75,6 +75,7 @@ impl PlainAim {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct PlainContents {
+    validate: bool,
     predict: Option<Py<Question>>,
     screen: Option<PlainDesign>,
     intervene: Option<PlainAim>,
@@ -84,6 +85,7 @@ pub struct PlainContents {
 impl PlainContents {
     pub fn contents(self) -> PyResult<Contents> {
         let mut contents = Contents::default();
+        contents.validate = self.validate.then(Default::default);
         contents.predict = self.predict.map(|asked| asked.get().to_owned());
         contents.screen = self.screen.map(PlainDesign::design);
         contents.intervene = self.intervene.map(PlainAim::how).transpose()?;

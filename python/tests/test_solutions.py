@@ -130,7 +130,7 @@ def test_exported_solutions_are_complete_models_that_reach_the_goal(lysogeny, tm
     models = [Model.read(path) for path in tmp_path.iterdir()] + [each.model() for each in lysogeny.first(2)]
     assert [Question(model, "cI=2", bound=20).solve().count() for model in models] == [1] * 5
     lysogeny.solve().report(tmp_path / "page.html", bound=5)
-    assert "Experiments to do next" in (tmp_path / "page.html").read_text()
+    assert "What to measure next" in (tmp_path / "page.html").read_text()
 
 
 def test_a_partial_set_says_so(layered):

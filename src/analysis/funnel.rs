@@ -83,7 +83,7 @@ impl Funnel {
                 let part = question.part(id).filter(|_| was_reduced && answer.stopped.is_none());
                 if let Some(search) = part.and_then(|part| part.query(&question.model).search()) {
                     let subject = Subject { network: &question.model, search: &search, rules: &before.bounds(budget)? };
-                    let own = tally(subject, &covers).0;
+                    let own = tally(subject, &covers);
                     *changes.get_or_insert_default() += own;
                     if search.series.bound != Some(0) {
                         of_traces.push(own);

@@ -3,28 +3,29 @@
 use itertools::Itertools;
 
 use super::design::Grid;
-use super::reduction::tally;
 use super::suggest::Experiments;
 use super::{
     Analysis, Design, Explanation, Fit, Funnel, Intervene, Interventions, Predictions, Screen, Suggestions, Summary,
-    Unfolding,
+    Unfolding, Validate, Validation,
 };
-use crate::base::{Budget, Result, Stop, stack};
+use crate::base::{Result, Stop, stack};
 use crate::engine::Options;
 use crate::model::{ComponentId, Levels};
-use crate::question::{Aim, ConstraintId, Query, Question};
-use crate::reduction::{CoverSets, Subject, Tally};
-use crate::rules::OpenRules;
+use crate::question::{Aim, Constraint, Question};
 use crate::space::{Order, Solution, SolutionSpace};
-use crate::study::{Answer, Need, PlannedSpace, Selection};
+use crate::study::{Need, PlannedSpace, Selection};
 
 const MOST_SUGGESTIONS: usize = 5;
 const MOST_EVENTS: usize = 60;
+/// Constraints or read-outs that name more genes than this single out none of them.
+const FEW_GENES: usize = 8;
 
 /// What a report is to have beside what the solutions share.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Contents {
+    /// The test of whether the data support the graph.
+    pub validate: Option<Validate>,
     /// Further constraints to predict.
     pub predict: Option<Question>,
     /// A screen, as a heat map.
@@ -45,16 +46,13 @@ struct Asked<'a> {
 
 #[derive(Default)]
 pub(crate) struct Overview {
+    pub validation: Option<Validation>,
     pub predictions: Option<Predictions>,
     pub screen: Option<Screen>,
     pub interventions: Option<Interventions>,
     /// Set if there are counts.
     pub funnel: Option<Funnel>,
-    /// The changes of level over all searches.
-    pub changes: Tally,
-    /// For each component, whether the reduction left it a step in some search.
-    pub moving: Vec<bool>,
-    /// The components that the question names, those of the goal first.
+    /// The genes that the user asks about, those of the goal first.
     pub named: Vec<ComponentId>,
     /// Set if there is no solution.
     pub explanation: Option<Explanation>,
@@ -92,9 +90,17 @@ impl Analysis<'_> {
         for grid in asked.screen.iter().chain(asked.suggest.iter().map(|each| &each.grid)) {
             study = grid.study(&study)?;
         }
+        let options = &asked.screen.as_ref().map_or(self.options.clone(), |grid| self.options_for_screen(grid));
+        let analysis = self.study.analyse(options, self.budget);
+        // These options are meant for the other findings.
+        let options = &Options { verify: false, estimate: None, ..self.options.clone() };
+        let validator = self.study.analyse(options, self.budget);
+        if let Some(how) = &contents.validate {
+            validator.require_graph_to_validate(how)?;
+        }
         stack::deep(|| {
-            let mut overview = Overview::new(question);
-            self.with_space(&study, Need::Roles, |space| {
+            let mut overview = Overview { named: asked.genes(&study.question), ..Overview::default() };
+            analysis.with_space(&study, Need::Roles, |space| {
                 if question.slack.is_some() {
                     overview.fit = Some(Fit::of(question, space, Selection::first(1))?);
                 }
@@ -108,9 +114,17 @@ impl Analysis<'_> {
                 overview.stopped = space.stopped();
                 Ok(())
             })?;
+            self.record(&analysis.verifications());
             if overview.explanation.is_some() && question.has_soft() {
                 let fit = self.with_fit(Need::Fits, Selection::first(1), |fit, _| Ok(fit));
                 overview.fit = Stop::caught(fit)?.ok();
+            }
+            // It takes longest, so it comes last, where a stop costs nothing else.
+            if let Some(how) = &contents.validate {
+                match Stop::caught(validator.validate(how))? {
+                    Ok(found) => overview.validation = Some(found),
+                    Err(stop) => overview.stopped = Some(stop),
+                }
             }
             Ok(overview)
         })
@@ -121,13 +135,7 @@ impl Analysis<'_> {
         let has_solutions = space.size()?.has_solutions();
         let answer = if space.as_set().is_some() { space.answer()? } else { None };
         let budget = &space.budget();
-        match &answer {
-            Some(answer) => {
-                overview.funnel = Some(Funnel::new(answer, self.options, budget)?);
-                overview.add_reductions(answer, budget)?;
-            }
-            None => overview.add_reductions_without_sets(question),
-        }
+        overview.funnel = answer.as_ref().map(|answer| Funnel::new(answer, self.options, budget)).transpose()?;
         if !has_solutions {
             if self.study.scope().is_none() && question.slack.is_none() {
                 let options = &Options { verify: false, ..self.options.clone() };
@@ -137,11 +145,6 @@ impl Analysis<'_> {
         }
         overview.example =
             space.take(if answer.is_some() { Order::Uniform(self.options.seed) } else { Order::Any }, 1)?.pop();
-        overview.summary = Some(Summary::of(&question.model, space)?);
-        if let Some(answer) = &answer {
-            overview.unfolding =
-                space.with_synthesis(|it| self.small_unfolding(it, answer.solutions(), MOST_EVENTS))?;
-        }
         overview.predictions = asked.predict.map(|asked| Predictions::of(asked, space)).transpose()?;
         overview.screen = asked.screen.as_ref().map(|grid| self.screen_in(space, grid)).transpose()?;
         if let Some((how, aim, clamps)) = &asked.intervene {
@@ -149,68 +152,31 @@ impl Analysis<'_> {
         }
         overview.suggestions =
             asked.suggest.as_ref().map(|each| self.suggest_in(space, each, MOST_SUGGESTIONS)).transpose()?;
+        // With hubs its proofs can use up any time-out, so it comes after what was asked for by name.
+        overview.summary = Some(Summary::of(&question.model, space)?);
+        if let Some(answer) = &answer {
+            overview.unfolding =
+                space.with_synthesis(|it| self.small_unfolding(it, answer.solutions(), MOST_EVENTS))?;
+        }
         Ok(())
     }
 }
 
-impl Overview {
-    fn new(question: &Question) -> Self {
-        let goal_first = question.queries().into_iter().sorted_by_key(|(id, _)| *id != ConstraintId::Goal);
-        let named = goal_first.flat_map(|(_, query)| query.components_named(&question.model)).unique().collect();
-        Self { moving: vec![true; question.model.components.len()], named, ..Self::default() }
-    }
-
-    fn add_reductions_without_sets(&mut self, question: &Question) {
+impl Asked<'_> {
+    /// The genes that the goal, the aim and the other parts single out.
+    fn genes(&self, question: &Question) -> Vec<ComponentId> {
         let network = &question.model;
-        let rules = &OpenRules::new(network);
-        let covers = &CoverSets::default();
-        let reduced =
-            |query: &Query| query.search().map(|search| tally(Subject { network, search: &search, rules }, covers));
-        self.add_tallies(question.queries().values().map(|query| (query, reduced(query))));
-    }
-
-    fn add_reductions(&mut self, answer: &Answer, budget: &Budget) -> Result<()> {
-        let network = &answer.study.question.model;
-        let queries = answer.study.question.queries();
-        let mut tallies = Vec::new();
-        let covers = CoverSets::default();
-        for (row, before) in
-            answer.study.progress(budget)?.rows_with_candidates().filter(|(_, before)| !before.is_empty())
-        {
-            let query = &queries[&row.id];
-            let rules = &before.bounds(budget)?;
-            tallies.push((
-                query,
-                query.search().map(|search| tally(Subject { network, search: &search, rules }, &covers)),
-            ));
-        }
-        self.add_tallies(tallies);
-        Ok(())
-    }
-
-    /// Takes each query with what the reduction left of its search, if it has one.
-    fn add_tallies<'a>(&mut self, tallies: impl IntoIterator<Item = (&'a Query, Option<(Tally, Vec<ComponentId>)>)>) {
-        let mut moving = vec![false; self.moving.len()];
-        let mut has_unreduced_trace = false;
-        for (query, tally) in tallies {
-            // A steady state takes no step, yet depends on every rule.
-            if query.series().is_some_and(|series| series.bound == Some(0)) {
-                moving.fill(true);
-            } else if let Some((changes, kept)) = tally {
-                for id in kept {
-                    moving[id] = true;
-                }
-                self.changes += changes;
-            } else if query.requirement().is_none() {
-                has_unreduced_trace |= query.series().is_some();
-                moving.fill(true);
-            }
-        }
-        if self.changes.all > 0 {
-            self.moving = moving;
-        }
-        if has_unreduced_trace {
-            self.changes = Tally::default();
-        }
+        let named_in = |parts: Vec<&Constraint>| {
+            parts.into_iter().flat_map(|part| part.query(network).components_named(network)).unique().collect_vec()
+        };
+        let aim = self.intervene.iter().flat_map(|(_, aim, _)| &aim.constraints);
+        let grids = self.screen.iter().chain(self.suggest.iter().map(|each| &each.grid));
+        let others = [
+            named_in(grids.flat_map(|grid| &grid.read_outs).flat_map(|it| &it.aims[0].constraints).collect()),
+            named_in(self.predict.iter().flat_map(|asked| asked.asked_parts()).map(|(_, part)| part).collect()),
+            named_in(question.constraints.values().collect()),
+        ];
+        let few = others.into_iter().filter(|genes| genes.len() <= FEW_GENES).flatten();
+        named_in(question.goal.iter().chain(aim).collect()).into_iter().chain(few).unique().collect()
     }
 }

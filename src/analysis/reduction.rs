@@ -82,9 +82,8 @@ impl Reduction {
     }
 }
 
-/// How many changes each stage keeps, and the components that can still move after both.
-pub(super) fn tally<R: Rules>(subject: Subject<'_, R>, covers: &CoverSets) -> (Tally, Vec<ComponentId>) {
+/// How many changes each stage keeps.
+pub(super) fn tally<R: Rules>(subject: Subject<'_, R>, covers: &CoverSets) -> Tally {
     let reduced = subject.transitions(Stages::Both, covers);
-    let moving = reduced.moves.iter().map(|each| each.change.component).collect();
-    (Tally::of_changes(subject, &Objectives::new(subject, covers), &reduced), moving)
+    Tally::of_changes(subject, &Objectives::new(subject, covers), &reduced)
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::design::Grid;
 use super::{Analysis, ByName, Count, Design, Portion};
 use crate::base::{Error, Result, Stop, stack};
+use crate::engine::Options;
 use crate::engine::schedule::trial;
 use crate::model::Level;
 use crate::space::{Estimate, SolutionSpace, Subset};
@@ -81,16 +82,22 @@ impl Analysis<'_> {
     /// Where the network ends up under each perturbation of `design`.
     pub fn screen(&self, design: &Design) -> Result<Screen> {
         let grid = &design.screen(self.study)?;
-        let mut options = self.options.clone();
-        let tuning = Arc::make_mut(&mut options.tuning);
-        let affordable = tuning.searches_of_screen / (grid.treatments.len() * grid.read_outs.len()).max(1);
-        tuning.usual_draws = tuning.usual_draws.min(affordable.max(tuning.fewest_draws_of_screen));
+        let options = self.options_for_screen(grid);
         let analysis = self.study.analyse(&options, self.budget);
         let screen = stack::deep(|| {
             analysis.with_space(&grid.study(self.study)?, Need::Shares, |space| self.screen_in(space, grid))
         });
         self.record(&analysis.verifications());
         screen
+    }
+
+    /// A large screen gets fewer draws.
+    pub(super) fn options_for_screen(&self, grid: &Grid) -> Options {
+        let mut options = self.options.clone();
+        let tuning = Arc::make_mut(&mut options.tuning);
+        let affordable = tuning.searches_of_screen / (grid.treatments.len() * grid.read_outs.len()).max(1);
+        tuning.usual_draws = tuning.usual_draws.min(affordable.max(tuning.fewest_draws_of_screen));
+        options
     }
 
     pub(super) fn screen_in(&self, space: &mut PlannedSpace<'_>, grid: &Grid) -> Result<Screen> {

@@ -286,7 +286,7 @@ impl Analysis<'_> {
         })
     }
 
-    fn require_graph_to_validate(&self, how: &Validate) -> Result<()> {
+    pub(super) fn require_graph_to_validate(&self, how: &Validate) -> Result<()> {
         let question = &self.study.question;
         let place = &Place::of(Argument::Validate);
         self.study.require_whole_space(Argument::Validate)?;

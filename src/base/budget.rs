@@ -60,6 +60,7 @@ pub(crate) enum Topic {
     NotRanked,
     NoEstimate,
     ChainsDisagree,
+    Undecided,
     OwnChoice,
     DefaultStart,
     LeftOut,

@@ -15,7 +15,7 @@ use crate::format::ModelFormat;
 use crate::present::ListFormat;
 use crate::study::Encoding;
 
-/// Finds every parametrisation of a logical regulatory network that reaches a goal and agrees with the experiments
+/// Finds the rules of a gene network that agree with your data, and what they predict
 #[derive(Parser)]
 #[command(name = "synth", bin_name = "synth", version, arg_required_else_help = true)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
@@ -36,17 +36,17 @@ pub(super) enum Command {
     Prepare(PrepareArgs),
     /// Test whether the data support the graph
     Validate(ValidateArgs),
-    /// Show the reduction for the goal, and what it removed
+    /// Show which changes of level can help to reach the goal
     Reduce(PlainArgs),
-    /// List the minimal traces to the goal, each with the parameter bounds it needs
+    /// List the ways to the goal that have no step to spare, and what each needs
     Traces(TracesArgs),
-    /// Unfold all the ways from the start, or to the goal, with independent steps side by side
+    /// Draw all the ways to the goal, with independent steps side by side
     Unfold(UnfoldArgs),
-    /// Show what the solutions share, and where they differ
+    /// Show the likeliest rules, and the influences that are needed
     Summary(PlainArgs),
     /// Show why there is no solution, and what would help
     Explain(PlainArgs),
-    /// Find the parametrisations that break the least weight of constraints and measurements
+    /// Find the rules that contradict noisy data the least
     Fit(FitArgs),
     /// Give the share of solutions under which each further constraint holds
     Predict(PredictArgs),
@@ -56,7 +56,7 @@ pub(super) enum Command {
     Intervene(InterveneArgs),
     /// Rank experiments by how well they would split the solutions
     Suggest(SuggestArgs),
-    /// Write all of this as one HTML page
+    /// Write the study as one page for a colleague
     Report(ReportArgs),
     /// List the steady states and the other attractors of a complete model
     Attractors(AttractorsArgs),
@@ -64,7 +64,7 @@ pub(super) enum Command {
     Merge(MergeArgs),
     /// Write the bounded question for another solver
     Encode(EncodeArgs),
-    /// Show the components, their parameters, and which of them make the space large
+    /// Show how a model and its data were understood
     Info(PlainArgs),
     /// Write a model in another format
     Convert(ConvertArgs),

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::args::{Command, ConvertArgs, EncodeArgs, MergeArgs, PlainFormat, ReportArgs, ScreenArgs, UnfoldArgs};
 use super::{Asked, Outcome, conclude, further_constraints, messages, show, show_table, solve};
-use crate::analysis::{Contents, Counted};
+use crate::analysis::{Contents, Counted, Validate};
 use crate::base::{Budget, Place, Result, refuse};
 use crate::engine::{Engine, Options};
 use crate::format::{Example, ModelFormat, check_writable, write_file};
@@ -84,6 +84,7 @@ pub(super) fn report(args: &ReportArgs, arguments: &[OsString], asked: Asked<'_>
         args.question.check_bound().map(|()| None)?
     };
     let contents = Contents {
+        validate: args.validate.then(Validate::default),
         predict: further_constraints(&args.ask, asked.study)?,
         screen: args.screen.then(|| args.design.design()),
         intervene: args.aim.is_given().then(|| args.aim.how(&args.design.means)),

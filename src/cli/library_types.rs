@@ -36,7 +36,7 @@ value_enum!(Engine {
     Exact = "exact": "Symbolic reachability on the unreduced question",
 });
 value_enum!(Weights {
-    Equal = "equal": "Every parametrisation alike, as in a count",
+    Equal = "equal": "Every model alike, as in a count",
     Plausible = "plausible": "Rules like those of published models are favoured; implies --estimate",
 });
 value_enum!(Update {
@@ -104,7 +104,7 @@ struct OptionArgs {
     /// The stages of the reduction to apply
     #[arg(long = "reduction", value_name = "STAGES", value_enum, default_value_t)]
     stages: Stages,
-    /// Check the answer by another engine or by plain search, and say what was checked
+    /// Check the answer in a second way, and say what was checked
     #[arg(long)]
     verify: bool,
     /// Answer without tables or counts, as is done anyway where they are out of reach
@@ -116,7 +116,7 @@ struct OptionArgs {
     /// Answer from N random draws, with no count [default N: 2,000 for the main command, else 200]
     #[arg(long, alias = "ensemble", value_name = "N", num_args = 0..=1, value_parser = draws, help_heading = "Estimates")]
     estimate: Option<Option<usize>>,
-    /// How likely each parametrisation is to be drawn [default: equal for the main command, else plausible]
+    /// How likely each model is to be drawn [default: equal for the main command, else plausible]
     #[arg(long, value_enum, help_heading = "Estimates")]
     weights: Option<Weights>,
     /// Decides the draws of an estimate, of --sample and of --diverse

@@ -120,7 +120,7 @@ impl ModelFileArgs {
 pub(super) struct QuestionArgs {
     #[command(flatten)]
     model: ModelArgs,
-    /// A formula that some trace must reach, such as "a=1 & b>=2"
+    /// A state that the cells must be able to reach, such as "a=1 & b>=2"
     #[arg(long, value_name = "FORMULA", help_heading = "Question")]
     goal: Option<String>,
     /// The most steps to the goal and to a suggested read-out [default: any number]
@@ -144,13 +144,13 @@ pub(super) struct QuestionArgs {
     /// In the tables' series, let what is not measured at time 0 start at any level, and not at 0
     #[arg(long, help_heading = "Question")]
     open_start: bool,
-    /// Let a fit overrule single cells of the tables, each at a cost of 1
+    /// Let a fit overrule single measurements of the tables, each at a cost of 1
     #[arg(long, help_heading = "Question")]
     noisy: bool,
-    /// The cost of overruling each cell, in a table with the same titles; one for each table, in their order
+    /// The cost of overruling each measurement, in a table with the same titles; one for each table, in their order
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     confidence: Vec<PathBuf>,
-    /// Take as solutions the parametrisations that fit best, or cost at most SLACK more
+    /// Take as solutions the models that fit best, or cost at most SLACK more
     #[arg(long, value_name = "SLACK", num_args = 0..=1, default_missing_value = "0", value_parser = slack, help_heading = "Question")]
     best_fit: Option<Weight>,
     /// Keep only the solutions whose rules depend on the fewest influences
@@ -171,7 +171,7 @@ pub(super) struct QuestionArgs {
     /// Saved solutions of this question, or of some of its constraints; only the work that they leave is done
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     resume: Option<PathBuf>,
-    /// Answer for shard I of N, which share no parametrisation; `synth merge` joins them
+    /// Answer for shard I of N, which share no model; `synth merge` joins them
     #[arg(long, value_name = "I/N", help_heading = "Question")]
     shard: Option<String>,
     #[command(flatten)]

@@ -133,7 +133,9 @@ pub(super) fn read(network: &Network, name: &str, bytes: &[u8], options: &TableO
     let kinds = kinds.counts().into_iter().sorted().rev().map(|(words, count)| amount(count, words)).join(", ");
     let measured = amount(measured.iter().filter(|&&it| it).count(), ["measured component", "measured components"]);
     let soft = Some(constraints.iter().map(|each| each.soft.len()).sum()).filter(|&cells| cells > 0);
-    let soft = soft.map_or(String::new(), |cells| format!(", and {}", amount(cells, ["soft cell", "soft cells"])));
+    let soft = soft.map_or(String::new(), |cells| {
+        format!(", and {}", amount(cells, ["level that a fit may overrule", "levels that a fit may overrule"]))
+    });
     let understood =
         format!("{name} is read as {kinds}, with {measured} ({}){soft}", layouts.iter().unique().join("; "));
     let states = states::of_rows(&mut constraints, network);

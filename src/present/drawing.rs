@@ -11,6 +11,8 @@ const LETTER: f64 = 6.7;
 const SMALL_LETTER: f64 = 5.2;
 const LINE: f64 = 13.0;
 const MARGIN: f64 = layout::MARGIN;
+/// A drawing of this size is still legible when it is shrunk to a printed page.
+const PAGE: Point = [1000.0, 1300.0];
 
 const MARKERS: &str = concat!(
     r#"<marker id="arrow" viewBox="0 0 10 10" refX="9" refY="5" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 1L10 5L0 9z"/></marker>"#,
@@ -53,6 +55,10 @@ pub(super) struct Edge {
     pub head: Head,
     pub label: String,
     pub look: Look,
+    /// From 0 to 1; it sets the width.
+    pub share: Option<f64>,
+    /// Shown under the pointer.
+    pub tooltip: String,
 }
 
 #[derive(Default)]
@@ -138,8 +144,15 @@ impl Edge {
         } else {
             format!(r#" marker-end="url(#{})""#, self.head.names().0)
         };
-        let path =
-            format!(r#"<path class="edge{}" d="M{}{curves}"{marker}/>"#, self.look.classes(), point(&route.start));
+        let width = self.share.map(|share| format!(r#" style="stroke-width:{:.1}""#, 0.6 + 2.0 * share * share));
+        let tooltip = (!self.tooltip.is_empty()).then(|| format!("<title>{}</title>", escaped(&self.tooltip)));
+        let path = format!(
+            r#"<path class="edge{}"{} d="M{}{curves}"{marker}>{}</path>"#,
+            self.look.classes(),
+            width.unwrap_or_default(),
+            point(&route.start),
+            tooltip.unwrap_or_default()
+        );
         match (&self.label[..], route.label) {
             ("", _) => path,
             (text, [x, y]) => {
@@ -150,6 +163,22 @@ impl Edge {
 }
 
 impl Drawing {
+    /// The first of ever smaller `drawings` that fits a page, sideways or downwards, or else the last.
+    pub fn first_to_fit(drawings: impl Iterator<Item = Self>) -> Self {
+        let mut last = Self::default();
+        for drawing in drawings {
+            last = drawing;
+            for is_sideways in [true, false] {
+                last.is_sideways = is_sideways;
+                let (_, width, height) = last.shapes();
+                if width <= PAGE[0] && height <= PAGE[1] {
+                    return last;
+                }
+            }
+        }
+        last
+    }
+
     /// The shapes, and the width and height that they take.
     fn shapes(&self) -> (String, f64, f64) {
         let sizes = self.nodes.iter().map(Node::size).collect_vec();
@@ -205,7 +234,7 @@ impl Drawing {
             let style = node.look.dot_style();
             format!("  {at} [label=\"{label}\", tooltip=\"{tooltip}\", style=\"rounded{style}\"]\n")
         });
-        let edges = self.edges.iter().map(|Edge { ends: [from, to], head, label, look }| {
+        let edges = self.edges.iter().map(|Edge { ends: [from, to], head, label, look, .. }| {
             format!(
                 "  {from} -> {to} [arrowhead={}, label=\"{}\", style=\"solid{}\"]\n",
                 head.names().1,

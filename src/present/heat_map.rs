@@ -45,6 +45,16 @@ fn label(text: &str) -> String {
 }
 
 impl HeatMap {
+    /// A part of a page. It shrinks to fit while it stays legible, and beyond that it scrolls.
+    pub fn figure(&self, caption: &str) -> String {
+        let least = self.columns.len() * CELL * 2 / 3;
+        format!(
+            r#"<figure class="heat"><figcaption class="small">{}</figcaption><div style="min-width:{least}px">{}</div></figure>"#,
+            escaped(caption),
+            self.svg()
+        )
+    }
+
     pub fn svg(&self) -> String {
         let room = |texts: &mut dyn Iterator<Item = &String>| {
             8 + LETTER * texts.map(|text| label(text).chars().count()).max().unwrap_or(0)
@@ -91,29 +101,40 @@ impl HeatMap {
         )
     }
 
-    /// The map of up to `most` treatments of a screen: the wild type, and those that change most.
-    pub fn of_screen(network: &Network, found: &Screen, most: usize) -> Self {
+    /// The map of a screen: the wild type, and the treatments and read-outs that change most.
+    pub fn of_screen(network: &Network, found: &Screen, most_treatments: usize, most_read_outs: usize) -> Self {
+        let treatments = strongest(found, most_treatments);
+        let change = |at: usize| treatments.iter().map(|(rows, usual)| rows[at].distance(&usual[at])).sum::<f64>();
+        let ranked =
+            (0..found.read_outs.min(found.rows.len())).sorted_by(|&one, &other| change(other).total_cmp(&change(one)));
+        let columns = ranked.take(most_read_outs).sorted().collect_vec();
         let line = |rows: &[ScreenRow]| {
             let name = held(network, &rows[0].fix, "wild type");
             let cell = |row: &ScreenRow| Cell {
                 parts: row.must.share().zip(row.may.share()).map(<[f64; 2]>::from),
                 title: format!("{name}: {} {}", row.measure, outcome(found, row)),
             };
-            let cells = rows.iter().map(cell).collect();
+            let cells = columns.iter().map(|&at| cell(&rows[at])).collect();
             (name, cells)
         };
         Self {
-            columns: found.rows.iter().take(found.read_outs).map(|row| row.measure.clone()).collect(),
-            rows: strongest(found, most).into_iter().map(|(rows, _)| line(rows)).collect(),
+            columns: columns.iter().map(|&at| found.rows[at].measure.clone()).collect(),
+            rows: treatments.iter().map(|(rows, _)| line(rows)).collect(),
             legend: vec!["ends on", "either way", "ends off"],
         }
     }
 }
 
 impl Cell {
+    /// A place at which there is nothing to tell.
+    pub const BLANK: Self = Self { parts: None, title: String::new() };
+
     /// It is filled from the bottom, by the share of each colour.
     fn svg(&self, x: usize, y: usize) -> String {
         let side = CELL - 1;
+        if self.title.is_empty() {
+            return format!(r#"<path d="M{} {}h1" stroke="{MIDDLE}"/>"#, x + side / 2, y + side / 2);
+        }
         let fill = |(part, colour): (f64, &str)| {
             let height = part * side as f64;
             format!(
@@ -135,7 +156,7 @@ impl Cell {
 impl Screen {
     /// The heat map of a screen of `study`, with a row for each perturbation and a column for each read-out.
     pub fn svg(&self, study: &Study) -> String {
-        HeatMap::of_screen(&study.question.model, self, usize::MAX).svg()
+        HeatMap::of_screen(&study.question.model, self, usize::MAX, usize::MAX).svg()
     }
 
     /// Writes [`Self::svg`] to a file, which is never left half written.

@@ -6,6 +6,7 @@ mod fragment;
 mod graph;
 mod learned;
 mod perturbations;
+mod support;
 mod tables;
 
 use std::path::Path;
@@ -20,7 +21,6 @@ use crate::engine::Options;
 use crate::format::{escaped, write_file};
 use crate::model::Network;
 use crate::question::Kind;
-use crate::reduction::Tally;
 use crate::space::{Solution, Verification};
 use crate::study::Study;
 
@@ -28,6 +28,8 @@ const STYLE: &str = include_str!("html/style.css");
 const MOST_TRACES: usize = 6;
 /// A longer list opens on a click.
 const MOST_UNFOLDED: usize = 30;
+/// The same for constraints, each of which can take several lines.
+const FEW_PARTS: usize = 8;
 
 /// One self-contained HTML page.
 #[derive(Clone, Debug)]
@@ -74,39 +76,23 @@ impl Study {
 fn page(study: &Study, contents: &Contents, overview: &Overview, command: &str) -> Result<Report> {
     let network = &study.question.model;
     let Overview { explanation, suggestions, .. } = overview;
-    let mut sections = Vec::from_iter(learned::learned(network, overview));
-    sections.extend(explanation.iter().map(|explanation| {
-        let part = |(heading, items): (String, Vec<String>)| headed_list(&heading, items, usize::MAX);
-        section("The conflict", wording::explanation(&study.question, explanation).into_iter().map(part).join(""))
-    }));
-    sections.extend(overview.summary.iter().filter_map(|summary| learned::likely_rules(network, summary)));
-    sections.push(influences(network, overview)?);
-    sections.extend(overview.fit.iter().map(|found| fit::fit(&study.question, found)));
-    sections.push(overview.funnel.as_ref().map_or_else(|| constraints(study), |counts| funnel(study, counts)));
-    sections.extend(overview.summary.iter().map(|summary| match summary.parameters {
-        Some(_) => section("Parameters", tables::parameters(network, summary)),
-        None => shared(network, summary) + &overview.example.iter().map(rules).join(""),
-    }));
-    sections.extend(overview.unfolding.iter().filter(|found| found.events > 0).map(|found| {
-        let note = "<p>Under the solutions, and in any number of steps.</p>";
-        section("The ways to the goal", format!("{note}{}", found.drawing(usize::MAX).figure()))
-    }));
-    sections.extend(overview.example.iter().map(traces));
-    sections.extend(overview.example.iter().filter_map(other_witnesses));
-    sections.extend(
-        contents
-            .predict
-            .iter()
-            .zip(&overview.predictions)
-            .map(|(asked, found)| perturbations::predictions(asked, found)),
-    );
-    sections.extend(overview.screen.iter().map(|found| perturbations::screen(network, found)));
+    let mut sections = Vec::from_iter(support::support(&study.question, overview));
+    sections.push(learned::learned(network, overview)?);
+    let predictions = contents.predict.iter().zip(&overview.predictions);
+    let predictions = predictions.map(|(asked, found)| perturbations::predictions(asked, found));
+    let predicted =
+        predictions.chain(overview.screen.iter().map(|found| perturbations::screen(network, found))).join("");
+    if !predicted.is_empty() {
+        sections.push(section("What is predicted", predicted));
+    }
     if let Some((how, found)) = contents.intervene.as_ref().zip(overview.interventions.as_ref()) {
         sections.push(perturbations::interventions(&how.study_of(study)?.question.model, found));
     }
     sections.extend(suggestions.iter().map(|found| experiments(network, found)));
+    sections.push(section("In detail", details(study, overview)));
     let stops = [
         overview.stopped,
+        overview.validation.as_ref().and_then(|it| it.stopped),
         overview.fit.as_ref().and_then(|it| it.stopped),
         explanation.as_ref().and_then(|it| it.stopped),
         overview.summary.as_ref().and_then(|it| it.stopped),
@@ -119,6 +105,7 @@ fn page(study: &Study, contents: &Contents, overview: &Overview, command: &str) 
         (Some(funnel), _, _) => headline(study, funnel),
         (None, None, Some(stop)) if explanation.is_none() => format!("Partial, stopped by {stop}"),
         (None, None, _) => "No solution".into(),
+        (None, Some(_), None) if let Some(which) = wording::optimum(&study.question) => format!("About {which}"),
         (None, Some(_), None) => "There are solutions, which were not counted".into(),
         (None, Some(_), Some(stop)) => {
             format!("Partial, stopped by {stop}: there are solutions, which were not counted")
@@ -127,6 +114,24 @@ fn page(study: &Study, contents: &Contents, overview: &Overview, command: &str) 
     let description = paragraphs(network.description.clone());
     let header = format!(r#"{description}<p class="lead"><strong>{lead}</strong> · {}</p>"#, text::size(network));
     Ok(Report { html: document(network.title(), &header, &sections, command), stopped, verifications: Vec::new() })
+}
+
+/// What the findings rest on.
+fn details(study: &Study, overview: &Overview) -> String {
+    let network = &study.question.model;
+    let mut parts = Vec::from_iter(overview.fit.iter().map(|found| fit::fit(&study.question, found)));
+    parts.push(overview.funnel.as_ref().map_or_else(|| constraints(study), |counts| funnel(study, counts)));
+    parts.extend(overview.summary.iter().map(|summary| match summary.parameters {
+        Some(_) => subsection("Each rule, case by case", tables::parameters(network, summary)),
+        None => shared(network, summary) + &overview.example.iter().map(rules).join(""),
+    }));
+    parts.extend(overview.unfolding.iter().filter(|found| found.events > 0).map(|found| {
+        let note = "<p>Under the solutions, and in any number of steps.</p>";
+        subsection("The ways to the goal", format!("{note}{}", found.page().figure()))
+    }));
+    parts.extend(overview.example.iter().map(traces));
+    parts.extend(overview.example.iter().filter_map(other_witnesses));
+    parts.concat()
 }
 
 /// A whole page. `header` and `sections` are HTML, and the others are text.
@@ -166,6 +171,11 @@ pub(super) fn section(title: &str, body: String) -> String {
     format!("<section><h2>{title}</h2>\n{body}</section>")
 }
 
+/// Nothing, if there is no `body`.
+fn subsection(title: &str, body: String) -> String {
+    if body.is_empty() { body } else { format!("<h3>{title}</h3>\n{body}") }
+}
+
 fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("<ul>{}</ul>", items.into_iter().map(|item| format!("<li>{}</li>", escaped(&item))).join(""))
 }
@@ -201,7 +211,7 @@ fn funnel(study: &Study, funnel: &Funnel) -> String {
         .map(|row| (wording::part_line(&study.question, row.constraint, 400), &row.count));
     let mut rows = String::new();
     let mut before = None;
-    for (line, left) in [("admissible".to_owned(), &funnel.admissible)].into_iter().chain(scope).chain(parts) {
+    for (line, left) in [(wording::ALLOWED.to_owned(), &funnel.admissible)].into_iter().chain(scope).chain(parts) {
         let figure = left.as_deref().map_or("?".into(), readable);
         rows += &format!(
             r#"<tr><td>{}</td><td class="number">{figure}</td>{}</tr>"#,
@@ -213,52 +223,35 @@ fn funnel(study: &Study, funnel: &Funnel) -> String {
     let head = r#"<tr><th>Constraint</th><th class="number">Left</th><th colspan="2">Of the row above</th></tr>"#;
     let asked = study.question.ids().map(|id| wording::part_line(&study.question, id, 400));
     let asked = if optimum.is_some() {
-        headed_list("They are held against:", asked.collect(), MOST_UNFOLDED)
+        headed_list("They are held against:", asked.collect(), FEW_PARTS)
     } else {
         String::new()
     };
-    section("The question", format!(r#"<table class="rows">{head}{rows}</table>{asked}"#))
+    subsection("The question", format!(r#"<table class="rows">{head}{rows}</table>{asked}"#))
 }
 
 /// The question where there are no counts.
 fn constraints(study: &Study) -> String {
     let scope = study.scope().map(|scope| format!("in {scope} alone"));
-    section(
+    let parts = study.question.ids().map(|id| wording::part_line(&study.question, id, 400));
+    subsection(
         "The question",
-        list(scope.into_iter().chain(study.question.ids().map(|id| wording::part_line(&study.question, id, 400)))),
+        headed_list("What a solution must meet:", scope.into_iter().chain(parts).collect(), FEW_PARTS),
     )
 }
 
 fn shared(network: &Network, summary: &Summary) -> String {
     let part = |(heading, items): (String, Vec<String>)| headed_list(&heading, items, MOST_UNFOLDED);
-    section(
-        "What the solutions share",
-        [wording::needed_influences(network, summary), wording::shared_readings(network, summary)]
-            .concat()
-            .into_iter()
-            .map(part)
-            .join(""),
-    )
+    subsection("What the solutions share", wording::shared_readings(network, summary).into_iter().map(part).join(""))
 }
 
 fn rules(solution: &Solution) -> String {
     let lines = text::solution(solution, &[], false).0;
     let body = list(lines.lines().map(|line| line.trim().to_owned()));
-    section(
+    subsection(
         "One solution",
         format!("<details><summary>Its rules, which others need not share</summary>{body}</details>"),
     )
-}
-
-fn influences(network: &Network, overview: &Overview) -> Result<String> {
-    let reduction = match overview.changes {
-        Tally { all: 0, .. } => String::new(),
-        Tally { all, both, .. } => {
-            format!("<p>Over all traces, the reduction removed {} of {all} changes of level.</p>", all - both)
-        }
-    };
-    let roles = overview.summary.as_ref().map_or(&[][..], |summary| &summary.influences);
-    Ok(section("Influences", graph::figure(network, &overview.moving, &overview.named, roles)? + &reduction))
 }
 
 fn traces(solution: &Solution) -> String {
@@ -275,7 +268,7 @@ fn traces(solution: &Solution) -> String {
     if courses.is_empty() {
         courses
     } else {
-        section("Example traces", format!(r#"{note}<div class="cards">{courses}</div>"#))
+        subsection("Example traces", format!(r#"{note}<div class="cards">{courses}</div>"#))
     }
 }
 
@@ -285,7 +278,7 @@ fn other_witnesses(solution: &Solution) -> Option<String> {
     let mut parts = text::Witnessed::parts(&solution.question);
     parts.retain(|part| !part.is_search && !part.is_named_state && solution.witness(part.id).is_some());
     let lines = parts.iter().filter_map(|part| Some(format!("{}: {}", part.label, part.text(&network, solution)?)));
-    (!parts.is_empty()).then(|| section("Example witnesses", format!("<p>From one solution.</p>{}", list(lines))))
+    (!parts.is_empty()).then(|| subsection("Example runs", format!("<p>From one solution.</p>{}", list(lines))))
 }
 
 fn experiments(network: &Network, found: &Suggestions) -> String {
@@ -303,6 +296,7 @@ fn experiments(network: &Network, found: &Suggestions) -> String {
         .stopped
         .map_or(String::new(), |stop| format!(" <strong>Partial:</strong> stopped by {stop} before all were tried."));
     let head = r#"<tr><th>Experiment</th><th class="number">Bits</th><th colspan="2">Solutions that say yes</th></tr>"#;
-    let summary = format!("<p>{}{partial}</p>", wording::open_experiments(found));
-    section("Experiments to do next", format!(r#"{summary}<table class="rows">{head}{}</table>"#, rows.format("")))
+    let bits = "One bit means that the outcome halves the solutions, whichever it is.";
+    let summary = format!("<p>{} {bits}{partial}</p>", wording::open_experiments(found));
+    section("What to measure next", format!(r#"{summary}<table class="rows">{head}{}</table>"#, rows.format("")))
 }

@@ -15,7 +15,7 @@ const LOOP: f64 = 20.0;
 const NECK: f64 = 9.0;
 
 /// So few boxes are given more room.
-pub(super) const FEW_BOXES: usize = 12;
+const FEW_BOXES: usize = 12;
 
 /// Until the layout is turned, this is across the layers and then down through them.
 pub(super) type Point = [f64; 2];

@@ -19,7 +19,7 @@ pub(super) fn held(network: &Network, fix: &ByName<Level>, none: &str) -> String
 
 pub(super) fn aim_line(network: &Network, aim: &Aim) -> String {
     let network = &network.for_people();
-    let constraints = aim.constraints.iter().map(|it| it.describe(network)).join("; and ");
+    let constraints = aim.constraints.iter().map(|it| it.in_words(network)).join("; and ");
     let pulse = if aim.is_transient { " Each intervention is let go once the network has settled." } else { "" };
     format!("The aim: {}.{pulse}", without_controls(&constraints))
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::wording::{estimate, rule_text};
+use super::wording::{ALLOWED, estimate, rule_text};
 use crate::analysis::{Holds, InfluenceRole, SolutionShare, Summary};
 use crate::model::{Network, Sign};
 
@@ -19,22 +19,18 @@ pub(super) struct RuleShares {
 pub(super) fn solution_share(share: &SolutionShare) -> Option<String> {
     let proportion = share.proportion?;
     let Some(drawn) = &share.estimate else {
-        return Some(format!("{proportion} of the admissible parametrisations are solutions. This share is exact."));
+        return Some(format!("{proportion} of the {ALLOWED} are solutions. This share is exact."));
     };
     let finding = match (proportion.share, share.has_solutions) {
         (0.0, known) => {
             let rare =
                 if known == Some(true) { "There are solutions, but no draw was one" } else { "No draw was a solution" };
             let most = (proportion.interval[1] * 1e4).ceil() / 100.0;
-            format!("{rare}: they are ~0% of the admissible parametrisations, and at most {most}% (95% interval).")
+            format!("{rare}: they are ~0% of the {ALLOWED}, and at most {most}% (95% interval).")
         }
-        _ => format!(
-            "{} of the admissible parametrisations are solutions (95% interval: {}).",
-            proportion.brief(),
-            proportion.range()
-        ),
+        _ => format!("{} of the {ALLOWED} are solutions (95% interval: {}).", proportion.brief(), proportion.range()),
     };
-    Some(format!("{finding}\n{}", estimate(drawn, "parametrisation")))
+    Some(format!("{finding}\n{}", estimate(drawn, "model")))
 }
 
 /// For each unknown component, if the summary has shares.

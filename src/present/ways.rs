@@ -7,20 +7,20 @@ use itertools::Itertools;
 
 use super::counted;
 use super::drawing::{Drawing, Edge, Head, Look, Node};
-use super::wording::continuation;
+use super::wording::{condition, continuation};
 use crate::analysis::{Event, Unfolding};
 use crate::base::{Place, Result, refuse, stack};
 use crate::format::write_file;
 use crate::model::Network;
 
-/// The most events that are drawn as SVG, and for Graphviz.
-const MOST_IN_SVG: usize = 80;
+/// So many events are tried in turn, until their picture fits a page.
+const EVENTS_TRIED: [usize; 7] = [80, 60, 45, 34, 25, 18, 10];
 const MOST_IN_DOT: usize = 1000;
 
 impl Unfolding {
-    /// A picture of up to 80 events.
+    /// A picture of as many events as fit a page.
     pub fn svg(&self) -> Result<String> {
-        stack::deep(|| Ok(self.drawing(MOST_IN_SVG).svg()))
+        stack::deep(|| Ok(self.page().svg()))
     }
 
     /// Up to 1,000 events, for Graphviz.
@@ -39,7 +39,7 @@ impl Unfolding {
         if self.events <= most {
             return ((1..=self.events).collect(), None);
         }
-        let all = counted(self.events, "event");
+        let all = counted(self.events, "step");
         let mut drawn = BTreeSet::new();
         let ways = self.ways.iter().flatten().take_while(|ends| {
             let past = self.past(ends);
@@ -66,9 +66,11 @@ impl Unfolding {
         let own = self.event(event.number);
         let heading = format!("{}: {} {}→{}", event.number, self.model.show(&event.component), event.from, event.to);
         let onwards = continuation(event);
-        let lines = [heading].into_iter().chain(own.needs.map(|bound| bound.print(shown))).chain(onwards).collect();
-        let tooltip =
-            if event.needs.is_empty() { "Needs nothing".into() } else { format!("Needs {}", event.needs.join(" & ")) };
+        let lines =
+            [heading].into_iter().chain(own.needs.map(|bound| condition(shown, bound))).chain(onwards).collect();
+        let past = self.past(&[event.number]).into_iter().filter_map(|number| self.event(number).needs);
+        let needs = past.map(|bound| condition(shown, bound)).unique().join("; ");
+        let tooltip = if needs.is_empty() { "Needs nothing".into() } else { format!("Needs: {needs}") };
         Node {
             lines,
             tooltip,
@@ -101,7 +103,12 @@ impl Unfolding {
         direct
     }
 
-    pub(super) fn drawing(&self, most: usize) -> Drawing {
+    pub(super) fn page(&self) -> Drawing {
+        let amounts = EVENTS_TRIED.into_iter().map(|most| most.min(self.events)).dedup();
+        Drawing::first_to_fit(amounts.map(|most| self.drawing(most)))
+    }
+
+    fn drawing(&self, most: usize) -> Drawing {
         let (numbers, omission) = self.selection(most);
         let events = self.described(numbers);
         let shown = self.model.for_people();
@@ -159,7 +166,7 @@ impl Unfolding {
             (self.events == 0, "There is no step to draw: none can happen, or none is needed."),
             (
                 true,
-                "Each box is a step, with the bound that it adds to those before it. It waits for all arrows into it.",
+                "Each box is a step, with what it needs of the rule beyond the steps before it. It waits for all arrows into it.",
             ),
             (
                 true,
@@ -172,7 +179,7 @@ impl Unfolding {
             (events.iter().any(|event| event.at_goal), "Shaded steps end a way to the goal."),
         ];
         let legend = legend.iter().filter(|(applies, _)| *applies).map(|(_, sentence)| sentence.to_string());
-        let partial = self.stopped.map(|stop| format!("PARTIAL: stopped by {stop}, so events may be missing."));
+        let partial = self.stopped.map(|stop| format!("PARTIAL: stopped by {stop}, so steps may be missing."));
         let legend = partial.into_iter().chain(omission).chain(legend).collect();
         Drawing { title: "unfolding".into(), is_sideways: true, nodes, edges, legend }
     }

@@ -11,7 +11,12 @@ use crate::engine::Weights;
 use crate::logic::Formula;
 use crate::model::{ComponentId, Influence, Level, Network, Rule, Sign, Unknown, spelled};
 use crate::question::{ConstraintId, Question};
+use crate::rules::Bound;
 use crate::space::Estimate;
+
+/// What the admissible parametrisations are called where a biologist reads of them.
+pub(crate) const ALLOWED: &str = "models that the graph allows";
+pub(crate) const MARGIN: &str = "A margin is how much more than the best a fit must cost to say otherwise.";
 
 /// What to try if `question` has no solution, in case that is because its noisy measurements were required.
 pub(crate) fn noisy_hint(question: &Question) -> Option<&'static str> {
@@ -27,7 +32,7 @@ pub(crate) fn without_controls(text: &str) -> String {
 /// A part of the question with its name, its description cut to `longest` characters, and its bound.
 pub(crate) fn part_line(question: &Question, id: ConstraintId, longest: usize) -> String {
     let Some(part) = question.part(id) else { return String::new() };
-    let mut description = part.describe(&question.model.for_people());
+    let mut description = part.in_words(&question.model.for_people());
     if let Some((cut, _)) = description.char_indices().nth(longest) {
         description.replace_range(cut.., "…");
     }
@@ -104,12 +109,10 @@ pub(crate) fn shared_readings(network: &Network, summary: &Summary) -> Vec<(Stri
     };
     let shared = summary.shared.iter().flatten().map(sentence).collect_vec();
     if !shared.is_empty() {
-        sections.push((format!("{} that all solutions share:", counted(shared.len(), "reading")), shared));
+        sections.push((format!("{} that all solutions share:", counted(shared.len(), "fact")), shared));
     }
     if summary.shared.is_some() && network.unknowns().any(|unknown| !unknown.is_narrow(MOST_CONTEXTS_TRIED)) {
-        let note = format!(
-            "Of a rule with over {MOST_CONTEXTS_TRIED} contexts, only those that one solution's witnesses visit were tried."
-        );
+        let note = "Of a gene with many regulators only some cases were tried, so the solutions may share more.".into();
         sections.push((note, Vec::new()));
     }
     sections
@@ -149,7 +152,7 @@ pub(crate) fn open_experiments(found: &Suggestions) -> String {
 fn influence(model: &Network, influence: &Influence) -> String {
     let sign = influence.sign.map(|sign| if sign == Sign::Positive { "+" } else { "-" });
     let sign = sign.or(model.is_dual(influence).then_some("dual"));
-    let marks = sign.into_iter().chain(influence.observable.then_some("observable")).join(", ");
+    let marks = sign.into_iter().chain(influence.observable.then_some("must have an effect")).join(", ");
     format!(
         "{} on {}{}",
         spelled(model.shown(influence.from)),
@@ -171,7 +174,7 @@ pub(crate) fn explanation(question: &Question, explanation: &Explanation) -> Vec
             format!("{}, at {}: {own}", model.spelled(id), model[id].place)
         };
         (
-            "Nothing is admissible. These partial rules or families contradict their influences, or each other:",
+            "The graph allows no model. These partial rules or caps contradict their influences, or each other:",
             explanation.inadmissible.iter().filter_map(|name| model.id_of(name)).map(influences).collect(),
         )
     } else {
@@ -199,13 +202,17 @@ pub(crate) fn explanation(question: &Question, explanation: &Explanation) -> Vec
         Remedy::Drop { drop, from, to } => {
             let declared =
                 model.influences.iter().filter(|each| model[each.from].name == *from && model[each.to].name == *to);
-            let mark = if *drop == Mark::Sign { "sign" } else { "observability" };
-            format!("no {mark} on the influence of {}", declared.map(|each| influence(model, each)).join(""))
+            let declared = declared.map(|each| influence(model, each)).join("");
+            if *drop == Mark::Sign {
+                format!("no sign on the influence of {declared}")
+            } else {
+                format!("letting the influence of {declared} have no effect")
+            }
         }
     };
     let help = match (explanation.remedies.is_empty(), explanation.undecided == 0 && explanation.stopped.is_none()) {
         (false, _) => "Any one of these would allow a solution:",
-        (true, true) => "No larger bound helps, nor dropping any one sign or observability mark.",
+        (true, true) => "No larger bound helps, nor dropping a sign, nor letting an influence have no effect.",
         (true, false) => "No remedy was found.",
     };
     let undecided = (explanation.undecided > 0)
@@ -223,17 +230,12 @@ pub(crate) fn explanation(question: &Question, explanation: &Explanation) -> Vec
 pub(crate) fn cost(question: &Question, fit: &Fit) -> String {
     let has_soft = question.has_soft();
     let (Some(cost), Some(least)) = (fit.cost, fit.cost_at_least) else {
-        let required = if has_soft {
-            "and meets what is not soft of the constraints that have soft formulas"
-        } else {
-            "which is never broken"
-        };
-        return format!("No admissible parametrisation reaches the goal, {required}.");
+        let required = if has_soft { "and meets what may not be overruled" } else { "which is never broken" };
+        return format!("No model reaches the goal, {required}.");
     };
     let slack =
         question.slack.filter(|slack| slack.0 > 0).map_or(String::new(), |slack| format!(" within {slack} of that"));
-    let best =
-        fit.count.iter().map(|count| format!(", with {}{slack}", counted(count.0.clone(), "parametrisation"))).join("");
+    let best = fit.count.iter().map(|count| format!(", with {}{slack}", counted(count.0.clone(), "model"))).join("");
     match (cost == least, has_soft) {
         (false, _) => format!("PARTIAL: the best fit so far costs {cost}, and none costs less than {least}."),
         (true, true) => format!("The least cost is {cost}{best}."),
@@ -311,6 +313,40 @@ pub(crate) fn experiment(model: &Network, suggestion: &Suggestion) -> String {
     format!("{setting}{}, {question}?", suggestion.start)
 }
 
+/// A bound on a parameter as a part of a rule, such as `if b & !c then a`. What the signs imply is left out.
+pub(crate) fn condition(network: &Network, bound: Bound) -> String {
+    let between = |id: ComponentId, lowest: Level, highest: Level| {
+        let name = network.spelled(id);
+        let max = network[id].max;
+        match (lowest, highest) {
+            (0, _) if highest == max => None,
+            _ if max == 1 => Some(format!("{}{name}", if lowest == 0 { "!" } else { "" })),
+            _ if lowest == highest => Some(format!("{name}={lowest}")),
+            (0, _) => Some(format!("{name}<={highest}")),
+            _ if highest == max => Some(format!("{name}>={lowest}")),
+            _ => Some(format!("{name}>={lowest} & {name}<={highest}")),
+        }
+    };
+    let (table, context) = network
+        .tables()
+        .find_map(|table| Some((table, table.context_of(bound.parameter)?)))
+        .expect("a parameter is in a table");
+    let causes = table.regulators.iter().filter_map(|regulator| {
+        let (lowest, highest) = regulator.levels_of(regulator.value_in(context));
+        match regulator.sign.map(|sign| (sign == Sign::Positive) == bound.at_least) {
+            Some(true) => between(regulator.component, lowest, network[regulator.component].max),
+            Some(false) => between(regulator.component, 0, highest),
+            None => between(regulator.component, lowest, highest),
+        }
+    });
+    let (lowest, highest) = if bound.at_least { (bound.level, table.max) } else { (0, bound.level - 1) };
+    let effect = between(table.component, lowest, highest).unwrap_or_default();
+    match causes.into_iter().join(" & ") {
+        causes if causes.is_empty() => format!("always {effect}"),
+        causes => format!("if {causes} then {effect}"),
+    }
+}
+
 /// Where the future of `event` is to be read, if it is a cut-off.
 pub(crate) fn continuation(event: &Event) -> Option<String> {
     match event.continues_at[..] {
@@ -354,8 +390,7 @@ pub(crate) fn estimate(estimate: &Estimate, noun: &str) -> String {
         Weights::Equal => "all with the same chance",
         Weights::Plausible => "favouring rules like published ones",
     };
-    let chains = estimate.chains.map(|chains| format!(" by {}", counted(chains, "chain"))).unwrap_or_default();
-    format!("Each ~ is an estimate from {}, drawn at random{chains}, {weights}.", counted(estimate.draws, noun))
+    format!("Each ~ is an estimate from {}, drawn at random, {weights}.", counted(estimate.draws, noun))
 }
 
 /// Names the genes whose measurements were left out, if that was asked for.

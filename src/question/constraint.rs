@@ -199,8 +199,18 @@ impl Constraint {
         if is_negative { query.opposite() } else { query }
     }
 
-    /// The constraint in one line, without its name.
+    /// The constraint in one line, without its name. Saved solutions are matched to a question by this text.
     pub fn describe(&self, network: &Network) -> String {
+        self.line(network, "softly")
+    }
+
+    /// The same for people.
+    pub fn in_words(&self, network: &Network) -> String {
+        self.line(network, "measured as")
+    }
+
+    /// `soft` introduces the soft formulas.
+    fn line(&self, network: &Network, soft: &str) -> String {
         let mut text = format!("{} {}", self.keyword(), self.statement().describe(network));
         // Noisy measurements have nothing but their soft formulas.
         match &self.kind {
@@ -222,7 +232,7 @@ impl Constraint {
         }
         if !self.soft.is_empty() {
             let waypoints = if let Kind::Reach(reach) = &self.kind { reach.waypoints.len() } else { 1 };
-            text += &format!(", softly {}", self.soft.iter().map(|soft| soft.describe(network, waypoints)).join(", "));
+            text += &format!(", {soft} {}", self.soft.iter().map(|each| each.describe(network, waypoints)).join(", "));
         }
         text
     }

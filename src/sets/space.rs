@@ -22,8 +22,8 @@ const SMALL_TABLE: usize = 16;
 /// The most arguments of an unknown function whose entries are spelled out.
 const MAX_ARGUMENTS: usize = 16;
 
-pub(crate) const TOO_MANY_TO_COUNT: &str = "its admissible tables are too many to count";
-pub(crate) const TOO_MANY_TO_HOLD: &str = "its admissible tables are too many to hold as a set";
+pub(crate) const TOO_MANY_TO_COUNT: &str = "its possible rules are too many to count";
+pub(crate) const TOO_MANY_TO_HOLD: &str = "its possible rules are too many to hold as a set";
 
 /// Maps parameters to the variables of diagrams, and back. Levels are in the order encoding (see `rules::bounds`), and
 /// the variables of one table are next to each other.

@@ -18,7 +18,7 @@ use super::{
     Checker, Effect, Estimate, Fact, Objective, Optimum, Order, Proportion, Role, Share, Sink, Size, Solution,
     SolutionSpace, Treatments,
 };
-use crate::base::{Budget, Result, Stop};
+use crate::base::{Budget, Result, Stop, Topic};
 use crate::engine::sampling::{Draw, Judge, Trial};
 use crate::engine::{Options, Setting, Weights};
 use crate::model::{Level, Rule, Unknown};
@@ -86,6 +86,11 @@ impl SampledSpace<'_> {
     fn share_of(&self, verdicts: &[Option<bool>]) -> (Share, bool) {
         let votes = self.votes(verdicts.iter().copied());
         let holding = verdicts.iter().filter(|&&verdict| verdict == Some(true)).count();
+        if verdicts.iter().filter(|verdict| verdict.is_none()).count() * 10 > verdicts.len() {
+            let note = "for some shares, over a tenth of the drawn models could not be decided; each of those counts as a \
+                        half, and the 95% interval covers both ways";
+            self.budget.note(Topic::Undecided, note.to_owned());
+        }
         let share = Share {
             count: None,
             can_hold: (holding > 0).then_some(true),

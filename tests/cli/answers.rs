@@ -9,20 +9,15 @@ fn the_plain_answer_fits_one_screen_and_says_what_it_is() {
     assert_has(
         &text,
         &[
-            "82,008          admissible",
+            "82,008          models that the graph allows",
             "44,676 solutions, by traces within 20 steps",
-            "Engine: sat",
-            "reduction removed",
             "Checked: 2 solutions",
             "trace: ",
         ],
     );
     assert_has(&answer(&[LAMBDA, "--goal", "cI=2"]), &["by traces of any number of steps"]);
     assert_has(&answer(&[LAMBDA, "--goal", "cI=0"]), &["The goal already holds at the start"]);
-    assert_has(
-        &answer(&[EXAMPLE, "--require", "K[a]=0"]),
-        &["0 solutions", "No admissible parametrisation is left after `constraint 0`"],
-    );
+    assert_has(&answer(&[EXAMPLE, "--require", "K[a]=0"]), &["0 solutions", "No model is left after `constraint 0`"]);
 }
 
 #[test]

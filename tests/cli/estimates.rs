@@ -59,7 +59,7 @@ fn a_stopped_count_still_has_an_estimate() {
     let folder = Folder::new();
     let ran = run(&[&endless(&folder), "--goal", "v7_0 & v7_4", "--bound", "30", "--timeout", "3"]);
     assert_eq!(ran.status, 3);
-    assert_has(&ran.out, &["PARTIAL", "of the admissible parametrisations", "Each ~ is an estimate"]);
+    assert_has(&ran.out, &["PARTIAL", "of the models that the graph allows", "Each ~ is an estimate"]);
 }
 
 #[test]

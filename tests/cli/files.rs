@@ -33,7 +33,7 @@ fn exported_solutions_are_complete_models_that_reach_the_goal() {
 
 #[test]
 fn info_names_what_makes_the_space_large() {
-    assert_has(&answer(&["info", LAMBDA]), &["Admissible parametrisations: 82,008", "Largest: cI (134), cro (34)"]);
+    assert_has(&answer(&["info", LAMBDA]), &["Models that the graph allows: 82,008", "Largest: cI (134), cro (34)"]);
     let folder = Folder::new();
     let hub = folder.write("hub.sif", (0..11).map(|at| format!("r{at} 1 hub\n")).collect::<String>());
     assert_eq!(json(&["info", &hub])["admissible"], json!(null));

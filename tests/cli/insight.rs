@@ -39,7 +39,7 @@ fn the_json_has_its_fields() {
 fn when_nothing_is_admissible_the_component_is_named() {
     let folder = Folder::new();
     let model = folder.write("m.aeon", "a -> b\n$a: a\n$b: !a & f");
-    assert_has(&answer(&[&model]), &["No parametrisation is admissible", "`synth explain`"]);
+    assert_has(&answer(&[&model]), &["The graph allows no model", "`synth explain`"]);
     assert_has(
         &answer(&["explain", &model]),
         &["b, at ", "a on b (+, observable)", "no sign on the influence of a on b"],

@@ -40,7 +40,7 @@ fn verify_says_what_it_checked_and_how() {
                 .as_u64()
                 .map(|size| format!("the whole set, by replayed traces and an invariant of {size} clauses")),
             is_sampled
-                .then(|| format!("a sample, by plain search, of {meeting} that meet it and {breaking} that do not")),
+                .then(|| format!("a sample, state by state, of {meeting} that meet it and {breaking} that do not")),
         ];
         let line = format!("Verified `constraint 0`: {}.\n", ways.into_iter().flatten().collect::<Vec<_>>().join("; "));
         assert_has(&answer(&verifying), &[&line]);
@@ -55,7 +55,7 @@ fn a_ctl_formula_with_too_many_start_states_is_checked_from_some() {
     components.push(json!({"name": "a"}));
     let model = json!({"components": components, "constraints": [{"ctl": "EF a", "from": "*"}]});
     let text = answer(&[&folder.write("m.json", model.to_string()), "--verify"]);
-    assert_has(&text, &["by plain search from some start states, of 1 that meet it and 1 that do not"]);
+    assert_has(&text, &["state by state from some start states, of 1 that meet it and 1 that do not"]);
 }
 
 /// Only the exact engine solves `ctl`, and each state leads to 2^20, which are too many for plain search.

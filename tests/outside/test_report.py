@@ -36,11 +36,11 @@ def chromium(page, *flags):
     return subprocess.run(words, capture_output=True, text=True, check=True, timeout=120).stdout
 
 
-def rendered(page):
+def rendered(page, *flags):
     """What the browser makes of the page. The copy lacks the policy that would block the probe."""
     probed = page.with_name("probed.html")
     probed.write_text(re.sub("<meta http-equiv[^>]*>", "", page.read_text()).replace("</body></html>\n", PROBE))
-    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", chromium(probed, "--dump-dom"))[1]))
+    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", chromium(probed, *flags, "--dump-dom"))[1]))
     assert not seen["overflow"] and seen["foreign"] == 0 and seen["crossed"] == 0
     for position, box in enumerate(seen["boxes"]):
         for other in seen["boxes"][:position]:
@@ -54,12 +54,10 @@ def test_a_small_report_has_every_section_and_prints(synth, tmp_path):
     synth("report", "models/lambda.json", "--constraints", "models/lambda-observations.csv", "--suggest", "-o", page)
     seen = rendered(page)
     assert seen["headings"] == [
+        "Do the data support the graph?",
         "What was learned",
-        "Influences",
-        "The question",
-        "Parameters",
-        "Example traces",
-        "Experiments to do next",
+        "What to measure next",
+        "In detail",
     ]
     assert len(seen["boxes"]) == 4 and "synth report models/lambda.json" in seen["text"]
     chromium(page, f"--print-to-pdf={tmp_path / 'report.pdf'}")
@@ -71,10 +69,10 @@ def test_a_report_on_300_components_stays_readable(synth, tmp_path):
     model = subprocess.check_output([sys.executable, generator, "1", "300", "100", "--series", "5", "--bound", "20"])
     (tmp_path / "m.json").write_bytes(model)
     synth("report", tmp_path / "m.json", "-o", tmp_path / "report.html")
-    assert 20 <= len(rendered(tmp_path / "report.html")["boxes"]) <= 48
+    assert 20 <= len(rendered(tmp_path / "report.html")["boxes"]) <= 70
 
 
-@pytest.mark.parametrize(("bound", "heading"), [(1, "Example traces"), (0, "The conflict")])
+@pytest.mark.parametrize(("bound", "heading"), [(1, "What was learned"), (0, "The conflict")])
 def test_names_stay_text(synth, tmp_path, bound, heading):
     influence = {"from": HOSTILE, "to": HOSTILE}
     constraint = {"name": HOSTILE, "reach": f"'{HOSTILE}'", "bound": bound}
@@ -85,9 +83,34 @@ def test_names_stay_text(synth, tmp_path, bound, heading):
     assert heading in seen["headings"] and seen["text"].count(HOSTILE) >= 5
 
 
-def test_a_report_opens_with_what_was_learned(synth, tmp_path):
+def test_a_report_says_what_was_learned(synth, tmp_path):
     data = ["--steady-states", "models/myeloid-cells.csv", "--noisy", "--best-fit"]
     synth("report", "models/myeloid.json", *data, "-o", tmp_path / "report.html")
     learned = rendered(tmp_path / "report.html")["text"].split("What was learned")[1].split("Influences")[0]
     for finding in ("5 rules settled", "EKLF := GATA1 & !Fli1", "9 influences needed", "SCL in monocyte 1: 0, not 1"):
         assert finding in learned
+
+
+def test_a_dense_graph_is_cut_to_what_was_learned_and_has_a_heat_map(synth, tmp_path):
+    genes = [f"g{number}" for number in range(50)]
+    sources = {to: [genes[(at + step) % 50] for step in ((1, 7, 19) if at % 10 else (1,))] for at, to in enumerate(genes)}
+    model = {
+        "components": [{"name": name} for name in genes],
+        "influences": [{"from": each, "to": to, "sign": "+"} for to in genes for each in sources[to]],
+        "constraints": [{"steady": " & ".join(f"{gene}={level}" for gene in genes)} for level in (0, 1)],
+    }
+    (tmp_path / "m.json").write_text(json.dumps(model))
+    synth("report", tmp_path / "m.json", "--estimate", "-o", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert page.count('class="edge') <= 56 and "Every influence: a column for each regulator" in page
+    synth("report", tmp_path / "m.json", "-o", tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_text().count('class="edge bold"') == 5
+    rendered(tmp_path / "report.html", "--window-size=500,900")
+
+
+def test_an_unfolding_fits_a_page_and_has_its_conditions_as_rules(synth, tmp_path):
+    synth("unfold", "models/lambda.json", "--goal", "cI=2", "-o", tmp_path / "ways.svg")
+    svg = (tmp_path / "ways.svg").read_text()
+    width, height = map(int, re.search(r'width="(\d+)" height="(\d+)"', svg).groups())
+    assert width <= 1000 and height <= 1400
+    assert "K[" not in svg and "if cII &amp; cro=0 then cI=2" in svg

@@ -192,6 +192,9 @@ pub(in crate::cli) struct ReportArgs {
     /// Predict the constraints of this file too
     #[arg(long, value_name = "FILE", help_heading = "Question")]
     pub ask: Vec<PathBuf>,
+    /// Test whether the data support the graph, which can take a minute
+    #[arg(long, help_heading = "Question")]
+    pub validate: bool,
     /// Add the heat map of a screen
     #[arg(long, help_heading = "Experiments")]
     pub screen: bool,

@@ -10,11 +10,13 @@ use crate::base::Result;
 use crate::engine::{Complete, Setting};
 use crate::logic::Formula;
 use crate::model::{Network, StateTest, Update};
-use crate::question::Query;
+use crate::question::{Property, Query};
 use crate::semantics::{Explored, Parametrisation, Witness};
 
 /// A quick search visits at most so many states where the outcome must be decided.
 const MOST_STATES: usize = 300;
+/// In states times components: the plain search for a fate that steering has left open. It takes about a millisecond.
+const MOST_LEVELS: usize = 12_000;
 
 /// One query, prepared for many networks.
 pub(crate) struct Explainer {
@@ -71,6 +73,7 @@ impl Explainer {
         };
         let found = match found {
             None if must_decide => Some((self.exactly(drawn, setting)?.is_some(), None)),
+            None => self.fate_by_plain_search(drawn, setting)?.map(|is_there| (is_there, None)),
             found => found,
         };
         Ok(found.map(|(is_there, reason)| (is_there == query.is_wanted(), reason)))
@@ -78,6 +81,20 @@ impl Explainer {
 
     fn exactly(&self, drawn: Drawn<'_>, setting: Setting<'_>) -> Result<Option<Witness>> {
         Complete::new(setting, Parametrisation::Drawn(&drawn)).witness(&self.query)
+    }
+
+    /// Whether an ending is there, if the start leads to few states. Random runs miss an ending that few of them have.
+    fn fate_by_plain_search(&self, drawn: Drawn<'_>, setting: Setting<'_>) -> Result<Option<bool>> {
+        if !matches!(self.query.property, Property::Ending { .. }) {
+            return Ok(None);
+        }
+        let query = self.query.holding_the_rest(setting.network);
+        let limit = MOST_LEVELS / setting.network.components.len();
+        Complete::new(setting, Parametrisation::Drawn(&drawn)).spend_on_states(limit)?;
+        Ok(match drawn.dynamics(&query.scenario).witness(&query.property, limit) {
+            Explored::Done(found) => Some(found.is_some()),
+            Explored::TooManyStates => None,
+        })
     }
 
     /// Whether the property is there.

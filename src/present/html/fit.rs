@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{MOST_UNFOLDED, paragraphs, section};
+use super::{MOST_UNFOLDED, subsection};
 use crate::analysis::{Fit, Holds};
 use crate::format::escaped;
 use crate::present::{counted, wording};
@@ -17,18 +17,17 @@ const MOST_OBSERVATIONS: usize = 16;
 const MOST_LISTED: usize = 2000;
 
 pub(super) fn fit(question: &Question, fit: &Fit) -> String {
-    let mut body = format!("<p>{}</p>", escaped(wording::cost(question, fit).trim_end_matches(':')));
+    let mut body = String::new();
     let broken =
         fit.broken.first().into_iter().flat_map(|set| &set.constraints).map(|&id| question.label(id)).join(", ");
     if !broken.is_empty() {
         body += &format!("<p>One best fit breaks {}.</p>", escaped(&broken));
     }
-    body += &paragraphs(wording::mean_squared_error(fit));
     if !fit.overruled.is_empty() {
         body +=
             &format!("<p>{}</p>{}{}", escaped(&wording::overruled(fit)), picture(question, fit), list(question, fit));
     }
-    section("Measured and fitted", body)
+    subsection("Measured and fitted", body)
 }
 
 /// A row for each component and a column for each observation. Of many, those with the most overruled cells are drawn.
@@ -90,7 +89,7 @@ fn picture(question: &Question, fit: &Fit) -> String {
             counted(all_columns, "observation")
         )
     };
-    let caption = "Each cell has its measured level. A framed one was overruled, and has the fitted level after the arrow; a dark one was so in every best fit.";
+    let caption = "Each square has its measured level. A framed one was overruled, and has the fitted level after the arrow; a dark one was so in every best fit.";
     format!(
         r#"<figure><figcaption>{caption}{cut}</figcaption><table class="map fit"><tr><th></th>{}</tr>{}</table></figure>"#,
         titles.format(""),

@@ -11,7 +11,7 @@ use crate::study::Answer;
 impl Model {
     /// The influence graph, as a piece of HTML.
     pub fn html(&self) -> Result<String> {
-        let figure = stack::deep(|| graph::figure(self, &vec![true; self.components.len()], &[], &[]))?;
+        let figure = stack::deep(|| graph::figure(self, &[], &[], &[]))?;
         Ok(enclosed(&format!("<p><strong>{}</strong></p>{figure}", escaped(self.title()))))
     }
 }

@@ -1,9 +1,10 @@
-//! What the question has taught, with which a report opens. What the model already declares is left out.
+//! What the question has taught. What the model already declares is left out.
 
 use itertools::Itertools;
 
-use super::{headed_list, section};
+use super::{MOST_UNFOLDED, graph, headed_list, section, subsection};
 use crate::analysis::{Holds, InfluenceRole, Overview, Summary, TableSummary};
+use crate::base::Result;
 use crate::format::escaped;
 use crate::model::Network;
 use crate::present::{counted, readable, shares, wording};
@@ -11,15 +12,24 @@ use crate::present::{counted, readable, shares, wording};
 /// A longer list opens on a click, so that all findings fit one screen.
 const MOST_SHOWN: usize = 12;
 
-/// `None` if there is neither a solution nor a fit.
-pub(super) fn learned(network: &Network, overview: &Overview) -> Option<String> {
-    if overview.summary.is_none() && overview.fit.as_ref().is_none_or(|fit| fit.overruled.is_empty()) {
-        return None;
-    }
+pub(super) fn learned(network: &Network, overview: &Overview) -> Result<String> {
+    let Some(summary) = &overview.summary else {
+        return Ok(section("The graph", graph::figure(network, &overview.named, &[], &[])?));
+    };
+    let tables = summary.tables(network);
+    let narrowed = tables.iter().filter(|it| it.rules != it.admissible).map(|it| it.table.component).collect_vec();
+    let graph = subsection("Influences", graph::figure(network, &overview.named, &narrowed, &summary.influences)?);
+    let rules = likely_rules(network, summary).unwrap_or_default();
+    Ok(section("What was learned", findings(network, overview) + &graph + &rules))
+}
+
+/// What is proved, in a card for each kind.
+fn findings(network: &Network, overview: &Overview) -> String {
     let influences = |needed| {
         let roles = overview.summary.iter().flat_map(|summary| wording::undeclared_roles(network, summary));
         let sentence = |role: &InfluenceRole| {
-            wording::role_sentence(network, role).trim_end_matches(" in every solution").to_owned()
+            let margin = role.margin.map(|margin| format!(" (margin {margin})")).unwrap_or_default();
+            wording::role_sentence(network, role).trim_end_matches(" in every solution").to_owned() + &margin
         };
         roles.filter(|role| role.needed == needed).map(sentence).collect_vec()
     };
@@ -36,21 +46,23 @@ pub(super) fn learned(network: &Network, overview: &Overview) -> Option<String> 
     let cards = groups.into_iter().filter(|(.., items)| !items.is_empty()).map(card).join("");
     let remark = match overview.summary.as_ref().map(|summary| (summary.stopped, &summary.count)) {
         Some((Some(stop), _)) => format!("<p>The work was stopped by {stop}, so more may follow from the data.</p>"),
-        Some((None, None)) => {
-            "<p>This is what is proved with no count. What the solutions share is further down.</p>".into()
+        Some((None, None)) if cards.is_empty() => {
+            "<p>No one influence is proved to be needed, or impossible.</p>".into()
         }
         Some(_) if cards.is_empty() => concat!(
-            "<p>Nothing about any one component: each can still have every admissible rule. ",
+            "<p>Nothing about any one component: each can still have every rule that the graph allows. ",
             "At most, combinations of rules are ruled out.</p>"
         )
         .into(),
         _ => String::new(),
     };
-    Some(section("What was learned", format!(r#"<div class="cards learned">{cards}</div>{remark}"#)))
+    let has_margin = overview.summary.iter().flat_map(|it| &it.influences).any(|role| role.margin.is_some());
+    let margins = if has_margin { format!(r#"<p class="small">{}</p>"#, wording::MARGIN) } else { String::new() };
+    format!(r#"<div class="cards learned">{cards}</div>{remark}{margins}"#)
 }
 
 /// How often each regulator matters, and the commonest rules, if the summary has shares.
-pub(super) fn likely_rules(network: &Network, summary: &Summary) -> Option<String> {
+fn likely_rules(network: &Network, summary: &Summary) -> Option<String> {
     let row = |each: shares::RuleShares| {
         let rules = each
             .rules
@@ -68,7 +80,11 @@ pub(super) fn likely_rules(network: &Network, summary: &Summary) -> Option<Strin
     let note =
         summary.estimate.iter().map(|estimate| format!("<p>{}</p>", wording::estimate(estimate, "solution"))).join("");
     let head = "<tr><th>Component</th><th>Commonest rules</th><th>How often each regulator matters</th></tr>";
-    Some(section("Likely rules", format!(r#"{note}<table class="rows">{head}{rows}</table>"#)))
+    let mut table = format!(r#"<table class="rows">{head}{rows}</table>"#);
+    if let all @ MOST_UNFOLDED.. = network.unknowns().count() {
+        table = format!("<details><summary>The rules of all {all} genes</summary>{table}</details>");
+    }
+    Some(subsection("Likely rules", note + &table))
 }
 
 /// The components that have lost some rules and still have several, those that lost the most first.

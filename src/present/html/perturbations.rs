@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{bar_of, paragraphs, section};
+use super::{bar_of, paragraphs, section, subsection};
 use crate::analysis::{Interventions, Predictions, Screen};
 use crate::format::escaped;
 use crate::model::Network;
@@ -12,7 +12,8 @@ use crate::present::{counted, wording};
 use crate::question::Question;
 use crate::space::Proportion;
 
-const MOST_TREATMENTS: usize = 60;
+const MOST_TREATMENTS: usize = 50;
+const MOST_READ_OUTS: usize = 50;
 
 /// Each row has some words, a share with its interval, and perhaps a remark.
 fn shares(titles: [&str; 2], rows: impl Iterator<Item = (String, Option<Proportion>, String)>) -> String {
@@ -21,7 +22,7 @@ fn shares(titles: [&str; 2], rows: impl Iterator<Item = (String, Option<Proporti
         format!("<tr><td>{}</td>{bar}<td>{}</td></tr>", escaped(&words), escaped(&remark))
     };
     format!(
-        r#"<table class="rows"><tr><th>{}</th><th colspan="3">{}</th></tr>{}</table>"#,
+        r#"<table class="rows"><tr><th>{}</th><th class="number">{}</th><th colspan="2"></th></tr>{}</table>"#,
         titles[0],
         titles[1],
         rows.map(row).format("")
@@ -35,17 +36,21 @@ pub(super) fn predictions(asked: &Question, found: &Predictions) -> String {
         (wording::part_line(asked, ids[at], 200), each.proportion, wording::verdict(each) + &margin)
     });
     let drawn = paragraphs(found.estimate.iter().map(|it| wording::estimate(it, "solution")));
-    section("What is predicted", drawn + &shares(["Prediction", "Holds in"], rows))
+    let has_margin = found.predictions.iter().any(|each| each.margin.is_some());
+    drawn + &shares(["Prediction", "Holds in"], rows) + &paragraphs(has_margin.then(|| wording::MARGIN.into()))
 }
 
 pub(super) fn screen(network: &Network, found: &Screen) -> String {
     let mut lines = screen_lead(found);
-    lines.push("Each square is filled by the share of the solutions with each outcome.".into());
     if let Some(hidden @ 1..) = found.treatments().count().checked_sub(MOST_TREATMENTS) {
         lines.push(format!("Not drawn: {} with smaller changes.", counted(hidden, "perturbation")));
     }
-    let map = HeatMap::of_screen(network, found, MOST_TREATMENTS).svg();
-    section("What each perturbation does", format!(r#"{}<figure class="heat">{map}</figure>"#, paragraphs(lines)))
+    if let Some(hidden @ 1..) = found.read_outs.checked_sub(MOST_READ_OUTS) {
+        lines.push(format!("Not drawn: {} with smaller changes.", counted(hidden, "read-out")));
+    }
+    let map = HeatMap::of_screen(network, found, MOST_TREATMENTS, MOST_READ_OUTS);
+    let caption = "A row for each gene that is held at a level. Each square is filled by the share of the solutions with each outcome.";
+    subsection("What each perturbation does", paragraphs([lines.join(" ")]) + &map.figure(caption))
 }
 
 pub(super) fn interventions(network: &Network, found: &Interventions) -> String {
@@ -53,5 +58,5 @@ pub(super) fn interventions(network: &Network, found: &Interventions) -> String 
         found.interventions.iter().map(|each| (held(network, &each.fix, "none"), each.works.proportion, String::new()));
     let has_rows = found.interventions.iter().any(|each| !each.fix.0.is_empty());
     let table = if has_rows { shares(["Intervention", "Works in"], rows) } else { String::new() };
-    section("What to perturb", paragraphs(interventions_lead(network, found)) + &table)
+    section("What to perturb", paragraphs([interventions_lead(network, found).join(" ")]) + &table)
 }

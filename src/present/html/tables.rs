@@ -44,11 +44,11 @@ pub(super) fn parameters(network: &Network, summary: &Summary) -> String {
     let narrowed = rest.iter().filter(|(_, each)| each.rules != each.admissible).count();
     let summary = format!("Not drawn: {}, of which {narrowed} lost any rule", counted(rest.len(), "unknown component"));
     let details = format!(
-        r#"<details class="small"><summary>{summary}</summary>Rules left, of those admissible: {}.</details>"#,
+        r#"<details class="small"><summary>{summary}</summary>Rules left, of those that the graph allows: {}.</details>"#,
         named.format(", ")
     );
     let rest = if rest.is_empty() { String::new() } else { details };
-    let note = "<p>The share of solutions with each target level, in each context. Shares count parametrisations, and are not probabilities of nature.</p>";
+    let note = "<p>For each combination of its regulators, the share of the solutions in which a gene moves to each level.</p>";
     let note = if maps.is_empty() { "" } else { note };
     format!(r#"{note}<div class="cards">{maps}</div>{rest}"#)
 }

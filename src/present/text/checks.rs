@@ -13,8 +13,7 @@ pub(crate) fn unverified(verifications: &[Verification]) -> Vec<String> {
 
 /// Lines on what was checked, if anything was.
 pub(crate) fn checked(checks: &Checks) -> Vec<String> {
-    let listed = (checks.listed > 0)
-        .then(|| format!("{} listed, under the plain semantics", counted(checks.listed, "solution")));
+    let listed = (checks.listed > 0).then(|| format!("{} listed, step by step", counted(checks.listed, "solution")));
     let replayed =
         (checks.replayed > 0).then(|| format!("{} behind the count, replayed", counted(checks.replayed, "trace")));
     let both = Some(listed.into_iter().chain(replayed).join("; ")).filter(|both| !both.is_empty());
@@ -32,11 +31,11 @@ pub(crate) fn verification_line(verification: &Verification) -> String {
         .map(|clauses| format!("the whole set, by replayed traces and an invariant of {}", counted(clauses, "clause")));
     let starts = if verification.sampled_starts { " from some start states" } else { "" };
     let drawn = (meeting + breaking > 0)
-        .then(|| format!("a sample, by plain search{starts}, of {meeting} that meet it and {breaking} that do not"));
+        .then(|| format!("a sample, state by state{starts}, of {meeting} that meet it and {breaking} that do not"));
     if verification.checked_anything() {
         format!("Verified `{name}`: {}.", compared.into_iter().chain(certified).chain(drawn).join("; "))
     } else {
-        format!("NOT verified: `{name}`, since no other engine can solve it and plain search is out of reach.")
+        format!("NOT verified: `{name}`, since no other engine can solve it and its states are too many to visit.")
     }
 }
 

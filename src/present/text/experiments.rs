@@ -27,7 +27,7 @@ pub(crate) fn predictions(study: &Study, asked: &Question, found: &Predictions) 
         write!(out, "\n{}", table(&["share", "95% interval", "proved", "margin", "prediction"], &rows));
     }
     if found.predictions.iter().any(|each| each.margin.is_some()) {
-        writeln!(out, "\nA margin is how much more than the best a fit must cost to say otherwise.");
+        writeln!(out, "\n{}", wording::MARGIN);
     }
     if let Some(stop) = &found.stopped {
         writeln!(out, "\nPARTIAL: stopped by {stop}; what is decided stands.");

@@ -22,7 +22,7 @@ pub(crate) fn funnel(answer: &Answer, funnel: &Funnel, stages: Stages) -> Text {
             let removed = all - if stages == Stages::Paper { paper } else { both };
             format!(" The reduction removed {removed} of {all} changes of level.")
         });
-        writeln!(out, "Engine: {}.{reduction}", funnel.engines.join(", with "));
+        tracing::info!("Engine: {}.{reduction}", funnel.engines.join(", with "));
     }
     out
 }
@@ -51,7 +51,7 @@ fn table<'a>(study: &Study, funnel: &'a Funnel) -> Text {
     let counts = funnel.rows.iter().map(|row| &row.count).chain([&funnel.admissible, &funnel.in_scope]);
     let width = counts.map(|count| figure(count).len()).max().unwrap_or(0);
     let mut out = model_line(&study.question);
-    writeln!(out, "\n  {:>width$}          admissible", figure(&funnel.admissible));
+    writeln!(out, "\n  {:>width$}          {}", figure(&funnel.admissible), wording::ALLOWED);
     let scope = study.scope().map(|scope| (format!("in {}", without_controls(&scope)), &funnel.in_scope));
     let line = |rows: &'a [FunnelRow]| match rows {
         [row] => (part_line(&study.question, row.constraint), &row.count),
@@ -97,14 +97,14 @@ fn write_verdict(study: &Study, funnel: &Funnel, out: &mut Text) {
                 && funnel.count != none
                 && let Some(share) = funnel.share.proportion =>
         {
-            writeln!(out, "They are {share} of the admissible parametrisations.")
+            writeln!(out, "They are {share} of the {}.", wording::ALLOWED)
         }
         Some(_) | None => {}
     }
     if funnel.admissible == none {
-        writeln!(out, "No parametrisation is admissible: the influences contradict the rules, or their families.");
+        writeln!(out, "The graph allows no model: the influences contradict the partial rules, or the caps.");
     } else if let Some(row) = funnel.rows.iter().find(|row| row.count == none && scope.is_empty()) {
-        writeln!(out, "No admissible parametrisation is left after `{}`.", without_controls(&row.name));
+        writeln!(out, "No model is left after `{}`.", without_controls(&row.name));
     }
     if funnel.stopped.is_none() && funnel.count == none && scope.is_empty() {
         writeln!(out, "`synth explain` with the same arguments tells why, and what would help.");

@@ -15,8 +15,10 @@ use crate::study::Study;
 const LONGEST_DESCRIPTION: usize = 64;
 /// With more parts than this, some are only counted.
 pub(super) const MOST_PARTS: usize = 16;
+/// With more constraints than this, their lines would push the answer off the screen.
+const FEW_PARTS: usize = 6;
 
-/// The model in a line, then a line for each constraint.
+/// The model in a line, then the question.
 impl fmt::Display for Study {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&heading(self).0)
@@ -40,6 +42,20 @@ pub(super) fn model_line(question: &Question) -> Text {
 /// The model and the question, where there is no funnel to show them.
 pub(super) fn heading(study: &Study) -> Text {
     let question = &study.question;
+    if question.constraints.len() <= FEW_PARTS {
+        return full_heading(study);
+    }
+    let mut out = model_and_scope(study);
+    writeln!(out, "  {}, which `synth info` lists", counted(question.constraints.len(), "constraint"));
+    if question.goal.is_some() {
+        writeln!(out, "  {}", part_line(question, ConstraintId::Goal));
+    }
+    writeln!(out);
+    out
+}
+
+fn model_and_scope(study: &Study) -> Text {
+    let question = &study.question;
     let mut out = model_line(&study.question);
     if let Some(scope) = &study.scope() {
         writeln!(out, "  in {} alone", without_controls(scope));
@@ -47,13 +63,14 @@ pub(super) fn heading(study: &Study) -> Text {
     if let Some(which) = wording::optimum(question) {
         writeln!(out, "  the solutions are {which}");
     }
-    let parts = question.ids().count();
-    for (at, id) in question.ids().enumerate() {
-        match at + 1 {
-            number if number < MOST_PARTS || number == parts => writeln!(out, "  {}", part_line(question, id)),
-            MOST_PARTS => writeln!(out, "  … {}", counted(parts - MOST_PARTS, "more constraint")),
-            _ => {}
-        }
+    out
+}
+
+/// With a line for each constraint.
+pub(super) fn full_heading(study: &Study) -> Text {
+    let mut out = model_and_scope(study);
+    for id in study.question.ids() {
+        writeln!(out, "  {}", part_line(&study.question, id));
     }
     writeln!(out);
     out

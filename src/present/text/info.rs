@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::heading;
+use super::heading::full_heading;
 use crate::analysis::{ComponentKind, Count, Info};
 use crate::model::spelled;
 use crate::present::{Text, readable};
@@ -21,9 +21,9 @@ pub(crate) fn info(study: &Study, info: &Info) -> Text {
         .max()
         .unwrap_or(0)
         .max("component".len());
-    let mut out = heading(study);
+    let mut out = full_heading(study);
     let mut unknown = Vec::new();
-    writeln!(out, "{:width$}  levels  kind     regulators  parameters  admissible tables", "component");
+    writeln!(out, "{:width$}  levels  kind     regulators  parameters     possible rules", "component");
     for each in &info.components {
         let name = spelled(&each.name);
         let levels = format!("0-{}", each.max);
@@ -40,7 +40,7 @@ pub(crate) fn info(study: &Study, info: &Info) -> Text {
         }
         writeln!(out, "{}", each.label.iter().map(|label| format!("  ({label})")).join(""));
     }
-    writeln!(out, "\nAdmissible parametrisations: {}", figure(&info.admissible));
+    writeln!(out, "\nModels that the graph allows: {}", figure(&info.admissible));
     if unknown.len() > 1 {
         unknown.sort_by_key(|each| Reverse((each.admissible.is_none(), &each.admissible, each.regulators.len())));
         let largest = unknown.iter().take(LARGEST_NAMED.min(unknown.len() / 2));

@@ -77,7 +77,7 @@ fn defeat_text(network: &Network, Defeat { solution: rules, constraint, run, sce
     if network.unknowns().next().is_some() {
         write!(out, "It fails in this solution:\n{}", solution(rules, &[], false).0);
     }
-    writeln!(out, "This does not hold: {}", without_controls(&constraint.describe(network)));
+    writeln!(out, "This does not hold: {}", without_controls(&constraint.in_words(network)));
     let Some(run) = run else { return out };
     let state = |state: &[_]| network.print_levels(&network.ids().zip(state.iter().copied()).collect_vec());
     if !run.steps.is_empty() {

@@ -33,7 +33,7 @@ pub(crate) fn summary(study: &Study, summary: &Summary) -> Text {
         None => {}
     }
     if summary.influences.iter().any(|influence| influence.margin.is_some()) {
-        writeln!(out, "A margin is how much more than the best a fit must cost to say otherwise.");
+        writeln!(out, "{}", wording::MARGIN);
     }
     match summary.count.as_ref().filter(|_| summary.parameters.is_some()) {
         _ if is_brief => writeln!(

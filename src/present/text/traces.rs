@@ -29,7 +29,7 @@ pub(crate) fn traces_heading(study: &Study, count: &Count, is_partial: bool) -> 
 pub(crate) fn one_trace(question: &Question, found: &MinimalTrace) -> String {
     let goal = question.goal.as_ref().map(|goal| goal.query(&question.model));
     let steps = goal.map(|goal| path_text(&question.model, &goal.scenario, &found.trace.clone().into()));
-    let needs = if found.needs.is_empty() { "nothing beyond admissibility".into() } else { found.needs.join(" & ") };
+    let needs = if found.needs.is_empty() { "nothing beyond the graph".into() } else { found.needs.join(" & ") };
     format!("\n  {}\n    allowed by {}; needs {needs}\n", steps.unwrap_or_default(), readable(&found.count))
 }
 

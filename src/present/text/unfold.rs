@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 
 use super::heading::{heading, heading_with_count};
 use crate::analysis::Unfolding;
-use crate::present::wording::continuation;
+use crate::present::wording::{condition, continuation};
 use crate::present::{Text, counted, readable, without_controls};
 use crate::study::Study;
 
@@ -32,28 +32,30 @@ pub(crate) fn unfolding(study: &Study, found: &Unfolding) -> Text {
     };
     let at_least = if found.stopped.is_some() { "at least " } else { "" };
     if let Some(stop) = &found.stopped {
-        writeln!(out, "PARTIAL: stopped by {stop}, so events may be missing.");
+        writeln!(out, "PARTIAL: stopped by {stop}, so steps may be missing.");
     }
     writeln!(
         out,
-        "From {start}: {}, with {} among them.",
-        counted(found.events, "event"),
-        counted(found.cutoffs, "cut-off")
+        "From {start}: {}, of which {} lead to a state that earlier ones have reached.",
+        counted(found.events, "step"),
+        readable(&found.cutoffs.into())
     );
     if let Some(states) = &found.states {
         writeln!(out, "They reach {at_least}{}.", counted(states.0.clone(), "state"));
     }
     if let Some(count) = &found.count {
-        writeln!(out, "The goal is reached under {at_least}{}.", counted(count.0.clone(), "parametrisation"));
+        writeln!(out, "The goal is reached in {at_least}{}.", counted(count.0.clone(), "model"));
     }
     if found.ways.iter().flatten().any(Vec::is_empty) {
         writeln!(out, "The start state has the goal already.");
     }
     for event in &found.listed {
         let after = (!event.after.is_empty()).then(|| format!("after {}", event.after.iter().join(" and ")));
-        let needs =
-            found.event(event.number).needs.map(|bound| format!("needs {}", without_controls(&bound.print(model))));
-        let onwards = continuation(event).map(|words| format!("a cut-off, {words}"));
+        let needs = found
+            .event(event.number)
+            .needs
+            .map(|bound| format!("needs: {}", without_controls(&condition(model, bound))));
+        let onwards = continuation(event).map(|words| format!("goes on {words}"));
         let remarks =
             [after, needs, onwards, event.at_goal.then(|| "at the goal".into())].into_iter().flatten().join("; ");
         let line = format!("{:4}  {} {}→{}  {remarks}", event.number, name(&event.component), event.from, event.to);
