@@ -56,7 +56,7 @@ lint: cmake $(VENV)/tools
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
 
-# NETWORKS names a folder of published networks and their questions; see docs/performance.md.
+# NETWORKS names a folder of published networks and their questions; see docs/reference/performance.md.
 bench: build $(VENV)/tools
 	$(PYTHON) bench/run.py $(SYNTH) $(NETWORKS)
 

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md, and draws its plot. With no folder, only the generated questions run."""
+"""Prints the tables of docs/reference/performance.md, and draws its plot. With no folder, only the generated questions run."""
 
 import argparse
 import json

@@ -54,7 +54,7 @@ mod testing;
 
 /// Runs the examples of the Rust guide as tests.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/rust.md")]
+#[doc = include_str!("../docs/reference/rust.md")]
 struct Guide;
 
 pub use num_bigint::BigUint;

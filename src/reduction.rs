@@ -2,7 +2,7 @@
 //!
 //! The first stage is the paper's, and keeps every minimal trace (`cover`, `validity`, `objective`).
 //! The second uses signs, and keeps one shortest trace for each parametrisation (`direction`).
-//! `docs/method.md` has the arguments.
+//! `docs/internals/reduction.md` has the arguments.
 
 mod condition;
 mod cover;

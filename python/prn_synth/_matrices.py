@@ -51,7 +51,9 @@ def of_anndata(annotated: Any, layer: str | None, model: _native.Model, groups: 
     matrix = annotated.X if layer is None else annotated.layers[layer]
     if matrix is None:
         raise InputError("AnnData: this has no matrix `X`; name a `layer`")
-    data = _native.Expression("AnnData", list(map(str, annotated.obs_names)), list(map(str, annotated.var_names)), model)
+    data = _native.Expression(
+        "AnnData", list(map(str, annotated.obs_names)), list(map(str, annotated.var_names)), model
+    )
     along = int(getattr(matrix, "format", None) == "csc")
     step = max(1, _VALUES_IN_BLOCK // max(1, matrix.shape[1 - along]))
     for first in range(0, matrix.shape[along], step):

@@ -69,7 +69,7 @@ class _Tabular(Findings):
         return self._table()
 
     def to_pandas(self) -> "DataFrame":
-        """The result as a table; docs/python.md says what its rows are."""
+        """The result as a table."""
         return self._table().frame()
 
     def _repr_html_(self) -> str | None:

@@ -29,7 +29,12 @@ class Prepared(_Tabular):
     def _table(self) -> Table:
         """A row for each gene, with the share of each group in which it is on."""
         rows = [
-            [gene["name"], *(shares[gene["name"]] for shares in self.groups.values()), gene["shape"], gene["thresholds"]]
+            [
+                gene["name"],
+                *(shares[gene["name"]] for shares in self.groups.values()),
+                gene["shape"],
+                gene["thresholds"],
+            ]
             for gene in self.genes
         ]
         return Table(["gene", *self.groups, "shape", "thresholds"], rows)

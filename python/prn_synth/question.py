@@ -11,7 +11,19 @@ from ._experiments import ScopeAndOptions, plain_choice
 from ._inputs import Constraints, Levels, Method, Names, Options, Path, levels_text, several, stated, whole
 from ._tables import Table
 from .errors import InputError, StoppedError, SynthError, _warn, _warn_if_stopped
-from .findings import Explanation, Found, Funnel, Reduction, Share, Suggestions, Traces, Validation, _counted, _known, _Tabular
+from .findings import (
+    Explanation,
+    Found,
+    Funnel,
+    Reduction,
+    Share,
+    Suggestions,
+    Traces,
+    Validation,
+    _counted,
+    _known,
+    _Tabular,
+)
 from .model import Format, Model
 from .solution import Listing, Solution
 from .unfolding import Unfolding

@@ -87,13 +87,18 @@ def test_the_stubs_are_shipped_and_match_the_module(tmp_path):
 
 def test_the_notebook_runs_and_draws(tmp_path):
     notebook = nbformat.read(ROOT / "python/example.ipynb", as_version=4)
-    nbclient.execute(notebook, cwd=tmp_path)
+    (tmp_path / "models").symlink_to(ROOT / "models")
+    (tmp_path / "python").mkdir()
+    nbclient.execute(notebook, cwd=tmp_path / "python")
     html = "".join(
         out.get("data", {}).get("text/html", "") for cell in notebook.cells for out in cell.get("outputs", [])
     )
-    assert "<svg" in html and "<td>monocyte 1</td>" in html and "3,958,980,480" in html
-    assert "5 rules settled" in (tmp_path / "myeloid.html").read_text()
+    printed = "".join(out.get("text", "") for cell in notebook.cells for out in cell.get("outputs", []))
+    assert "<svg" in html and "<td>GATA2</td>" in html and "Fli1=0" in html
+    assert "The data support this graph" in printed and "either" in printed
+    assert "9 influences needed" in (tmp_path / "python/study.html").read_text()
+    assert (tmp_path / "python/myeloid.cfg").exists()
 
 
 def test_the_manual_s_first_examples_run(tmp_path):
-    subprocess.run([sys.executable, "-m", "doctest", ROOT / "docs/python.md"], cwd=tmp_path, check=True)
+    subprocess.run([sys.executable, "-m", "doctest", ROOT / "docs/reference/python.md"], cwd=tmp_path, check=True)

@@ -28,6 +28,7 @@ use self::variables::Variables;
 use super::schedule::{Sharing, race, within};
 use super::{Effort, Found, Method, Setting, TraceEngine};
 use crate::base::{Budget, Error, Result};
+use crate::model::Network;
 use crate::question::{Property, Query, Search};
 use crate::reduction::Transitions;
 use crate::sets::Solutions;
@@ -58,11 +59,21 @@ pub(crate) fn meeting_queries(setting: Setting<'_>, queries: &[Query], within: &
         let pruned = |budget: &Budget| checker(budget)?.satisfying(queries);
         let plain = |budget: &Budget| checker(budget)?.without_pruning().satisfying(queries);
         let may_prune = setting.network.components.len() > setting.tuning().most_without_pruning
-            && queries.iter().any(|query| matches!(query.property, Property::Attractor(_)));
+            && queries.iter().any(|query| asks_of_few_states(query, setting.network));
         let sharing = if may_prune { setting.tuning().fixed_point_beside_pruning } else { Sharing::NONE };
         Ok(finished(race(budget, sharing, pruned, plain)?.into_inner()))
     };
     either_way(by_diagrams, explicit, setting)
+}
+
+/// Whether `query` asks for an attractor with one of a few states. With more, pruning leaves all to the fixed point, so a
+/// race would only do the same work twice.
+fn asks_of_few_states(query: &Query, network: &Network) -> bool {
+    let Property::Attractor(formula) = &query.property else { return false };
+    let mut ranges = query.scenario.start_ranges(network);
+    formula.narrow(&mut ranges);
+    let levels = ranges.iter().map(|&(lowest, highest)| usize::from(highest.saturating_sub(lowest)) + 1);
+    levels.fold(1, usize::saturating_mul) <= pruning::MOST_TRIED_STATES
 }
 
 fn finished(set: Solutions) -> Found {

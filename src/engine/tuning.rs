@@ -2,7 +2,7 @@
 //!
 //! A threshold on the wall clock decides only which method finishes first. One that decides what is answered is
 //! *metered*: it is read on a clock that counts the solvers' steps (see [`Budget::metered`](crate::base::Budget)),
-//! whose second is roughly a second of a laptop. The defaults were chosen on the questions of `docs/performance.md`.
+//! whose second is roughly a second of a laptop. The defaults were chosen on the questions of `docs/reference/performance.md`.
 //! Tests set them to their extremes, so that every hand-over happens on questions small enough for brute force.
 
 use std::time::Duration;

@@ -1,5 +1,5 @@
 //! A complete finite prefix of the parametric unfolding (Kolčák, Šafránek, Haar and Paulevé, 2018), with the reduction
-//! redone after each event (Chatain and Paulevé, 2017). `docs/method.md` has the argument.
+//! redone after each event (Chatain and Paulevé, 2017). `docs/internals/reduction.md` has the argument.
 //!
 //! Two components are *neighbours* if they are the same or one regulates the other, and only the steps of neighbours
 //! are ordered. An *event* is a step with its *past*, the steps that must come before it. So it is given by the last

@@ -1,5 +1,5 @@
 //! Chooses how a question is answered. The choice depends on the question, on what is wanted of it and on the options,
-//! and on nothing else. `docs/architecture.md` has it as a table.
+//! and on nothing else. `docs/internals/architecture.md` has it as a table.
 
 use std::cmp::Reverse;
 
@@ -201,7 +201,9 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
         (Need::Examples, _) => Route::Race,
         (Need::Fits, _) => Route::Sets(Some(tuning.trial_of_unasked_count)),
         // Each named state is a copy of all components in the diagram, and noisy ones leave many correction sets.
-        (Need::AllFits | Need::Shares | Need::Roles, _) if optimiser.is_some() && has_noisy_states => {
+        (Need::AllFits | Need::Funnel | Need::Shares | Need::Roles | Need::Whole(_, Argument::Sample), _)
+            if optimiser.is_some() && has_noisy_states =>
+        {
             Route::Sets(Some(tuning.trial_of_unasked_count))
         }
         (Need::AllFits | Need::Shares | Need::Roles, _) if optimiser.is_some() && question.has_soft() => {

@@ -1,4 +1,4 @@
-//! The file of saved solutions, which `docs/saved.md` describes. Every later version must read what this one writes.
+//! The file of saved solutions, which `docs/how-to/saved.md` describes. Every later version must read what this one writes.
 
 #[cfg(test)]
 mod tests;

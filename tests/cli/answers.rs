@@ -114,7 +114,10 @@ fn reduce_and_traces_print_their_fields() {
 fn the_asp_engine_answers_or_says_how_to_get_it() {
     let question = [LAMBDA, "--goal", "cI=2", "--bound", "20", "--engine", "asp"];
     if cfg!(feature = "clingo") {
-        assert_has(&answer(&question), &["44,676 solutions", "Engine: asp."])
+        let ran = run(&[&question[..], &["--verbose"]].concat());
+        assert_has(&ran.out, &["44,676 solutions"]);
+        assert_has(&ran.err, &["Engine: asp.", "reduction removed"]);
+        assert!(!ran.out.contains("Engine"));
     } else {
         assert_has(&refusal(&question), &["--features asp"])
     }

@@ -1,24 +1,35 @@
-//! Runs every command that the README and the tutorials show with its output. A line `...` stands for any lines.
+//! Runs every command that the README and the tutorials show, in one folder and in order. A line `...` stands for any lines.
 
 use std::collections::BTreeSet;
 use std::fs;
 
 use crate::run::*;
 
-/// Runs the commands of `page` in a folder of their own, and gives that.
-fn follow(page: &str, at_least: usize) -> Folder {
-    let (text, folder) = (fs::read_to_string(page).unwrap(), Folder::new());
+/// A folder that has the bundled models.
+fn project() -> Folder {
+    let folder = Folder::new();
     fs::create_dir(folder.path("models")).unwrap();
-    for file in fs::read_dir("models").unwrap().map(|entry| entry.unwrap().path()) {
+    for file in fs::read_dir("models").unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
         fs::copy(&file, folder.path(file.to_str().unwrap())).unwrap();
     }
+    folder
+}
+
+/// The words of a shell's `line`, in which double quotes hold a word together.
+fn words(line: &str) -> Vec<&str> {
+    let pieces = line.split('"').enumerate();
+    pieces.flat_map(|(at, piece)| if at % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() }).collect()
+}
+
+fn follow(page: &str, commands: usize, folder: &Folder) {
+    let text = fs::read_to_string(page).unwrap().replace("\\\n", "");
     let blocks: Vec<_> =
         text.split("```console\n$ synth ").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
-    assert!(blocks.len() >= at_least);
+    assert_eq!(blocks.len(), commands);
+    assert!(!text.contains("\nsynth "), "{page} has a command that is not run");
     for block in blocks {
         let (line, shown) = block.split_once('\n').unwrap();
-        let Ran { status, out: printed, err } =
-            finish(command(&line.split_whitespace().collect::<Vec<_>>()).current_dir(folder.path("")));
+        let Ran { status, out: printed, err } = finish(command(&words(line)).current_dir(folder.path("")));
         assert_eq!(status, 0, "`{line}`: {err}");
         let mut rest = printed.as_str();
         for (position, piece) in shown.split("...\n").enumerate() {
@@ -28,28 +39,33 @@ fn follow(page: &str, at_least: usize) -> Folder {
         }
         assert!(rest.is_empty() || shown.ends_with("...\n"), "`{line}` goes on:\n{rest}");
     }
-    folder
 }
 
 #[test]
-fn the_readme_shows_what_its_command_prints() {
-    follow("README.md", 1);
+fn the_readme_and_the_tutorials_show_what_their_commands_print() {
+    let folder = &project();
+    follow("README.md", 2, folder);
+    follow("docs/tutorials/myeloid.md", 11, folder);
+    follow("docs/tutorials/lambda.md", 9, folder);
+
+    let read = |name| fs::read_to_string(folder.path(name)).unwrap();
+    assert_has(&read("lambda.html"), &["537 solutions", "What to measure next"]);
+    let report = read("study.html");
+    let headings: Vec<_> = report.split("<h2>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
+    let questions = [
+        "Do the data support the graph?",
+        "What was learned",
+        "What is predicted",
+        "What to perturb",
+        "What to measure next",
+    ];
+    assert_eq!(headings[..5], questions);
+    assert_has(&report, &["The data support this graph", "GATA1 activates EKLF (margin 1.73)", "PU1=0, Fli1=0"]);
+    assert_has(&read("for-maboss/solution-1.cfg"), &["[GATA2].istate = 0 [0], 1 [1]", "[GATA1].istate = 1 [0], 0 [1]"]);
 }
 
 #[test]
-fn the_first_tutorial_shows_what_the_commands_print() {
-    let report = fs::read_to_string(follow("docs/tutorial.md", 8).path("lambda.html")).unwrap();
-    assert_has(&report, &["537 solutions", "Experiments to do next"]);
-}
-
-#[test]
-fn the_second_tutorial_does_too_and_its_model_has_the_four_cell_types() {
-    let folder = follow("docs/myeloid.md", 8);
-    let steady = answer(&["attractors", &folder.path("found/solution-1.sbml")]);
-    assert_has(
-        &steady,
-        &["Fli1=0, EKLF=1, SCL=1", "Fli1=1, EKLF=0, SCL=1", "cJun=1, Gfi1=0, EgrNab=1", "cJun=0, Gfi1=1, EgrNab=0"],
-    );
+fn the_myeloid_files_have_one_graph() {
     let influences = |model| {
         let file = json(&["convert", model]);
         file["influences"].as_array().unwrap().iter().map(ToString::to_string).collect::<BTreeSet<_>>()
@@ -59,6 +75,7 @@ fn the_second_tutorial_does_too_and_its_model_has_the_four_cell_types() {
 
 #[test]
 fn the_picture_of_an_unfolding_is_what_its_command_draws() {
-    let drawn = fs::read_to_string(follow("docs/unfolding.md", 1).path("ways.svg")).unwrap();
-    assert_eq!(drawn, fs::read_to_string("docs/ways.svg").unwrap());
+    let folder = &project();
+    follow("docs/how-to/unfolding.md", 1, folder);
+    assert_eq!(fs::read_to_string(folder.path("ways.svg")).unwrap(), fs::read_to_string("docs/ways.svg").unwrap());
 }

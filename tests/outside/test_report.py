@@ -93,7 +93,9 @@ def test_a_report_says_what_was_learned(synth, tmp_path):
 
 def test_a_dense_graph_is_cut_to_what_was_learned_and_has_a_heat_map(synth, tmp_path):
     genes = [f"g{number}" for number in range(50)]
-    sources = {to: [genes[(at + step) % 50] for step in ((1, 7, 19) if at % 10 else (1,))] for at, to in enumerate(genes)}
+    sources = {
+        to: [genes[(at + step) % 50] for step in ((1, 7, 19) if at % 10 else (1,))] for at, to in enumerate(genes)
+    }
     model = {
         "components": [{"name": name} for name in genes],
         "influences": [{"from": each, "to": to, "sign": "+"} for to in genes for each in sources[to]],

@@ -184,7 +184,7 @@ fn predictions_and_the_shares_of_suggestions_are_those_of_brute_force() {
     assert!(suggested > 200);
 }
 
-/// The means that this prints stand in `docs/insight.md`.
+/// The means that this prints stand in `docs/reference/performance.md`.
 #[test]
 fn suggested_experiments_shrink_the_set_faster_than_random_ones() {
     const SEEDS: u64 = 20;

@@ -1,4 +1,4 @@
-//! The plausible prior on one rule. `docs/estimates.md` states it in words.
+//! The plausible prior on one rule. `docs/how-to/estimates.md` states it in words.
 //!
 //! A rule is made from a [`Recipe`], whose entries are drawn independently. So drawing some of them again is a move
 //! that leaves the prior as it is, and a chain may take it whenever the constraints still hold.
