@@ -1,4 +1,4 @@
-"""Prints the tables of docs/reference/performance.md, and draws its plot. With no folder, only the generated questions run."""
+"""Times counts, and draws the plot of the manual. With no folder, only the generated questions run."""
 
 import argparse
 import json

@@ -172,11 +172,11 @@ class Question(Analyses):
         measure: Names | None = None,
         bound: int | None = None,
         limit: int | None = 5,
-        **keywords: Unpack[ScopeAndOptions],
+        **options: Unpack[ScopeAndOptions],
     ) -> Suggestions:
         """The experiments that would split the solutions best. It takes a `Choice` as keywords."""
-        design, options = plain_choice(perturb, measure, bound, keywords)
-        return Suggestions(self._core.suggest(design, None, whole("limit", limit), _native.Options(**options)))
+        design, solving = plain_choice(perturb, measure, bound, options)
+        return Suggestions(self._core.suggest(design, None, whole("limit", limit), _native.Options(**solving)))
 
     def validate(self, *, folds: int = 5, shuffles: int | None = None, **options: Unpack[Options]) -> Validation:
         """Whether the data support the graph: hidden measurements are predicted, on it and on shuffled graphs."""
@@ -362,13 +362,13 @@ class Solutions(Analyses):
         bound: int | None = None,
         limit: int | None = 5,
         client: "Client | None" = None,
-        **keywords: Unpack[ScopeAndOptions],
+        **options: Unpack[ScopeAndOptions],
     ) -> Suggestions:
         """As `Question.suggest`. A Dask `client` shares the work."""
         study = self._study()
-        design, options = plain_choice(perturb, measure, bound, keywords)
-        settings = _native.Options(**options)
-        counts = None if client is None else _cluster.predict(client, self._core, study.experiments(design), options)
+        design, solving = plain_choice(perturb, measure, bound, options)
+        settings = _native.Options(**solving)
+        counts = None if client is None else _cluster.predict(client, self._core, study.experiments(design), solving)
         return Suggestions(study.suggest(design, counts, whole("limit", limit), settings))
 
     def _study(self) -> _native.Study:

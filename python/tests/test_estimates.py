@@ -22,7 +22,7 @@ def test_a_share_is_exact_or_an_estimate_around_it():
 def test_predictions_have_the_same_columns_however_they_are_found():
     asked = [{"steady": "cro=3"}]
     counted = lysogeny().predict(asked).to_pandas()
-    drawn = lysogeny().predict(asked, estimate=True, weights="equal").to_pandas()
+    drawn = lysogeny().predict(asked, estimate=2000, weights="equal").to_pandas()
     with pytest.warns(SynthWarning, match="no counts"):
         proved = lysogeny().predict(asked, no_count=True).to_pandas()
     assert list(counted.columns) == list(drawn.columns) == list(proved.columns) == COLUMNS

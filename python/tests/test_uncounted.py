@@ -27,7 +27,8 @@ def test_the_analyses_answer_for_a_hub_and_warn_that_they_give_no_counts(tmp_pat
     assert predictions.to_pandas()["holds"].tolist() == ["none", "some"]
     assert (fit.cost, fit.cost_at_least, fit.count, fit.solutions[0].to_dict()["broken"]) == (1, 1, None, [0])
     with pytest.warns(SynthWarning):
-        assert question.suggest(perturb="r0", measure="y").to_pandas()["yes"].tolist() == [2, 2, 3]
+        assert question.suggest(perturb="r0", measure="y", no_count=True).to_pandas()["yes"].tolist() == [2, 2, 3]
+        assert set(question.suggest(perturb="r0", measure="y").to_pandas().eval("yes + no")) == {200}
     with pytest.raises(OutOfReachError, match="`x` has 100 regulators"):
         question.solve()
 

@@ -61,6 +61,9 @@ pub(crate) fn meeting_queries(setting: Setting<'_>, queries: &[Query], within: &
         let may_prune = setting.network.components.len() > setting.tuning().most_without_pruning
             && queries.iter().any(|query| asks_of_few_states(query, setting.network));
         let sharing = if may_prune { setting.tuning().fixed_point_beside_pruning } else { Sharing::NONE };
+        if may_prune && setting.network.components.len() <= setting.tuning().most_with_fixed_point_first {
+            return Ok(finished(race(budget, sharing, plain, pruned)?.into_inner()));
+        }
         Ok(finished(race(budget, sharing, pruned, plain)?.into_inner()))
     };
     either_way(by_diagrams, explicit, setting)

@@ -43,6 +43,8 @@ pub(crate) struct Tuning {
     pub most_without_pruning: usize,
     /// With more, pruning is mostly quicker, and now and then far slower.
     pub fixed_point_beside_pruning: Sharing,
+    /// In components. Up to so many, either may win that race, and the fixed point starts.
+    pub most_with_fixed_point_first: usize,
 
     /// In states of one complete model. Beyond so many, a solver finds a trace sooner than plain search.
     pub plain_states_for_trace: usize,
@@ -179,6 +181,7 @@ impl Default for Tuning {
             least_for_diagrams: milliseconds(2),
             large_bound: 50,
             most_without_pruning: 13,
+            most_with_fixed_point_first: 20,
             fixed_point_beside_pruning: even(milliseconds(2000)),
 
             plain_states_for_trace: 300,

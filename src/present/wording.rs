@@ -200,13 +200,11 @@ pub(crate) fn explanation(question: &Question, explanation: &Explanation) -> Vec
             format!("no `min_regulators`, `max_regulators` or `max_terms` on {}", model.show(uncap))
         }
         Remedy::Drop { drop, from, to } => {
-            let declared =
-                model.influences.iter().filter(|each| model[each.from].name == *from && model[each.to].name == *to);
-            let declared = declared.map(|each| influence(model, each)).join("");
+            let influence = format!("the influence of {} on {}", model.show(from), model.show(to));
             if *drop == Mark::Sign {
-                format!("no sign on the influence of {declared}")
+                format!("no sign on {influence}")
             } else {
-                format!("letting the influence of {declared} have no effect")
+                format!("letting {influence} have no effect")
             }
         }
     };

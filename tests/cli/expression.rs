@@ -193,6 +193,7 @@ fn the_data_support_the_graph_that_made_them_and_not_another() {
     };
     let [right, wrong] = [0, 1].map(validate);
     assert_eq!((&right["supported"], &wrong["supported"]), (&json!(true), &json!(false)));
-    assert!(right["held_out"]["brier"].as_f64() < Some(0.1) && right["held_out"]["baseline"].as_f64() > Some(0.4));
+    // A fifth of the levels are hidden together with their copy, and so cannot be predicted.
+    assert!(right["held_out"]["brier"].as_f64() < Some(0.2) && right["held_out"]["baseline"].as_f64() > Some(0.4));
     assert_has(&refusal(&["validate", LAMBDA]), &["needs measured levels"]);
 }

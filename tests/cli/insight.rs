@@ -42,7 +42,7 @@ fn when_nothing_is_admissible_the_component_is_named() {
     assert_has(&answer(&[&model]), &["The graph allows no model", "`synth explain`"]);
     assert_has(
         &answer(&["explain", &model]),
-        &["b, at ", "a on b (+, observable)", "no sign on the influence of a on b"],
+        &["b, at ", "a on b (+, must have an effect)", "no sign on the influence of a on b"],
     );
     assert_eq!(json(&["explain", &model])["conflict"], json!([]));
 }

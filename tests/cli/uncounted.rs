@@ -47,7 +47,7 @@ fn every_command_answers_for_a_hub_and_says_once_that_it_gives_no_counts() {
             let note = format!("no counts are given, since `x` has {regulators} regulators");
             assert_eq!(ran.err.matches(&note).count(), 1, "{command:?}: {}", ran.err);
         }
-        assert_has(&std::fs::read_to_string(&page).unwrap(), &["were not counted", "r0 activates x in every solution"]);
+        assert_has(&std::fs::read_to_string(&page).unwrap(), &["were not counted", "<li>r0 activates x</li>"]);
         assert_eq!(json(&["info", &model])["admissible"], Value::Null);
         assert_eq!(json(&["reduce", &model, "--goal", "y=2", "--from", "r0=1"])["kept"][0], json!(["x", 0, 1]));
     }

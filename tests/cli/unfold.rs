@@ -34,7 +34,7 @@ fn a_picture_keeps_names_as_text_and_says_what_it_leaves_out() {
         roxmltree::Document::parse(&svg).unwrap().descendants().any(|node| node.text() == Some("1: '<b>&\"x' 0→1"))
     );
     assert_has(&drawn(&[&model], "small.dot"), &[r#"1: '<b>&amp;\"x' 0→1"#]);
-    assert_has(&drawn(&[LAMBDA], "all.svg"), &["only the first 80 are drawn"]);
+    assert_has(&drawn(&[LAMBDA], "all.svg"), &["Of 564 steps, only the first "]);
     let ways = drawn(&[LAMBDA, "--goal", "cI=2"], "ways.svg");
     assert_has(&ways, &["only those", "to the goal are drawn"]);
     assert_eq!(ways, drawn(&[LAMBDA, "--goal", "cI=2"], "again.svg"));

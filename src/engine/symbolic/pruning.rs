@@ -17,7 +17,7 @@ use crate::question::{Property, Query, Scenario};
 /// A run is given up once so many rounds over all components have settled no candidate.
 const MOST_IDLE_ROUNDS: usize = 3;
 /// It is also given up after so many steps of the diagrams, since the candidates' runs can part ways without end.
-const MOST_WORK_OF_RUN: u64 = 20_000_000;
+const MOST_WORK_OF_RUN: u64 = 3_000_000;
 /// Up to so many states are each asked whether they are in an attractor.
 pub(super) const MOST_TRIED_STATES: usize = 256;
 /// A trial on a part of the network is made only if it stands for so many states.
