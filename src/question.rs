@@ -185,6 +185,11 @@ impl Question {
         self.check_constant_inputs().and(self.check_update()).and(self.check_state_names())
     }
 
+    /// Whether some named state has measurements that a fit may overrule.
+    pub(crate) fn has_noisy_states(&self) -> bool {
+        self.parts().any(|(_, part)| matches!(part.kind, Kind::Measured(_)))
+    }
+
     pub(crate) fn has_soft(&self) -> bool {
         self.parts().any(|(_, part)| !part.soft.is_empty())
     }

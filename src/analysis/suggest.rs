@@ -134,7 +134,9 @@ impl Experiments {
             // What is outside the read-out's cone cannot affect it, and would only repeat another experiment.
             let mut useful = useful.unique_by(|treatment| within(treatment, &cone)).cloned().collect_vec();
             measured += useful.len();
-            useful.retain(|treatment| !data.have(network, &grid.from.scenario(network, treatment), &named, &cone));
+            useful.retain(|treatment| {
+                !data.have(network, &grid.from.scenario(network, treatment), (&named, read_out.is_final), &cone)
+            });
             measured -= useful.len();
             treatments.push(useful);
             require_few_experiments(treatments.iter().map(Vec::len).sum(), Argument::Suggest)?;
@@ -301,7 +303,9 @@ fn ranked<'a>(
     let count = tried.len();
     tried.retain(Tried::is_open);
     // Where floats cannot tell two apart, the smaller of the largest outcomes can be compared exactly.
-    tried.sort_by_cached_key(|each| (Reverse(entropy(&each.sizes).to_bits()), each.sizes.iter().max().cloned()));
+    tried.sort_by_cached_key(|each| {
+        (Reverse(entropy(each.sizes.iter().sorted()).to_bits()), each.sizes.iter().max().cloned())
+    });
     let blank = Suggestions {
         count: Some(Count(total)),
         diverse: None,

@@ -31,7 +31,7 @@ pub enum Shape {
     ManyZeros,
     /// As the last, but it is on in only a minority of every group. It is called only where it is hardly seen.
     Sparse,
-    /// It has one mode. Its lowest quarter of cells is off, its highest is on, and the others are not called.
+    /// It has one mode. Its lowest quarter of cells is off, its highest is on, and the others are partly on.
     OneMode,
     /// It has more than two levels, which are its clusters of values.
     Levels,
@@ -55,9 +55,9 @@ pub struct GeneCall {
     pub name: String,
     /// How it was called.
     pub shape: Shape,
-    /// A cell has a level for each of these that its value is above. Of one mode, they enclose what is not called.
+    /// A cell has a level for each of these that its value is above. Of one mode, they enclose what is partly on.
     pub thresholds: Vec<f64>,
-    /// For each group, the share of its cells in which the gene is on. One that is not called counts as a half.
+    /// For each group, the share of its cells in which the gene is on. Those that are partly on count so.
     #[serde(skip)]
     pub shares: Vec<Option<f64>>,
     /// The lowest and the highest value, and the cells in each bar between them.
@@ -69,7 +69,9 @@ pub struct GeneCall {
 #[derive(Clone)]
 pub(super) struct Tally {
     by_level: Vec<usize>,
-    uncalled: usize,
+    /// The cells between the quartiles of one mode, and how far they are on in all: each from 0 at the lower to 1 at the upper.
+    between: usize,
+    partly_on: f64,
 }
 
 pub(super) struct Call {
@@ -83,17 +85,23 @@ impl Tally {
         self.by_level.iter().sum()
     }
 
-    /// A cell that is not called counts as a half.
+    fn cells(&self) -> usize {
+        self.called() + self.between
+    }
+
     fn share_on(&self) -> f64 {
-        1.0 - (self.by_level[0] as f64 + self.uncalled as f64 / 2.0) / (self.called() + self.uncalled) as f64
+        ((self.called() - self.by_level[0]) as f64 + self.partly_on) / self.cells() as f64
     }
 
     /// The commonest level, with its lead over the next as a share of the cells. For a share v of two levels that is
     /// |2v - 1|, the weight under which a fit has the least squared error.
     pub fn verdict(&self) -> Option<(Level, Weight)> {
-        let ((level, most), (_, next)) =
-            self.by_level.iter().enumerate().k_largest_by_key(2, |it| it.1).collect_tuple()?;
-        let weight = Weight::new((most - next) as f64 / (self.called() + self.uncalled) as f64)?;
+        let mut amounts = self.by_level.iter().map(|&cells| cells as f64).collect_vec();
+        amounts[0] += self.between as f64 - self.partly_on;
+        amounts[1] += self.partly_on;
+        let ranked = amounts.into_iter().enumerate().k_largest_by(2, |one, other| one.1.total_cmp(&other.1));
+        let ((level, most), (_, next)) = ranked.collect_tuple()?;
+        let weight = Weight::new((most - next) / self.cells() as f64)?;
         (weight.value() > 0.0).then_some((level as Level, weight))
     }
 }
@@ -124,19 +132,24 @@ impl Call {
             (None, None) => return Self::none(name, Shape::Constant, groups),
         };
 
-        let mut tallies =
-            vec![Tally { by_level: vec![0; usize::from(setting.max) + 1], uncalled: 0 }; groups.all.len()];
+        let mut tallies = vec![
+            Tally { by_level: vec![0; usize::from(setting.max) + 1], between: 0, partly_on: 0.0 };
+            groups.all.len()
+        ];
         for (group, value, cells) in measured {
             let tally = &mut tallies[group];
             match (shape, thresholds.iter().filter(|&&threshold| value > threshold).count()) {
-                (Shape::OneMode, 1) => tally.uncalled += cells,
+                (Shape::OneMode, 1) => {
+                    tally.between += cells;
+                    tally.partly_on += cells as f64 * (value - thresholds[0]) / (thresholds[1] - thresholds[0]);
+                }
                 (Shape::OneMode, passed) => tally.by_level[passed / 2] += cells,
                 (_, level) => tally.by_level[level] += cells,
             }
         }
-        let mut tallies = tallies.into_iter().map(|tally| Some(tally).filter(|it| it.called() > 0)).collect_vec();
+        let mut tallies = tallies.into_iter().map(|tally| Some(tally).filter(|it| it.cells() > 0)).collect_vec();
         let leans = |tally: &Tally| {
-            tally.by_level[1].abs_diff(tally.by_level[0]) as f64 >= LEAST_LEANING * (tally.called() as f64).sqrt()
+            tally.by_level[1].abs_diff(tally.by_level[0]) as f64 > LEAST_LEANING * (tally.called() as f64).sqrt()
         };
         if shape == Shape::OneMode && !tallies.iter().flatten().any(leans) {
             shape = Shape::Flat;

@@ -35,6 +35,12 @@ impl Groups {
             warnings.push(Diagnostic::new(&data.place, cause));
         }
         let names = texts.iter().flatten().copied().unique().collect_vec();
+        let spellings = names.iter().into_group_map_by(|name| folded(name));
+        for alike in spellings.values().filter(|alike| alike.len() > 1).sorted() {
+            let alike = listed(alike.iter().map(|name| format!("`{name}`")));
+            let cause = format!("{alike} are taken as different groups; if they are one, spell them alike");
+            warnings.push(Diagnostic::new(&Place::of(Argument::Groups), cause));
+        }
         let times: Option<Vec<_>> = names.iter().map(|name| number(name)).collect();
         let is_asked_for = |name: &&str| how.paths.iter().flatten().chain(&how.stable).any(|own| own.trim() == *name);
         let is_pseudotime = times.is_some() && names.len() > MOST_TIMES && !names.iter().any(is_asked_for);
@@ -54,6 +60,15 @@ impl Groups {
         }
         let stable = |name: &String| this.find(name, &Place::given(Argument::Stable, name));
         this.stable = how.stable.iter().map(stable).process_results(|all| all.unique().collect())?;
+        if this.paths.is_empty() && this.stable.is_empty() {
+            let cause = message![
+                "no group is said to become another or to be stable, so any rules will fit; give ",
+                Argument::Path,
+                " and ",
+                Argument::Stable
+            ];
+            warnings.push(Diagnostic::new(&data.place, cause));
+        }
         Ok(this)
     }
 

@@ -35,7 +35,7 @@ fn two_modes_are_parted_between_them() {
 fn one_mode_is_called_by_its_ends_and_only_if_the_groups_differ() {
     let shifted = call(|noise, is_late| 8.0 + noise + f32::from(is_late));
     assert_eq!(shifted.shape, Shape::OneMode);
-    assert!(shifted.shares[0] < Some(0.4) && shifted.shares[1] > Some(0.6));
+    assert!(shifted.shares[0] < Some(0.33) && shifted.shares[1] > Some(0.67));
     let flat = call(|noise, _| 8.0 + noise);
     assert_eq!((flat.shape, flat.shares), (Shape::Flat, vec![None; 2]));
     assert_eq!(call(|_, _| 2.5).shape, Shape::Constant);

@@ -122,7 +122,7 @@ pub(super) fn screen_lead(found: &Screen) -> Vec<String> {
     lines.extend(how_drawn(found.estimate.as_ref(), found.rows.iter().flat_map(|row| [&row.must, &row.may])));
     let behaviours = counted(found.behaviours, "different behaviour");
     lines.extend(match (found.all_behaviours, found.behaviours) {
-        _ if found.count.as_ref().is_some_and(|count| count.bits() <= 1) => None,
+        _ if found.stopped.is_some() || found.count.as_ref().is_some_and(|count| count.bits() <= 1) => None,
         (true, 1) => Some("All solutions have one behaviour over this screen.".into()),
         (true, _) => Some(format!("The solutions have {behaviours} over this screen.")),
         (false, 0) => None,

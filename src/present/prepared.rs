@@ -133,7 +133,7 @@ impl Prepared {
         let drawn = self.genes.iter().filter_map(histogram).take(MOST_GENES_DRAWN + 1).collect_vec();
         let cut =
             (drawn.len() > MOST_GENES_DRAWN).then(|| format!("Only the first {MOST_GENES_DRAWN} genes are drawn."));
-        let note = "A cell is on if it lies right of the line, where the bars are dark. Between two lines of one mode it counts as a half. The heights are square roots, so that small modes show.";
+        let note = "A cell is on if it lies right of the line, where the bars are dark. Between two lines of one mode it is partly on. The heights are square roots, so that small modes show.";
         let sections = [
             section("The groups", format!(r#"<figure class="heat">{}</figure>"#, map.svg())),
             section(

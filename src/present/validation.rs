@@ -45,7 +45,8 @@ pub(super) fn verdict(found: &Validation) -> String {
     if found.supported {
         format!("The data support this graph: it predicts them better than shuffled graphs do ({p}).")
     } else if found.has_too_few_shuffles() {
-        format!("Too few shuffled graphs were tried to tell whether the data support this graph ({p}); it takes 19.")
+        let tried = counted(found.shuffled.brier.len(), "shuffled graph");
+        format!("With {tried} it cannot be told whether the data support this graph; that takes 19.")
     } else if found.held_out.brier >= found.held_out.baseline {
         "The data do not support this graph: each gene's commonest level predicts them as well.".into()
     } else {

@@ -137,6 +137,7 @@ pub(crate) fn open_experiments(found: &Suggestions) -> String {
         tried += &format!(", without the {} that the data have already,", found.measured);
     }
     match found.diverse {
+        _ if found.tried == 0 && found.stopped.is_some() => "No experiment was tried.".into(),
         None => format!("{open} of {tried} would tell them apart."),
         Some(_) if let Some(estimate) = &found.estimate => format!(
             "{open} of {tried} would tell the drawn solutions apart, and others may be open too.\n{}",

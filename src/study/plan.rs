@@ -10,7 +10,7 @@ use itertools::Itertools;
 use crate::base::{Argument, Budget, Diagnostic, Error, Message, Place, Result, message};
 use crate::engine::{Engine, Options};
 use crate::model::{ComponentId, Network, widest_call};
-use crate::question::{Kind, Query, Question};
+use crate::question::{Query, Question};
 use crate::sets::{MOST_CONTEXTS_IN_FAMILY, Shapes, Space, TOO_MANY_TO_COUNT, TOO_MANY_TO_HOLD};
 
 /// A sketch whose functions have no more arguments than this leaves few tables, however many its influences allow.
@@ -186,7 +186,6 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
         _ => Optimiser::MaxSatBesideSets,
     });
     let tuning = &options.tuning;
-    let has_noisy_states = question.parts().any(|(_, part)| matches!(part.kind, Kind::Measured(_)));
     let route = match (need, &reach) {
         (Need::Whole(extent, asked), Err(obstacle))
             if asked != Argument::Sample || question.wants_fewest_influences =>
@@ -202,7 +201,7 @@ pub(crate) fn plan(question: &Question, need: Need, options: &Options) -> Result
         (Need::Fits, _) => Route::Sets(Some(tuning.trial_of_unasked_count)),
         // Each named state is a copy of all components in the diagram, and noisy ones leave many correction sets.
         (Need::AllFits | Need::Funnel | Need::Shares | Need::Roles | Need::Whole(_, Argument::Sample), _)
-            if optimiser.is_some() && has_noisy_states =>
+            if optimiser.is_some() && question.has_noisy_states() =>
         {
             Route::Sets(Some(tuning.trial_of_unasked_count))
         }

@@ -88,6 +88,7 @@ fn each_fault_of_the_data_is_named() {
         &message(CELLS.replace("c5,y", "c5,NA"), "type", &[]),
         &["0 warning", "1 of 6 cells have no group", "`c5`"],
     );
+    assert_has(&message(CELLS.replace("c5,y", "c5,Y"), "type", &[]), &["0 warning", "taken as different groups"]);
     assert_has(&message(CELLS.replace("A,B", "A,a"), "type", &[]), &["2 error", "row 1", "`a` is given twice"]);
     assert_has(&message(CELLS.replace("x,6.5", "x,high"), "type", &[]), &["2 error", "cell C3 holds `high`"]);
     assert_has(&message(CELLS.replace("x,6.5", "x,\"6,500\""), "type", &[]), &["2 error", "decimals or thousands"]);

@@ -107,3 +107,16 @@ fn the_fewest_genes_are_left_out_wherever_they_were_measured() {
     assert_has(&run(&[model, "--constraints", series, "--leave-out-genes"]).err, &["1 gene"]);
     assert_has(&run(&[model, "--goal", "false", "--leave-out-genes"]).err, &["even with no measurement"]);
 }
+
+#[test]
+fn two_fates_with_no_mixed_attractor_have_a_solution_with_no_count() {
+    let folder = Folder::new();
+    let fates = json!({"states": {"stem": "GATA2 & !GATA1 & !PU1"}, "constraints": [
+        {"reach": "steady & GATA1", "from": "@stem"},
+        {"reach": "steady & PU1", "from": "@stem"},
+        {"no_attractor": "GATA1 & PU1"},
+    ]});
+    let fates = &folder.write("fates.json", fates.to_string());
+    let found = json(&["models/myeloid-edges.csv", "--constraints", fates, "--limit", "1", "--no-count"]);
+    assert_eq!(found["solutions"].as_array().unwrap().len(), 1);
+}

@@ -11,6 +11,8 @@ pub(super) struct Data(Vec<Row>);
 struct Row {
     scenario: Scenario,
     measured: Vec<ComponentId>,
+    /// A steady state with no treatment says nothing of what happens on the way from a start.
+    is_cell_type: bool,
 }
 
 impl Data {
@@ -30,20 +32,33 @@ impl Data {
                     scenario.start[id] = Some(level);
                 }
             }
-            rows.push(Row { scenario, measured: query.components_tested().into_iter().sorted().collect() });
+            let is_untreated = scenario.start.iter().all(Option::is_none);
+            let is_cell_type = is_untreated && matches!(constraint.kind, Kind::Steady(_));
+            rows.push(Row {
+                is_cell_type,
+                scenario,
+                measured: query.components_tested().into_iter().sorted().collect(),
+            });
         }
         Self(rows)
     }
 
     /// Whether all components of a read-out were measured under conditions that agree with `scenario` on its `cone`.
-    pub fn have(&self, network: &Network, scenario: &Scenario, read_out: &[ComponentId], cone: &[ComponentId]) -> bool {
+    pub fn have(
+        &self,
+        network: &Network,
+        scenario: &Scenario,
+        (read_out, is_final): (&[ComponentId], bool),
+        cone: &[ComponentId],
+    ) -> bool {
         let agrees = |theirs: &Scenario, id: ComponentId| {
             let is_held_alike = theirs.can_move(network, id) == scenario.can_move(network, id);
             let is_unsaid = theirs.start[id].is_none() && !scenario.fixed[id];
             is_held_alike && (is_unsaid || theirs.start[id] == scenario.start[id])
         };
-        let has_it = |Row { scenario: theirs, measured }: &Row| {
-            theirs.from == scenario.from
+        let has_it = |Row { scenario: theirs, measured, is_cell_type }: &Row| {
+            (is_final || !is_cell_type)
+                && theirs.from == scenario.from
                 && read_out.iter().all(|id| measured.binary_search(id).is_ok())
                 && cone.iter().all(|&id| agrees(theirs, id))
         };

@@ -11,11 +11,15 @@ const MOST_CANDIDATES: usize = 500;
 /// A gain of fewer bits is taken for a rounding error.
 const LEAST_GAIN: f64 = 1e-9;
 
-/// The entropy in bits of a draw from groups of these sizes.
-pub(super) fn entropy(sizes: &[BigUint]) -> f64 {
-    let whole = sizes.iter().sum();
-    let shares = sizes.iter().sorted().filter_map(|size| Proportion::counted(size, &whole)).map(|it| it.share);
-    shares.filter(|&share| share > 0.0).map(|share| -share * share.log2()).sum::<f64>().abs()
+/// The entropy in bits of a draw from groups of these sizes. Its last digit depends on their order.
+pub(super) fn entropy<'a>(sizes: impl IntoIterator<Item = &'a BigUint>) -> f64 {
+    let sizes = sizes.into_iter().filter(|size| **size != BigUint::ZERO).collect_vec();
+    let whole = sizes.iter().copied().sum();
+    let Some((_, others)) = sizes.split_last() else { return 0.0 };
+    let mut shares =
+        others.iter().filter_map(|size| Proportion::counted(size, &whole)).map(|it| it.share).collect_vec();
+    shares.push(1.0 - shares.iter().sum::<f64>());
+    shares.into_iter().filter(|&share| share > 0.0).map(|share| -share * share.log2()).sum::<f64>().abs()
 }
 
 /// Adds up to `length` of the `experiments` to `chosen`, each by its position and with the entropy so far. An experiment
@@ -37,7 +41,7 @@ pub(super) fn choose_together(
             let finer =
                 outcomes.iter().try_fold(classes.clone(), |classes, outcome| outcome.refine(&classes, budget))?;
             let sizes: Vec<_> = finer.iter().map(|class| class.size(budget)).try_collect()?;
-            let bits = entropy(&sizes);
+            let bits = entropy(sizes.iter().sorted());
             if bits > most + LEAST_GAIN {
                 most = bits;
                 best = Some((at, finer));

@@ -8,6 +8,7 @@
 use itertools::Itertools;
 
 use super::CegarSolver;
+use super::lessons::MOST_STATES;
 use crate::base::Result;
 use crate::engine::Complete;
 use crate::engine::encode::query::{Encoder, WitnessLiterals, can_show};
@@ -83,10 +84,14 @@ impl<'a> CegarSolver<'a> {
         Ok(soft)
     }
 
+    fn state_count(&self) -> usize {
+        let components = &self.task.setting.network.components;
+        components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul)
+    }
+
     /// The most steps that are worth spelling out for `query`.
     fn greatest_depth(&self, query: &Query) -> usize {
-        let components = &self.task.setting.network.components;
-        let states = components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul);
+        let states = self.state_count();
         let steps = match &query.property {
             _ if !query.is_wanted() || !query.scenario.update.has_single_steps() => 0,
             Property::Reach(series) => series.horizon().unwrap_or(states),
@@ -118,7 +123,12 @@ impl<'a> CegarSolver<'a> {
         let active = self.cnf.fresh_reluctant();
         let mut witness = WitnessLiterals::Bare;
         let has_clauses = if !query.is_wanted() {
-            self.encode(query, active, |encoder| encoder.rule_out(&query.property))?
+            // Among few states a forbidden attractor is quickly found, and the clauses of a certificate that has failed
+            // only lead the solver astray.
+            let is_quickly_found = matches!(query.property, Property::Attractor(_))
+                && query.scenario.update.has_single_steps()
+                && self.state_count() <= MOST_STATES;
+            !is_quickly_found && self.encode(query, active, |encoder| encoder.rule_out(&query.property))?
         } else if let Some(trace) = trace_to_steady_ending(query) {
             self.add_query(None, trace, active).map(|_| true)?
         } else if can_show(&query.property) {

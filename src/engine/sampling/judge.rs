@@ -17,6 +17,8 @@ use crate::semantics::{Parametrisation, State};
 
 /// A network with up to so many states is searched in full wherever a quicker way might miss something.
 const FEW_STATES: usize = 1024;
+/// The same for all combinations of the named states.
+const FEW_CHOICES: usize = 1 << 24;
 
 /// A solution, with the evidence that it is one.
 #[derive(Clone)]
@@ -43,6 +45,7 @@ pub(crate) struct Judge<'a> {
     /// In a fit, what a solution may cost.
     pub allowance: u64,
     is_fit: bool,
+    has_few_states: bool,
 }
 
 impl Draw {
@@ -60,7 +63,12 @@ impl<'a> Judge<'a> {
             trial: (!query.names_states()).then(|| Arc::new(Trial::new(network, query.clone()))),
             query,
         };
+        let states = network.components.iter().map(|it| usize::from(it.max) + 1).fold(1, usize::saturating_mul);
+        let named = question.queries().values().flat_map(Query::named_states).unique().count();
         Self {
+            has_few_states: states <= FEW_STATES
+                && states.saturating_pow(named as u32) <= FEW_CHOICES
+                && !question.has_noisy_states(),
             network,
             parts: question.queries().into_iter().map(part).collect(),
             allowance,
@@ -68,8 +76,10 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// Whether diagrams over all states are quick. Each named state is another copy of the state in them, and a noisy one
+    /// may have any levels.
     pub fn has_few_states(&self) -> bool {
-        self.network.components.iter().map(|it| usize::from(it.max) + 1).fold(1, usize::saturating_mul) <= FEW_STATES
+        self.has_few_states
     }
 
     fn names_states(&self) -> bool {

@@ -18,7 +18,10 @@ impl Expression {
             _ if Path::new(file).exists() => (file, None),
             Some((path, title)) if Path::new(path).exists() => (path, Some(title)),
             _ => {
-                let cause = format!("there is no such file, and {} has no such column", self.place.name());
+                let cause = format!(
+                    "there is no such file, and {} has no such column; a column of another file is FILE:COLUMN",
+                    self.place.name()
+                );
                 let others = self.genes.iter().filter(|(_, id)| id.is_none()).map(|(name, _)| name.as_str());
                 return Err(Diagnostic::new(&Place::given(Argument::Groups, file), cause).suggest(file, others).into());
             }

@@ -90,6 +90,9 @@ pub(super) fn heading_with_count(study: &Study, count: Option<&Count>, has_solut
         None if has_solutions => writeln!(out, "There are solutions, which were not counted."),
         None => writeln!(out, "There is no solution."),
     }
+    if let Some(hint) = wording::noisy_hint(&study.question).filter(|_| has_solutions) {
+        writeln!(out, "{hint}");
+    }
     out
 }
 

@@ -1,5 +1,7 @@
 //! The effects of interventions: counted, or else tried in draws, with the solver to prove what those cannot.
 
+use std::time::Duration;
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
@@ -29,8 +31,10 @@ impl PlannedSpace<'_> {
             && self.study.question.model.unknowns().next().is_some()
         {
             let tuning = &self.options.tuning;
-            let time = (tuning.trial_of_counted_effects / interventions.try_into().unwrap_or(u32::MAX))
-                .max(tuning.least_trial_of_counted_effects);
+            // Noisy states are copies of all components in a diagram, and a count that is not quick seldom ends.
+            let all =
+                if self.study.question.has_noisy_states() { Duration::ZERO } else { tuning.trial_of_counted_effects };
+            let time = (all / interventions.try_into().unwrap_or(u32::MAX)).max(tuning.least_trial_of_counted_effects);
             let tried = trial(self.budget, time, |slice| {
                 aims.iter().try_for_each(|aim| {
                     self.sets
