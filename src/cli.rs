@@ -6,6 +6,7 @@ mod help;
 mod interrupt;
 mod library_types;
 mod messages;
+mod output_formats;
 mod prepare;
 mod question;
 mod solve;

@@ -23,7 +23,7 @@ use crate::base::{Argument, Budget, Diagnostic, Place, Result, listed, refuse};
 use crate::format::Expression;
 use crate::logic::Formula;
 use crate::model::{ComponentId, NamedState, Network, StateTest};
-use crate::question::{Constraint, Kind, Measured, Model, Reach, Soft, Start, Steady, Weight};
+use crate::question::{Constraint, Kind, Model, Reach, Soft, Start, Steady, Weight};
 
 /// A study that was made from expression data, and how.
 #[derive(Clone, Debug)]
@@ -135,7 +135,7 @@ impl Expression {
                 Some(Soft { certainty: weight.value(), ..Soft::level(Some(0), (id, level), weight, place.clone()) })
             };
             let soft: Arc<[_]> = network.ids().zip(calls).filter_map(soft).collect();
-            measurements.extend((!soft.is_empty()).then(|| Measured::constraint(&network, first + at, soft, place)));
+            measurements.extend((!soft.is_empty()).then(|| Constraint::of_state(&network, first + at, soft, place)));
         }
         let state = |group: usize| Formula::Atom(StateTest::Named(first + group));
         let name = |group: usize| &groups.all[group].name;

@@ -24,13 +24,13 @@ use std::sync::Arc;
 pub(crate) use self::aim::Aim;
 pub(crate) use self::anchors::Anchor;
 pub use self::constraint::ConstraintId;
+pub(crate) use self::constraint::Moment;
 pub(crate) use self::constraint::{Constraint, Kind};
 pub(crate) use self::kinds::{
     AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Measured, Reach, Require, Steady, Trap, TrapSpace,
 };
 pub(crate) use self::measured::measured_component;
 pub use self::model::Model;
-pub(crate) use self::named::Moment;
 pub(crate) use self::query::{Property, Query};
 pub(crate) use self::scenario::Scenario;
 pub(crate) use self::search::Search;

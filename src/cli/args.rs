@@ -5,9 +5,10 @@ mod experiments;
 use std::path::PathBuf;
 
 use clap::builder::Resettable;
-use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Parser, Subcommand};
 
 pub(super) use self::experiments::{InterveneArgs, ReportArgs, ScreenArgs, SuggestArgs};
+pub(super) use super::output_formats::{PlainFormat, TableFormat};
 use super::prepare::PrepareArgs;
 use super::question::{LimitArgs, ModelArgs, QuestionArgs};
 use crate::analysis::{Unfold, Validate};
@@ -168,21 +169,6 @@ pub(super) struct MergeArgs {
     pub format: PlainFormat,
     #[command(flatten)]
     pub limits: LimitArgs,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(super) enum PlainFormat {
-    #[default]
-    Text,
-    Json,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(super) enum TableFormat {
-    #[default]
-    Text,
-    Json,
-    Csv,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::args::PlainFormat;
+use super::output_formats::PlainFormat;
 use super::question::{LimitArgs, ModelFileArgs};
 use super::{Outcome, messages};
 use crate::base::{Budget, Place, refuse};

@@ -7,8 +7,8 @@ use serde::{Serialize, Serializer};
 
 use super::kinds::Statement;
 use super::{
-    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Measured, Moment, Property, Query, Reach, Require,
-    Soft, Start, Steady, Trap, TrapSpace, Weight,
+    AttractorCount, CtlFrom, Cycle, Distinct, Fate, InAttractor, Measured, Property, Query, Reach, Require, Soft,
+    Start, Steady, Trap, TrapSpace, Weight,
 };
 use crate::base::Place;
 use crate::logic::Formula;
@@ -51,6 +51,17 @@ pub(crate) enum Kind {
     Distinct(Distinct),
     Fate(Fate),
     Measured(Measured),
+}
+
+/// What the data call one of the states that a constraint observes.
+#[derive(Clone, Debug)]
+pub(crate) struct Moment {
+    /// `None` is the start.
+    pub waypoint: Option<usize>,
+    /// A time, or the name of a sample.
+    pub label: String,
+    /// Whether the label is that of a named state, which stands for this one.
+    pub is_state: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::{Constraint, Kind, Measured, Query, Question, Soft, Start, Weight};
+use super::{Constraint, Kind, Query, Question, Soft, Start, Weight};
 use crate::base::Place;
 use crate::logic::Formula;
 use crate::model::{ComponentId, StateTest};
@@ -100,7 +100,7 @@ impl Question {
         let mut softened = Vec::new();
         for at in self.states_spoken_of() {
             remover.remove_from(&mut network.states[at].formula, 0);
-            softened.push(Measured::constraint(&network, at, remover.removed.drain(..).collect(), &remover.place));
+            softened.push(Constraint::of_state(&network, at, remover.removed.drain(..).collect(), &remover.place));
         }
         let mut question = self.with_network(network);
         for constraint in question.constraints.values_mut() {

@@ -7,23 +7,17 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Constraint, ConstraintId, Kind, Model, Query, Question, Start};
+use super::{Constraint, ConstraintId, Kind, Measured, Model, Moment, Query, Question, Soft, Start};
 use crate::base::{Argument, Diagnostic, Place, Result, message, refuse};
 use crate::logic::Formula;
-use crate::model::{Level, NamedState, StateTest};
-
-/// What the data call one of the states that a constraint observes.
-#[derive(Clone, Debug)]
-pub(crate) struct Moment {
-    /// `None` is the start.
-    pub waypoint: Option<usize>,
-    /// A time, or the name of a sample.
-    pub label: String,
-    /// Whether the label is that of a named state, which stands for this one.
-    pub is_state: bool,
-}
+use crate::model::{Level, NamedState, Network, StateTest};
 
 impl Constraint {
+    /// The constraint that has the `soft` formulas of the named state at position `at`.
+    pub fn of_state(network: &Network, at: usize, soft: Arc<[Soft]>, place: &Place) -> Self {
+        Self { name: Some(network.states[at].name.clone()), soft, ..Self::new(Kind::Measured(Measured(at)), place) }
+    }
+
     /// The waypoint that the state at position `at` stands for, if that is one of this constraint's.
     fn waypoint_of(&self, at: usize, states: &[NamedState]) -> Option<usize> {
         if let Kind::Measured(measured) = &self.kind {

@@ -5,7 +5,7 @@ use super::value::Json;
 use crate::base::{Result, refuse};
 use crate::logic::Formula;
 use crate::model::{NamedState, Network, StateTest};
-use crate::question::{Constraint, Distinct, Kind, Measured};
+use crate::question::{Constraint, Distinct, Kind};
 
 /// Adds the `states` of a file to `network`, and reads the file's constraints, which may speak of them.
 pub(super) fn read_with(
@@ -45,7 +45,7 @@ pub(super) fn read_with(
                 network.states.push(NamedState { is_row, ..NamedState::new(name, formula) });
             }
         }
-        measurements.extend((!soft.is_empty()).then(|| Measured::constraint(network, at, soft.into(), &place)));
+        measurements.extend((!soft.is_empty()).then(|| Constraint::of_state(network, at, soft.into(), &place)));
     }
     // A solution needs each named state, also one that no constraint speaks of. Where that is in doubt, it gets one.
     let mut read = constraints::read(network, entries)?;

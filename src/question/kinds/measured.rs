@@ -1,27 +1,14 @@
 //! The soft formulas of a named state. They are a constraint of their own, so that they cost once however many others
 //! name the state.
 
-use std::sync::Arc;
-
 use super::Statement;
-use crate::base::Place;
 use crate::logic::Formula;
 use crate::model::{Levels, Network, StateTest};
-use crate::question::{Constraint, Kind, Property, Query, Series, Soft, Start};
+use crate::question::{Property, Query, Series, Start};
 
 /// The position of the state.
 #[derive(Clone, Debug)]
 pub(crate) struct Measured(pub usize);
-
-impl Measured {
-    pub fn constraint(network: &Network, at: usize, soft: Arc<[Soft]>, place: &Place) -> Constraint {
-        Constraint {
-            name: Some(network.states[at].name.clone()),
-            soft,
-            ..Constraint::new(Kind::Measured(Self(at)), place)
-        }
-    }
-}
 
 impl Statement for Measured {
     fn query(&self, network: &Network, fix: &Levels) -> Query {
