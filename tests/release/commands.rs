@@ -39,7 +39,7 @@ fn each_command_has_its_flags() {
         ("merge", "", "-o --output= --count --format= --timeout= --memory="),
         ("convert", "", "--forget= -o --output= --format="),
     ] {
-        let help = printed(&format!("{command} -h"), 0).replace(" <", "= ").replace(',', "");
+        let help = printed(&format!("{command} --help"), 0).replace(" <", "= ").replace(',', "");
         let heads = help.lines().flat_map(|line| line.split_whitespace().take_while(|word| word.starts_with('-')));
         let offered: BTreeSet<_> = heads.collect();
         for flag in shared.split_whitespace().chain(own.split_whitespace()) {
