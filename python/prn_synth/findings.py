@@ -181,13 +181,18 @@ class Summary(_Tabular):
         ]
         return Table(["component", "parameter", "level", "count", "share"], rows)
 
-    def to_networkx(self) -> "DiGraph[str]":
-        """An edge for each influence on an unknown component, with whether it is `needed`, its `signs` and `share`."""
+    def to_networkx(self, *, shares: bool = False) -> "DiGraph[str]":
+        """An edge for each influence on an unknown component, with whether it is `needed` and its `signs`.
+
+        With `shares` it also has its `share`.
+        """
         from networkx import DiGraph
 
         graph: DiGraph[str] = DiGraph()
         for each in self.influences:
-            graph.add_edge(each["from"], each["to"], needed=each["needed"], signs=each["signs"], share=each["share"])
+            graph.add_edge(each["from"], each["to"], needed=each["needed"], signs=each["signs"])
+            if shares:
+                graph.edges[each["from"], each["to"]]["share"] = each["share"]
         return graph
 
     def _shown(self) -> Table:

@@ -424,7 +424,8 @@ class Solutions(Analyses):
         return _unpickled_solutions, (self._core.to_bytes(),)
 
     def __repr__(self) -> str:
-        return repr(self.funnel())
+        # In Python the first row also has the name of its attribute.
+        return repr(self.funnel()).replace("that the graph allows\n", "that the graph allows (admissible)\n", 1)
 
     def _repr_html_(self) -> str | None:
         try:

@@ -62,8 +62,9 @@ def test_tables_show_in_a_notebook_with_names_as_text():
 
 
 def test_a_summary_is_a_graph(myeloid):
-    needed = {"needed": "all", "signs": ["+"], "share": 1.0}
-    assert myeloid.best_fit().summary().to_networkx().edges["GATA1", "FOG1"] == needed
+    summary = myeloid.best_fit().summary()
+    assert summary.to_networkx().edges["GATA1", "FOG1"] == {"needed": "all", "signs": ["+"]}
+    assert summary.to_networkx(shares=True).edges["GATA1", "FOG1"]["share"] == 1
 
 
 def test_an_unfolding_is_counted_drawn_and_a_graph(tmp_path):

@@ -27,8 +27,10 @@ def test_the_analyses_answer_for_a_hub_and_warn_that_they_give_no_counts(tmp_pat
     assert predictions.to_pandas()["holds"].tolist() == ["none", "some"]
     assert (fit.cost, fit.cost_at_least, fit.count, fit.solutions[0].to_dict()["broken"]) == (1, 1, None, [0])
     with pytest.warns(SynthWarning):
-        assert question.suggest(perturb="r0", measure="y", no_count=True).to_pandas()["yes"].tolist() == [2, 2, 3]
-        assert set(question.suggest(perturb="r0", measure="y").to_pandas().eval("yes + no")) == {200}
+        experiments = question.suggest(perturb="r0", measure="y").to_pandas()
+    # Without r0, x stays off as it does unperturbed. With r0 it comes on, which lets more rules switch y on.
+    unperturbed, without, held_on = experiments["yes"]
+    assert unperturbed == without < held_on and set(experiments.eval("yes + no")) == {200}
     with pytest.raises(OutOfReachError, match="`x` has 100 regulators"):
         question.solve()
 

@@ -49,12 +49,13 @@ pub(crate) fn unfolding(study: &Study, found: &Unfolding) -> Text {
     if found.ways.iter().flatten().any(Vec::is_empty) {
         writeln!(out, "The start state has the goal already.");
     }
+    let shown = model.for_people();
     for event in &found.listed {
         let after = (!event.after.is_empty()).then(|| format!("after {}", event.after.iter().join(" and ")));
         let needs = found
             .event(event.number)
             .needs
-            .map(|bound| format!("needs: {}", without_controls(&condition(model, bound))));
+            .map(|bound| format!("needs: {}", without_controls(&condition(&shown, bound))));
         let onwards = continuation(event).map(|words| format!("goes on {words}"));
         let remarks =
             [after, needs, onwards, event.at_goal.then(|| "at the goal".into())].into_iter().flatten().join("; ");
