@@ -272,6 +272,11 @@ impl Network {
         named.iter().copied().chain(declared.iter().map(|regulator| regulator.component))
     }
 
+    /// The number of states, or `usize::MAX` if they are more.
+    pub(crate) fn state_count(&self) -> usize {
+        self.components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul)
+    }
+
     /// Whether `id` never moves: it is an input, or has the rule `a := a`, as other tools write one.
     pub(crate) fn keeps_its_level(&self, id: ComponentId) -> bool {
         match &self[id].behaviour {

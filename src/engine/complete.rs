@@ -71,9 +71,8 @@ impl<'a> Complete<'a> {
 
     /// Pays for a plain search of up to `limit` states.
     pub fn spend_on_states(&self, limit: usize) -> Result<()> {
-        let components = &self.setting.network.components;
-        let states = components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul);
-        Ok(self.setting.budget.spend(states.min(limit) * components.len() * LEVEL_COST)?)
+        let Setting { network, budget, .. } = self.setting;
+        Ok(budget.spend(network.state_count().min(limit) * network.components.len() * LEVEL_COST)?)
     }
 
     /// Whether `queries` all hold, under one choice of their named states.

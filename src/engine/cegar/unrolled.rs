@@ -84,14 +84,9 @@ impl<'a> CegarSolver<'a> {
         Ok(soft)
     }
 
-    fn state_count(&self) -> usize {
-        let components = &self.task.setting.network.components;
-        components.iter().map(|component| usize::from(component.max) + 1).fold(1, usize::saturating_mul)
-    }
-
     /// The most steps that are worth spelling out for `query`.
     fn greatest_depth(&self, query: &Query) -> usize {
-        let states = self.state_count();
+        let states = self.task.setting.network.state_count();
         let steps = match &query.property {
             _ if !query.is_wanted() || !query.scenario.update.has_single_steps() => 0,
             Property::Reach(series) => series.horizon().unwrap_or(states),
@@ -127,7 +122,7 @@ impl<'a> CegarSolver<'a> {
             // only lead the solver astray.
             let is_quickly_found = matches!(query.property, Property::Attractor(_))
                 && query.scenario.update.has_single_steps()
-                && self.state_count() <= MOST_STATES;
+                && self.task.setting.network.state_count() <= MOST_STATES;
             !is_quickly_found && self.encode(query, active, |encoder| encoder.rule_out(&query.property))?
         } else if let Some(trace) = trace_to_steady_ending(query) {
             self.add_query(None, trace, active).map(|_| true)?

@@ -63,7 +63,7 @@ impl<'a> Judge<'a> {
             trial: (!query.names_states()).then(|| Arc::new(Trial::new(network, query.clone()))),
             query,
         };
-        let states = network.components.iter().map(|it| usize::from(it.max) + 1).fold(1, usize::saturating_mul);
+        let states = network.state_count();
         let named = question.queries().values().flat_map(Query::named_states).unique().count();
         Self {
             has_few_states: states <= FEW_STATES

@@ -3,12 +3,15 @@
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use super::heading::{MOST_PARTS, model_line, part_line};
+use super::heading::{model_line, part_line};
 use crate::analysis::{Count, Funnel, FunnelRow};
 use crate::present::{Text, counted, readable, share, shares, without_controls, wording};
 use crate::question::Question;
 use crate::reduction::{Stages, Tally};
 use crate::study::{Answer, Study};
+
+/// With more parts than this, some are only counted.
+const MOST_PARTS: usize = 16;
 
 pub(crate) fn funnel(answer: &Answer, funnel: &Funnel, stages: Stages) -> Text {
     let mut out = table(&answer.study, funnel);

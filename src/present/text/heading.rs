@@ -13,8 +13,6 @@ use crate::question::{ConstraintId, Question};
 use crate::study::Study;
 
 const LONGEST_DESCRIPTION: usize = 64;
-/// With more parts than this, some are only counted.
-pub(super) const MOST_PARTS: usize = 16;
 /// With more constraints than this, their lines would push the answer off the screen.
 const FEW_PARTS: usize = 6;
 
